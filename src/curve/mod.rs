@@ -1,0 +1,18 @@
+//! Plane curves with exact length and exact offsets.
+
+mod complex;
+mod flatten;
+mod interpolate;
+mod polynomial;
+mod quintic;
+mod roots;
+mod run;
+mod spline;
+mod tridiagonal;
+mod waypoint;
+
+pub(crate) use flatten::chord_deviation;
+pub use polynomial::{Coefficient, Polynomial};
+pub use quintic::PhQuintic;
+pub use spline::{CurvePoint, Nearest, PhSpline};
+pub use waypoint::{Joint, Waypoint};

@@ -1,0 +1,122 @@
+use std::fmt;
+use std::path::PathBuf;
+
+/// A result whose error is this crate's [`Error`].
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a description, a curve or a file was refused.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A number is not finite, or is outside its range.
+    #[error("{what} is {value}, but must be {expected}")]
+    BadNumber {
+        /// The parameter, or the place in a list.
+        what: String,
+        /// The number as given, in words so that an error about NaN equals itself.
+        value: String,
+        /// The numbers allowed there.
+        expected: String,
+    },
+    /// A list is too short to define anything.
+    #[error("too few {what}: {found} given, at least {needed} needed")]
+    TooFew {
+        /// What was counted.
+        what: &'static str,
+        /// How many there are.
+        found: usize,
+        /// How many there must be.
+        needed: usize,
+    },
+    /// The input is past one of the [`limits`](crate::limits).
+    #[error("too many {what}: {found} is past the limit of {limit}")]
+    TooMany {
+        /// What was counted.
+        what: &'static str,
+        /// How many there are.
+        found: usize,
+        /// How many there may be.
+        limit: usize,
+    },
+    /// A list does not have the length that the rest of the input calls for.
+    #[error("{what}: {found} given, {expected} expected")]
+    WrongCount {
+        /// What was counted.
+        what: String,
+        /// How many there are.
+        found: usize,
+        /// How many there must be.
+        expected: usize,
+    },
+    /// The numbers are each fine, but together they have no answer.
+    #[error("{0}")]
+    Unsolvable(&'static str),
+    /// A file could not be read, understood or written.
+    #[error("{place}: {cause}")]
+    File {
+        /// The file, and where in it.
+        place: FilePlace,
+        /// What is wrong there.
+        cause: String,
+    },
+    /// The build was stopped through its [`Cancel`](crate::Cancel).
+    #[error("the build was cancelled")]
+    Cancelled,
+}
+
+impl Error {
+    /// Names the part of a description in which a bad number stands.
+    pub(crate) fn within(mut self, part: impl fmt::Display) -> Self {
+        if let Self::BadNumber { what, .. } = &mut self {
+            *what = format!("in {part}, {what}");
+        }
+        self
+    }
+}
+
+/// A place in a file. Lines and columns count from 1.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct FilePlace {
+    /// The file.
+    pub path: PathBuf,
+    /// The line, where the fault lies on one.
+    pub line: Option<usize>,
+    /// The column of a table, where the fault lies in one.
+    pub column: Option<usize>,
+}
+
+impl FilePlace {
+    /// A file as a whole.
+    pub fn new(path: impl Into<PathBuf>) -> Self {
+        Self { path: path.into(), line: None, column: None }
+    }
+
+    pub(crate) fn line(mut self, line: usize) -> Self {
+        self.line = Some(line);
+        self
+    }
+
+    pub(crate) fn column(mut self, column: usize) -> Self {
+        self.column = Some(column);
+        self
+    }
+
+    /// The error that blames this place for `cause`.
+    pub fn error(self, cause: impl fmt::Display) -> Error {
+        Error::File { place: self, cause: cause.to_string() }
+    }
+}
+
+impl fmt::Display for FilePlace {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.path.display())?;
+        if let Some(line) = self.line {
+            write!(f, ", line {line}")?;
+        }
+        if let Some(column) = self.column {
+            write!(f, ", column {column}")?;
+        }
+        Ok(())
+    }
+}

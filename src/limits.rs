@@ -1,0 +1,22 @@
+//! The largest inputs accepted. Past one, the error names it, before anything large is allocated.
+
+/// Samples along one side of a grid.
+pub const GRID_SIDE: usize = 16_385;
+/// Control heights along one side of a fractal terrain.
+pub const CONTROL_SIDE: usize = 1_025;
+/// Scattered samples in one set.
+pub const SAMPLES: usize = 20_000_000;
+/// Samples of a thin-plate spline, whose solve is dense.
+pub const THIN_PLATE_SAMPLES: usize = 3_000;
+/// Samples of global Shepard interpolation, which reads them all for every height.
+pub const SHEPARD_SAMPLES: usize = 100_000;
+/// Points of one road or spline.
+pub const PATH_POINTS: usize = 100_000;
+/// Points of one curve flattened to a polyline.
+pub const FLATTENED_POINTS: usize = 2_000_000;
+/// Triangles of one mesh.
+pub const MESH_TRIANGLES: usize = 5_000_000;
+/// The magnitude of any coordinate, height or length. Products of such numbers stay finite.
+pub const MAGNITUDE: f64 = 1e12;
+/// The shortest size, width or radius.
+pub const SHORTEST: f64 = 1e-9;

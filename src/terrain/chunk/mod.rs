@@ -1,0 +1,23 @@
+//! The ground as a quadtree of square chunks, for levels of detail and for ray casts.
+
+mod changes;
+mod mesh;
+mod raycast;
+mod select;
+#[cfg(feature = "render")]
+mod shading;
+mod tree;
+
+pub use changes::Changes;
+pub use raycast::RayHit;
+pub use select::{Chunk, Detail, Lens, Viewer};
+#[cfg(feature = "render")]
+pub(crate) use shading::Shading;
+pub use tree::{ChunkId, ChunkTree};
+
+/// Cells along the side of every chunk that no edge of the terrain cuts short.
+pub const CHUNK_CELLS: usize = 64;
+/// A chunk's shading has up to this many texels along each of its cells.
+const TEXELS_PER_CELL: usize = 4;
+/// The furthest, in samples, that the shading of a finest chunk looks past its edge.
+const SHADING_REACH: usize = 12;

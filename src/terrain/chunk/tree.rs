@@ -1,0 +1,162 @@
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::super::maps::Land;
+use super::super::{BuiltTerrain, Grid, HeightRange, Heightfield, Window};
+use super::CHUNK_CELLS;
+use crate::{Bounds, MapFrame};
+
+/// An error in ground that a road has reshaped counts this many times, as it can hide the road.
+const EARTHWORKS_WEIGHT: f32 = 4.0;
+
+/// One square of a [`ChunkTree`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
+#[non_exhaustive]
+pub struct ChunkId {
+    /// 0 is the finest. Each level has twice the cell size of the one below.
+    pub level: u8,
+    /// Counted from the north, in chunks of this level.
+    pub row: usize,
+    /// Counted from the west, in chunks of this level.
+    pub column: usize,
+}
+
+impl ChunkId {
+    /// Samples from one of its vertices to the next.
+    pub(crate) fn step(self) -> usize {
+        1 << self.level
+    }
+
+    pub(super) fn parent(self) -> Self {
+        Self { level: self.level + 1, row: self.row / 2, column: self.column / 2 }
+    }
+
+    pub(crate) fn window(self, grid: Grid) -> Window {
+        let side = CHUNK_CELLS << self.level;
+        let (west, north) = (self.column * side, self.row * side);
+        Window { west, north, east: (west + side).min(grid.columns() - 1), south: (north + side).min(grid.rows() - 1) }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Node {
+    pub range: HeightRange,
+    /// No sample is further than this above or below the chunk's triangles.
+    pub error: f32,
+}
+
+/// Finished ground, ready to be meshed at any level of detail and to have rays cast at it.
+#[derive(Debug)]
+pub struct ChunkTree {
+    pub(super) heights: Arc<Heightfield>,
+    /// The ground before the roads.
+    pub(super) uncut: Land,
+    pub(super) frame: MapFrame,
+    levels: Vec<Vec<Node>>,
+}
+
+impl ChunkTree {
+    /// The tree of a terrain that has no roads.
+    pub fn new(terrain: &BuiltTerrain) -> Self {
+        Self::with_earthworks(terrain, terrain.heights().clone())
+    }
+
+    pub(crate) fn with_earthworks(terrain: &BuiltTerrain, heights: Arc<Heightfield>) -> Self {
+        let mut tree = Self { heights, uncut: terrain.land.clone(), frame: terrain.frame(), levels: Vec::new() };
+        while tree.levels.last().is_none_or(|nodes| nodes.len() > 1) {
+            let ids: Vec<ChunkId> = tree.level(tree.levels.len() as u8).collect();
+            let nodes = ids.into_par_iter().map(|id| tree.measure(id)).collect();
+            tree.levels.push(nodes);
+        }
+        tree
+    }
+
+    /// The ground, with the roads cut into it.
+    pub fn heights(&self) -> &Arc<Heightfield> {
+        &self.heights
+    }
+
+    /// How the map lies in the meshes' space.
+    pub fn frame(&self) -> MapFrame {
+        self.frame
+    }
+
+    /// The lowest and highest height.
+    pub fn range(&self) -> HeightRange {
+        self.node(self.root()).range
+    }
+
+    /// The part of the map that a chunk covers.
+    pub fn bounds(&self, id: ChunkId) -> Bounds {
+        self.grid().area(id.window(self.grid()))
+    }
+
+    /// The coarsest chunk, which covers everything.
+    pub fn root(&self) -> ChunkId {
+        ChunkId { level: self.levels.len() as u8 - 1, row: 0, column: 0 }
+    }
+
+    /// All the chunks of one level, the north row first.
+    pub fn level(&self, level: u8) -> impl Iterator<Item = ChunkId> + use<> {
+        let [columns, rows] = self.counts(level);
+        (0..rows).flat_map(move |row| (0..columns).map(move |column| ChunkId { level, row, column }))
+    }
+
+    pub(crate) fn grid(&self) -> Grid {
+        self.heights.grid()
+    }
+
+    /// Chunks from west to east and from north to south.
+    fn counts(&self, level: u8) -> [usize; 2] {
+        [self.grid().columns(), self.grid().rows()].map(|samples| (samples - 1).div_ceil(CHUNK_CELLS << level.min(16)))
+    }
+
+    pub(super) fn has(&self, id: ChunkId) -> bool {
+        let [columns, rows] = self.counts(id.level);
+        id.column < columns && id.row < rows
+    }
+
+    pub(super) fn node(&self, id: ChunkId) -> Node {
+        self.levels[usize::from(id.level)][id.row * self.counts(id.level)[0] + id.column]
+    }
+
+    pub(super) fn children(&self, id: ChunkId) -> impl Iterator<Item = ChunkId> {
+        let child = move |index: usize| ChunkId { level: id.level - 1, row: 2 * id.row + index / 2, column: 2 * id.column + index % 2 };
+        (0..if id.level == 0 { 0 } else { 4 }).map(child).filter(|child| self.has(*child))
+    }
+
+    fn measure(&self, id: ChunkId) -> Node {
+        if id.level == 0 {
+            return Node { range: self.heights.range_in(id.window(self.grid())), error: 0.0 };
+        }
+        let join = |all: Node, child: Node| Node { range: all.range.union(child.range), error: all.error.max(child.error) };
+        let finer = self.children(id).map(|child| self.node(child)).fold(Node { range: HeightRange::EMPTY, error: 0.0 }, join);
+        Node { error: finer.error + self.loss(id), ..finer }
+    }
+
+    /// How far the next finer level's vertices lie from this chunk's triangles.
+    fn loss(&self, id: ChunkId) -> f32 {
+        let (window, step) = (id.window(self.grid()), id.step());
+        let (cut, uncut) = (&*self.heights, &*self.uncut.heights);
+        let mut worst = 0.0f32;
+        for north in (window.north..window.south).step_by(step) {
+            let (middle_row, south) = (north + step / 2, north + step);
+            for west in (window.west..window.east).step_by(step) {
+                let (middle, east) = (west + step / 2, west + step);
+                let [north_west, north_east] = [west, east].map(|column| cut.height(column, north));
+                let [south_west, south_east] = [west, east].map(|column| cut.height(column, south));
+                let off = |column, row, a: f32, b: f32| (cut.height(column, row) - (a + b) / 2.0).abs();
+                let loss = off(middle, north, north_west, north_east)
+                    .max(off(middle, south, south_west, south_east))
+                    .max(off(west, middle_row, north_west, south_west))
+                    .max(off(east, middle_row, north_east, south_east))
+                    .max(off(middle, middle_row, north_east, south_west));
+                let reshaped = cut.height(middle, middle_row) != uncut.height(middle, middle_row);
+                worst = worst.max(if reshaped { EARTHWORKS_WEIGHT * loss } else { loss });
+            }
+        }
+        worst
+    }
+}

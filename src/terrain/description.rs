@@ -1,0 +1,248 @@
+use std::sync::Arc;
+
+use glam::{DVec2, DVec3};
+
+use super::{Heightfield, Layer, Look, Natural, Water};
+use crate::fractal::FractalCoons;
+use crate::scatter::Method;
+
+/// A piece of land: where its heights come from, what is laid over them, and how it looks.
+///
+/// In Bevy it is a component, and changing it rebuilds what the change touches. Without Bevy,
+/// call [`build`](Self::build).
+///
+/// ```
+/// use bevy_landform::terrain::Terrain;
+///
+/// let heights = [[40, 90, 60], [20, 300, 110], [0, 70, 30]];
+/// let land = Terrain::fractal(heights).size(2000.0).resolution(129).build()?;
+/// assert_eq!(land.heights().height_at([0.0, 0.0].into()), Some(300.0));
+/// # Ok::<(), bevy_landform::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "bevy", derive(bevy::ecs::component::Component, bevy::reflect::Reflect), reflect(Component))]
+#[non_exhaustive]
+pub struct Terrain {
+    /// Where the heights come from.
+    pub source: Source,
+    /// How much of the map it covers.
+    pub size: Size,
+    /// The map position of its middle. If `None`, that of the samples or raster, or else zero.
+    pub center: Option<DVec2>,
+    /// The map position that lies at the entity's origin. If `None`, see
+    /// [`MapFrame::suited_to`](crate::MapFrame::suited_to).
+    pub origin: Option<DVec2>,
+    /// How many samples its grid has.
+    pub resolution: Resolution,
+    /// Chooses among the landscapes that fit the description.
+    pub seed: u64,
+    /// Changes laid over the source, in order.
+    pub layers: Vec<Layer>,
+    /// Whether the grid's triangles are made to pass exactly through control heights and samples
+    /// that fall between its samples. If `false`, it holds the source's own values. Default `true`.
+    pub exact: bool,
+    /// What covers the ground.
+    pub look: Look,
+    /// A level sheet of water.
+    pub water: Option<Water>,
+}
+
+#[cfg(feature = "bevy")]
+use bevy::ecs::reflect::ReflectComponent;
+
+/// Where a terrain's heights come from.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
+#[non_exhaustive]
+pub enum Source {
+    /// A fractal Coons surface through control heights.
+    Fractal {
+        /// The heights, which span the whole terrain.
+        control: FractalCoons,
+        /// What is made of that surface.
+        style: Style,
+    },
+    /// A surface through scattered samples.
+    Samples {
+        /// x east, y north, z up. They are shared so that noticing an edit copies none: change
+        /// them through [`Arc::make_mut`].
+        points: Arc<Vec<DVec3>>,
+        /// How the ground between them is filled in.
+        method: Method,
+    },
+    /// Heights already on a grid, stretched over the terrain.
+    Raster(Arc<Heightfield>),
+}
+
+/// What is made of a fractal Coons surface.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
+#[non_exhaustive]
+pub enum Style {
+    /// Its large forms, warped and eroded into something like real ground. The default.
+    Natural(Natural),
+    /// The surface as published. Its detail runs along the grid's axes, like plaid.
+    Pure,
+}
+
+impl Default for Style {
+    fn default() -> Self {
+        Self::Natural(Natural::default())
+    }
+}
+
+impl From<Natural> for Style {
+    fn from(natural: Natural) -> Self {
+        Self::Natural(natural)
+    }
+}
+
+/// How much of the map a terrain covers.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
+#[non_exhaustive]
+pub enum Size {
+    /// What the samples or the raster cover. Control heights get six times their relief.
+    #[default]
+    Auto,
+    /// This much along the longer side, in the source's proportions.
+    Longest(f64),
+    /// This much east and north.
+    Exact(DVec2),
+}
+
+impl From<f64> for Size {
+    fn from(longest: f64) -> Self {
+        Self::Longest(longest)
+    }
+}
+
+impl From<[f64; 2]> for Size {
+    fn from(size: [f64; 2]) -> Self {
+        Self::Exact(size.into())
+    }
+}
+
+/// How many samples a terrain's grid has, both edges included.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
+#[non_exhaustive]
+pub enum Resolution {
+    /// A raster's own, or else about 513 along the longer side.
+    #[default]
+    Auto,
+    /// This many along the longer side, in cells as nearly square as can be.
+    Longest(usize),
+    /// This many each way.
+    Exact {
+        /// From west to east.
+        columns: usize,
+        /// From north to south.
+        rows: usize,
+    },
+}
+
+impl From<usize> for Resolution {
+    fn from(longest: usize) -> Self {
+        Self::Longest(longest)
+    }
+}
+
+impl From<[usize; 2]> for Resolution {
+    fn from([columns, rows]: [usize; 2]) -> Self {
+        Self::Exact { columns, rows }
+    }
+}
+
+impl Terrain {
+    /// A terrain from any source, with everything else at its default.
+    pub fn new(source: Source) -> Self {
+        Self { source, size: Size::Auto, center: None, origin: None, resolution: Resolution::Auto, seed: 0, layers: Vec::new(), exact: true, look: Look::default(), water: None }
+    }
+
+    /// Land through rows of control heights, the north row first, or through a [`FractalCoons`].
+    pub fn fractal(control: impl Into<FractalCoons>) -> Self {
+        Self::new(Source::Fractal { control: control.into(), style: Style::default() })
+    }
+
+    /// Land through scattered samples: x east, y north, z up.
+    pub fn samples(points: impl IntoIterator<Item = impl Into<DVec3>>) -> Self {
+        let points = Arc::new(points.into_iter().map(Into::into).collect());
+        Self::new(Source::Samples { points, method: Method::default() })
+    }
+
+    /// Land from heights already on a grid.
+    pub fn raster(heights: impl Into<Arc<Heightfield>>) -> Self {
+        Self::new(Source::Raster(heights.into()))
+    }
+
+    /// Sets the style of a [`fractal`](Self::fractal) terrain. Other sources have none.
+    pub fn style(mut self, new: impl Into<Style>) -> Self {
+        if let Source::Fractal { style, .. } = &mut self.source {
+            *style = new.into();
+        }
+        self
+    }
+
+    /// Sets the method of a terrain from [`samples`](Self::samples). Other sources have none.
+    pub fn method(mut self, new: impl Into<Method>) -> Self {
+        if let Source::Samples { method, .. } = &mut self.source {
+            *method = new.into();
+        }
+        self
+    }
+
+    /// Sets the size: the longer side, or `[east, north]`.
+    pub fn size(mut self, size: impl Into<Size>) -> Self {
+        self.size = size.into();
+        self
+    }
+
+    /// Sets the map position of its middle.
+    pub fn center(mut self, center: impl Into<DVec2>) -> Self {
+        self.center = Some(center.into());
+        self
+    }
+
+    /// Sets the map position that lies at the entity's origin.
+    pub fn origin(mut self, origin: impl Into<DVec2>) -> Self {
+        self.origin = Some(origin.into());
+        self
+    }
+
+    /// Sets the samples along the longer side, or `[columns, rows]`.
+    pub fn resolution(mut self, resolution: impl Into<Resolution>) -> Self {
+        self.resolution = resolution.into();
+        self
+    }
+
+    /// Sets the seed.
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.seed = seed;
+        self
+    }
+
+    /// Adds a layer over those before it.
+    pub fn layer(mut self, layer: impl Into<Layer>) -> Self {
+        self.layers.push(layer.into());
+        self
+    }
+
+    /// Sets whether the grid's triangles are made to pass through heights between its samples.
+    pub fn exact(mut self, exact: bool) -> Self {
+        self.exact = exact;
+        self
+    }
+
+    /// Sets what covers the ground.
+    pub fn look(mut self, look: Look) -> Self {
+        self.look = look;
+        self
+    }
+
+    /// Adds water: at a height, or as a [`Water`] describes.
+    pub fn water(mut self, water: impl Into<Water>) -> Self {
+        self.water = Some(water.into());
+        self
+    }
+}

@@ -1,0 +1,204 @@
+use glam::{DVec2, DVec3};
+use rayon::prelude::*;
+
+use super::{Grid, Window};
+use crate::{Result, check};
+
+/// Heights on a [`Grid`], joined by triangles. Every cell is split from its north-east to its
+/// south-west corner; meshes, colliders, queries and exports all use these same triangles.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "bevy", derive(bevy::reflect::TypePath))]
+pub struct Heightfield {
+    grid: Grid,
+    heights: Vec<f32>,
+}
+
+/// The lowest and the highest of some heights.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct HeightRange {
+    /// The lowest.
+    pub low: f32,
+    /// The highest.
+    pub high: f32,
+}
+
+impl HeightRange {
+    pub(crate) const EMPTY: Self = Self { low: f32::INFINITY, high: f32::NEG_INFINITY };
+
+    pub(crate) fn of(heights: &[f32]) -> Self {
+        heights.iter().fold(Self::EMPTY, |range, height| range.union(Self { low: *height, high: *height }))
+    }
+
+    pub(crate) fn union(self, other: Self) -> Self {
+        Self { low: self.low.min(other.low), high: self.high.max(other.high) }
+    }
+
+    /// The difference between them.
+    pub fn relief(&self) -> f32 {
+        self.high - self.low
+    }
+}
+
+/// The three samples round a place, and their shares in its height.
+pub(crate) struct Facet {
+    pub samples: [usize; 3],
+    pub weights: [f64; 3],
+    pub north_west: bool,
+}
+
+impl Heightfield {
+    /// Takes one finite height for each sample, the north row first.
+    pub fn new(grid: Grid, heights: Vec<f32>) -> Result<Self> {
+        check::count("heights", heights.len(), grid.len())?;
+        let field = Self { grid, heights };
+        field.check_finite()?;
+        Ok(field)
+    }
+
+    pub(crate) fn check_finite(&self) -> Result<()> {
+        let bad = self.heights.par_iter().position_first(|height| height.is_nan() || f64::from(height.abs()) > crate::limits::MAGNITUDE);
+        bad.map_or(Ok(()), |index| {
+            let (row, column) = (index / self.grid.columns(), index % self.grid.columns());
+            check::finite(format_args!("the height in row {row}, column {column}"), self.heights[index].into())
+        })
+    }
+
+    pub(crate) fn trusted(grid: Grid, heights: Vec<f32>) -> Self {
+        debug_assert_eq!(heights.len(), grid.len());
+        Self { grid, heights }
+    }
+
+    pub(crate) fn zero(grid: Grid) -> Self {
+        Self { grid, heights: vec![0.0; grid.len()] }
+    }
+
+    /// The field with `value(column, row)` at each sample.
+    pub(crate) fn from_fn(grid: Grid, value: impl Fn(usize, usize) -> f32 + Sync) -> Self {
+        let mut field = Self::zero(grid);
+        field.update(|column, row, _| value(column, row));
+        field
+    }
+
+    /// Replaces each height by `change(column, row, height)`.
+    pub(crate) fn update(&mut self, change: impl Fn(usize, usize, f32) -> f32 + Sync) {
+        self.par_rows_mut().for_each(|(row, heights)| {
+            for (column, height) in heights.iter_mut().enumerate() {
+                *height = change(column, row, *height);
+            }
+        });
+    }
+
+    /// Replaces each height by `change(height, other's height)`. The grids must be the same.
+    pub(crate) fn merge(&mut self, other: &Self, change: impl Fn(f32, f32) -> f32 + Sync) {
+        debug_assert_eq!(self.grid, other.grid);
+        self.par_rows_mut().for_each(|(row, heights)| {
+            for (height, other) in heights.iter_mut().zip(other.row(row)) {
+                *height = change(*height, *other);
+            }
+        });
+    }
+
+    pub(crate) fn par_rows_mut(&mut self) -> impl IndexedParallelIterator<Item = (usize, &mut [f32])> {
+        // Small grids are not worth waking another thread for.
+        let rows_per_job = (8192 / self.grid.columns()).max(1);
+        self.heights.par_chunks_mut(self.grid.columns()).with_min_len(rows_per_job).enumerate()
+    }
+
+    /// Where the samples are.
+    pub fn grid(&self) -> Grid {
+        self.grid
+    }
+
+    /// All the heights, the north row first.
+    pub fn heights(&self) -> &[f32] {
+        &self.heights
+    }
+
+    pub(crate) fn heights_mut(&mut self) -> &mut [f32] {
+        &mut self.heights
+    }
+
+    pub(crate) fn row(&self, row: usize) -> &[f32] {
+        &self.heights[row * self.grid.columns()..][..self.grid.columns()]
+    }
+
+    /// The height of a sample. Past an edge, that of the edge.
+    #[inline]
+    pub fn height(&self, column: usize, row: usize) -> f32 {
+        self.heights[row.min(self.grid.rows() - 1) * self.grid.columns() + column.min(self.grid.columns() - 1)]
+    }
+
+    /// The lowest and highest height.
+    pub fn range(&self) -> HeightRange {
+        self.heights.par_chunks(1 << 14).map(HeightRange::of).reduce(|| HeightRange::EMPTY, HeightRange::union)
+    }
+
+    pub(crate) fn range_in(&self, window: Window) -> HeightRange {
+        (window.north..=window.south).map(|row| HeightRange::of(&self.row(row)[window.west..=window.east])).fold(HeightRange::EMPTY, HeightRange::union)
+    }
+
+    /// The triangle under a position, or under the nearest position on the grid.
+    pub(crate) fn facet(&self, position: DVec2) -> Facet {
+        let place = self.grid.place(position).max(DVec2::ZERO).min(self.grid.last());
+        let cell = place.floor().min(self.grid.last() - 1.0);
+        let DVec2 { x: east, y: south } = place - cell;
+        let first = cell.y as usize * self.grid.columns() + cell.x as usize;
+        let (north_east, south_west) = (first + 1, first + self.grid.columns());
+        if east + south <= 1.0 {
+            Facet { samples: [first, north_east, south_west], weights: [1.0 - east - south, east, south], north_west: true }
+        } else {
+            Facet { samples: [south_west + 1, south_west, north_east], weights: [east + south - 1.0, 1.0 - east, 1.0 - south], north_west: false }
+        }
+    }
+
+    pub(crate) fn height_on(&self, facet: &Facet) -> f64 {
+        facet.samples.iter().zip(facet.weights).map(|(sample, weight)| weight * f64::from(self.heights[*sample])).sum()
+    }
+
+    /// The height of the triangles at a map position, or `None` off the grid.
+    pub fn height_at(&self, position: DVec2) -> Option<f64> {
+        self.covers(position).then(|| self.height_near(position))
+    }
+
+    /// Whether a position is on the grid. An edge counts, give or take f32's rounding of it.
+    pub(crate) fn covers(&self, position: DVec2) -> bool {
+        let bounds = self.grid.bounds();
+        bounds.grown(bounds.size().max_element() * f64::from(f32::EPSILON)).contains(position)
+    }
+
+    /// The height at a map position, or at the nearest one on the grid.
+    pub fn height_near(&self, position: DVec2) -> f64 {
+        self.height_on(&self.facet(position))
+    }
+
+    /// The upward unit normal of the triangle at a map position, or at the nearest one on the grid.
+    pub fn normal_near(&self, position: DVec2) -> DVec3 {
+        let facet = self.facet(position);
+        let [corner, beside, across] = facet.samples.map(|sample| f64::from(self.heights[sample]));
+        let rise = DVec2::new(beside - corner, corner - across) * if facet.north_west { 1.0 } else { -1.0 };
+        upward_normal(rise / self.grid.spacing())
+    }
+
+    /// The rise per unit east and north at a sample, between the samples `reach` to either side.
+    #[inline]
+    pub(crate) fn gradient(&self, column: usize, row: usize, reach: usize) -> DVec2 {
+        let (west, east) = (column.saturating_sub(reach), (column + reach).min(self.grid.columns() - 1));
+        let (north, south) = (row.saturating_sub(reach), (row + reach).min(self.grid.rows() - 1));
+        let rise = DVec2::new((self.height(east, row) - self.height(west, row)).into(), (self.height(column, north) - self.height(column, south)).into());
+        rise / (DVec2::new((east - west) as f64, (south - north) as f64) * self.grid.spacing())
+    }
+
+    /// The normal that shades a sample. It depends on the sample alone, so chunks agree on it.
+    pub(crate) fn shading_normal(&self, column: usize, row: usize) -> DVec3 {
+        upward_normal(self.gradient(column, row, 1))
+    }
+
+    /// A sample as a point on the map.
+    pub(crate) fn point(&self, column: usize, row: usize) -> DVec3 {
+        self.grid.position(column, row).extend(self.height(column, row).into())
+    }
+}
+
+pub(crate) fn upward_normal(gradient: DVec2) -> DVec3 {
+    (-gradient).extend(1.0).normalize()
+}

@@ -1,0 +1,138 @@
+//! Changes laid over the source, in order. None alters the source or the layers before it.
+
+mod noise;
+mod sculpt;
+mod terraces;
+
+use glam::{DVec2, DVec3};
+
+pub use self::noise::Noise;
+pub use sculpt::{Brush, Stroke};
+pub use terraces::Terraces;
+
+use super::erosion::{Bedrock, Erosion, Pyramid, Talus};
+use super::maps::Land;
+use super::random::Seed;
+use super::{Heightfield, pin};
+use crate::{Cancel, Result};
+
+/// One change to a terrain's ground.
+///
+/// ```
+/// use bevy_landform::terrain::{Erosion, Layer, Stroke, Terrain};
+///
+/// let terrain = Terrain::samples([[0.0, 0.0, 5.0], [900.0, 0.0, 80.0], [400.0, 700.0, 300.0]])
+///     .layer(Erosion::default())
+///     .layer(Layer::from(Stroke::lower([[400.0, 300.0]], 20.0, 6.0)).unpinned());
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
+#[non_exhaustive]
+pub struct Layer {
+    /// What it does.
+    pub effect: Effect,
+    /// Whether it is applied. Default `true`.
+    pub enabled: bool,
+    /// Whether it leaves the ground where it is at the control heights or samples. Default `true`.
+    pub pinned: bool,
+}
+
+/// What a [`Layer`] does.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
+#[non_exhaustive]
+pub enum Effect {
+    /// Adds bumps.
+    Noise(Noise),
+    /// Cuts valleys.
+    Erosion(Erosion),
+    /// Lets steep ground slide.
+    Talus(Talus),
+    /// Steps the slopes into ledges and cliffs.
+    Terraces(Terraces),
+    /// Reshapes the ground under a brush.
+    Stroke(Stroke),
+}
+
+macro_rules! layer_from {
+    ($($effect:ident),*) => {$(
+        impl From<$effect> for Layer {
+            fn from(effect: $effect) -> Self {
+                Self { effect: Effect::$effect(effect), enabled: true, pinned: true }
+            }
+        }
+    )*};
+}
+
+layer_from!(Noise, Erosion, Talus, Terraces, Stroke);
+
+/// What a layer knows of its terrain.
+pub(super) struct Surroundings<'a> {
+    pub pins: &'a [DVec3],
+    /// Of the source, so that a local edit below a layer does not rescale it everywhere.
+    pub relief: f64,
+    pub seed: Seed,
+    /// The layer's input on the guide grid, if it [needs one](Layer::needs_guide) and is not
+    /// being applied to the guide itself.
+    pub guide: Option<&'a Heightfield>,
+    pub cancel: &'a Cancel,
+}
+
+impl Layer {
+    /// Lets the layer move the ground at the control heights or samples too, as a crater should.
+    pub fn unpinned(mut self) -> Self {
+        self.pinned = false;
+        self
+    }
+
+    pub(super) fn check(&self) -> Result<()> {
+        match &self.effect {
+            Effect::Noise(noise) => noise.check(),
+            Effect::Erosion(erosion) => erosion.check(),
+            Effect::Talus(talus) => talus.check(),
+            Effect::Terraces(terraces) => terraces.check(),
+            Effect::Stroke(stroke) => stroke.check(),
+        }
+    }
+
+    pub(super) fn needs_guide(&self) -> bool {
+        self.enabled && matches!(self.effect, Effect::Erosion(_) | Effect::Talus(_))
+    }
+
+    /// Whether it works on the whole terrain, so that its result is worth keeping between builds.
+    pub(super) fn is_costly(&self) -> bool {
+        self.enabled && !matches!(self.effect, Effect::Stroke(_))
+    }
+
+    /// Whether it can change the ground within `margin` of a position.
+    pub(super) fn reaches(&self, position: DVec2, margin: f64) -> bool {
+        match &self.effect {
+            Effect::Stroke(stroke) => stroke.legs().any(|leg| sculpt::distance_to_leg(position, leg) < stroke.radius + margin),
+            _ => true,
+        }
+    }
+
+    pub(super) fn apply(&self, land: &mut Land, around: &Surroundings) -> Result<()> {
+        if !self.enabled {
+            return Ok(());
+        }
+        let pins = if self.pinned { around.pins } else { &[] };
+        if let Effect::Stroke(stroke) = &self.effect {
+            stroke.apply(land.heights_mut(), pins);
+            return Ok(());
+        }
+        let before = land.heights.clone();
+        let pyramid = Pyramid::new(before.grid());
+        let bedrock = Bedrock { guide: around.guide.unwrap_or(&before), full: Some(&before) };
+        match &self.effect {
+            Effect::Noise(noise) => noise.apply(land.heights_mut(), around),
+            Effect::Terraces(terraces) => terraces.apply(land.heights_mut(), around),
+            Effect::Erosion(erosion) => *land = erosion.apply(&pyramid, &bedrock, pins, around.seed.branch(2), around.cancel)?,
+            Effect::Talus(talus) => land.heights = talus.apply(&pyramid, &bedrock, pins, around.cancel)?.into(),
+            Effect::Stroke(_) => {}
+        }
+        let held: Vec<DVec3> = pins.iter().map(|pin| pin.with_z(before.height_near(pin.truncate()))).collect();
+        pin::pull_towards(land.heights_mut(), &held);
+        Ok(())
+    }
+}

@@ -1,0 +1,108 @@
+use super::HeightRange;
+use crate::{Result, Rgb, check};
+
+/// What covers the ground: grass by default, rock where it is steep, snow where it is high, and
+/// sand along shores, stream beds and earthworks.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
+#[non_exhaustive]
+pub struct Look {
+    /// The colour of gentle ground.
+    pub grass: Rgb,
+    /// The colour of steep ground.
+    pub rock: Rgb,
+    /// The colour of high ground.
+    pub snow: Rgb,
+    /// The colour of loose ground.
+    pub sand: Rgb,
+    /// The slope, as rise over run, at which rock shows through. Default 0.8.
+    pub rock_slope: f64,
+    /// Where snow begins.
+    pub snow_line: SnowLine,
+    /// How strongly the rock is banded by height, from 0 to 1. Default 0.2.
+    pub strata: f64,
+}
+
+/// The height above which snow lies.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
+#[non_exhaustive]
+pub enum SnowLine {
+    /// On the top quarter of a terrain steep enough to be mountains, and nowhere on a gentler one.
+    #[default]
+    Auto,
+    /// At this height.
+    At(f64),
+    /// There is no snow.
+    Never,
+}
+
+impl Default for Look {
+    fn default() -> Self {
+        Self { grass: Rgb(84, 112, 52), rock: Rgb(122, 116, 108), snow: Rgb(236, 240, 246), sand: Rgb(178, 160, 122), rock_slope: 0.8, snow_line: SnowLine::Auto, strata: 0.2 }
+    }
+}
+
+impl Look {
+    /// Sets where snow begins.
+    pub fn snow_line(mut self, snow_line: SnowLine) -> Self {
+        self.snow_line = snow_line;
+        self
+    }
+
+    /// Sets the slope at which rock shows through.
+    pub fn rock_slope(mut self, slope: f64) -> Self {
+        self.rock_slope = slope;
+        self
+    }
+
+    pub(super) fn check(&self) -> Result<()> {
+        check::positive("the rock slope", self.rock_slope)?;
+        check::within("the strata", self.strata, 0.0, 1.0)?;
+        match self.snow_line {
+            SnowLine::At(height) => check::finite("the snow line", height),
+            _ => Ok(()),
+        }
+    }
+
+    /// The height at which snow begins, on a terrain of these heights and this longer side.
+    pub(crate) fn snow_height(&self, range: HeightRange, size: f64) -> Option<f64> {
+        let relief = f64::from(range.relief());
+        match self.snow_line {
+            SnowLine::Auto if relief > 0.14 * size => Some(f64::from(range.high) - 0.28 * relief),
+            SnowLine::At(height) => Some(height),
+            _ => None,
+        }
+    }
+}
+
+/// A level sheet of water over a terrain.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
+#[non_exhaustive]
+pub struct Water {
+    /// The height of its surface.
+    pub level: f64,
+    /// Its colour where it is deep.
+    pub color: Rgb,
+    /// Whether it runs on past the terrain's edges to the horizon, as the sea round an island does.
+    pub endless: bool,
+}
+
+impl Water {
+    /// Water within the terrain's edges.
+    pub fn lake(level: f64) -> Self {
+        Self { level, color: Rgb(22, 74, 104), endless: false }
+    }
+
+    /// Water out to the horizon.
+    pub fn sea(level: f64) -> Self {
+        Self { endless: true, ..Self::lake(level) }
+    }
+}
+
+impl From<f64> for Water {
+    fn from(level: f64) -> Self {
+        Self::lake(level)
+    }
+}

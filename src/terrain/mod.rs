@@ -1,0 +1,34 @@
+//! Land: its description, its heights, and its meshes.
+
+mod build;
+mod chunk;
+mod description;
+mod erosion;
+mod filter;
+mod grid;
+mod groups;
+mod heightfield;
+mod layer;
+mod look;
+mod maps;
+mod natural;
+mod pin;
+mod preset;
+mod random;
+mod source;
+
+pub use build::BuiltTerrain;
+#[cfg(feature = "render")]
+pub(crate) use chunk::Shading;
+pub use chunk::{CHUNK_CELLS, Changes, Chunk, ChunkId, ChunkTree, Detail, Lens, RayHit, Viewer};
+pub use description::{Resolution, Size, Source, Style, Terrain};
+pub use erosion::{Erosion, Talus};
+pub use grid::Grid;
+pub(crate) use grid::Window;
+pub use heightfield::{HeightRange, Heightfield};
+pub use layer::{Brush, Effect, Layer, Noise, Stroke, Terraces};
+pub use look::{Look, SnowLine, Water};
+pub use maps::TerrainMap;
+pub use natural::Natural;
+pub use pin::Missed;
+pub use preset::Preset;

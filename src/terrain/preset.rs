@@ -1,0 +1,104 @@
+//! Landscapes that need nothing but a seed.
+
+use glam::DVec2;
+use rand::RngExt;
+
+use super::random::{Octave, Seed};
+use super::{Erosion, Look, Natural, SnowLine, Terraces, Terrain, Water};
+use crate::Rgb;
+use crate::blend::{lerp, smoothstep};
+use crate::fractal::{FractalCoons, Scaling};
+
+/// The longer side of every preset, in metres.
+const SIZE: f64 = 4000.0;
+
+/// A kind of landscape. [`Terrain::preset`] makes one, 4 km across, that can be changed like any other.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
+#[non_exhaustive]
+pub enum Preset {
+    /// Snowy peaks on either side of a valley.
+    Alpine,
+    /// Rounded green hills.
+    Hills,
+    /// A plateau of banded rock, cut by a winding gorge.
+    Canyon,
+    /// A mountain in the sea, whose level is zero.
+    Island,
+}
+
+impl Preset {
+    /// Every preset.
+    pub const ALL: &[Self] = &[Self::Alpine, Self::Hills, Self::Canyon, Self::Island];
+
+    /// Its name, in lower case.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Alpine => "alpine",
+            Self::Hills => "hills",
+            Self::Canyon => "canyon",
+            Self::Island => "island",
+        }
+    }
+
+    /// Control heights of this kind, in whole metres, drawn from a seed.
+    pub fn control_heights(self, seed: u64) -> FractalCoons {
+        let seed = Seed(seed).branch(6);
+        let mut random = seed.generator();
+        let side = match self {
+            Self::Alpine | Self::Hills => 5,
+            Self::Canyon | Self::Island => 9,
+        };
+        // A valley that winds across the middle, slantwise.
+        let along = DVec2::new(1.0, random.random_range(0.4..2.5) * if random.random() { 1.0 } else { -1.0 }).normalize();
+        let [winding, swell] = [0, 1].map(|salt| Octave::new(seed.branch(salt), 0.9));
+        let mut height = |place: DVec2| {
+            let luck: f64 = random.random();
+            let from_valley = (along.perp_dot(place) + 0.35 * winding.at(along * along.dot(place))).abs();
+            match self {
+                Self::Alpine => 40.0 * (1.5 + along.dot(place)) + smoothstep(0.1, 0.6, from_valley) * lerp(350.0, 900.0, luck),
+                Self::Hills => 20.0 + 130.0 * luck + 90.0 * smoothstep(0.0, 0.9, from_valley),
+                Self::Canyon => 15.0 * (1.5 + along.dot(place)) + smoothstep(0.06, 0.42, from_valley) * lerp(330.0, 370.0, luck),
+                Self::Island if place.abs().max_element() == 1.0 => -110.0,
+                Self::Island => {
+                    let inland = (1.0 - place.length() * (1.05 + 0.4 * swell.at(place))).max(0.0);
+                    -60.0 + 230.0 * inland + 620.0 * inland * inland * lerp(0.45, 1.2, luck)
+                }
+            }
+        };
+        let share = |index: usize| 2.0 * index as f64 / (side - 1) as f64 - 1.0;
+        let rows = (0..side).map(|row| (0..side).map(|column| height(DVec2::new(share(column), share(row))).round()).collect::<Vec<_>>());
+        // A large factor would repeat the island or the gorge in every cell.
+        FractalCoons::new(rows).scaling(Scaling::Factor(if side == 5 { 0.2 } else { 0.04 }))
+    }
+}
+
+impl Terrain {
+    /// A landscape of one kind, with its control heights drawn from `seed`.
+    ///
+    /// ```
+    /// use bevy_landform::terrain::{Preset, Terrain};
+    ///
+    /// let island = Terrain::preset(Preset::Island, 7).resolution(65).build()?;
+    /// assert!(island.heights().range().low < 0.0);
+    /// # Ok::<(), bevy_landform::Error>(())
+    /// ```
+    pub fn preset(preset: Preset, seed: u64) -> Self {
+        let terrain = Self::fractal(preset.control_heights(seed)).size(SIZE).seed(seed);
+        let (natural, erosion, look) = (Natural::default(), Erosion::default(), Look::default());
+        match preset {
+            Preset::Alpine => terrain.look(look.snow_line(SnowLine::At(640.0))),
+            Preset::Hills => terrain
+                .style(natural.variety(1.5).erosion(erosion.softness(0.3).roughness(0.7).sediment(0.7)))
+                .look(Look { grass: Rgb(96, 126, 54), snow_line: SnowLine::Never, ..look }),
+            Preset::Canyon => terrain
+                .style(natural.warp(1.5).erosion(erosion.strength(1.3).sediment(0.4)))
+                .layer(Terraces::default().step(85.0).strength(0.7))
+                .look(Look { grass: Rgb(168, 132, 88), rock: Rgb(164, 92, 60), sand: Rgb(206, 168, 120), rock_slope: 0.5, strata: 1.0, snow_line: SnowLine::Never, ..look }),
+            Preset::Island => terrain
+                .style(natural.warp(1.3).variety(1.5).erosion(erosion.base_level(0.0)))
+                .look(Look { grass: Rgb(72, 112, 48), sand: Rgb(208, 192, 148), rock_slope: 0.95, snow_line: SnowLine::Never, ..look })
+                .water(Water::sea(0.0)),
+        }
+    }
+}

@@ -1,0 +1,153 @@
+//! A terrain's source, checked and placed on the map.
+
+use std::sync::Arc;
+
+use glam::{DVec2, DVec3};
+use rayon::prelude::*;
+
+use super::maps::Land;
+use super::random::Seed;
+use super::{Grid, Heightfield, Resolution, Size, Source, Style, Terrain};
+use crate::fractal::FractalSurface;
+use crate::scatter::{Interpolant, Samples};
+use crate::{Bounds, Cancel, Result, check};
+
+/// Cells along the longer side when the resolution is left open.
+const DEFAULT_CELLS: usize = 512;
+/// The longer side of a source that has no size of its own, such as a single sample.
+const DEFAULT_SIZE: f64 = 100.0;
+
+pub(super) struct PlacedSource {
+    shape: Shape,
+    pub grid: Grid,
+    /// The places on the terrain whose heights are given.
+    pub pins: Vec<DVec3>,
+    pub merged_samples: usize,
+    seed: Seed,
+}
+
+enum Shape {
+    Fractal(FractalSurface, Style),
+    Fitted(Box<dyn Interpolant>),
+    Raster(Arc<Heightfield>),
+}
+
+impl PlacedSource {
+    pub fn new(terrain: &Terrain) -> Result<Self> {
+        let placed = |shape, grid, pins, merged_samples| Self { shape, grid, pins, merged_samples, seed: Seed(terrain.seed) };
+        match &terrain.source {
+            Source::Fractal { control, style } => {
+                let surface = FractalSurface::new(control)?;
+                if let Style::Natural(natural) = style {
+                    natural.check()?;
+                }
+                let heights = Bounds::of(surface.control_points().map(|point| DVec2::splat(point.z)));
+                let longest = if heights.size().x > 0.0 { 6.0 * heights.size().x } else { DEFAULT_SIZE };
+                let own = Bounds::centered(DVec2::ZERO, surface.cells() / surface.cells().max_element() * longest);
+                let bounds = terrain.bounds_from(own)?;
+                let mut cells = square_cells(bounds, DEFAULT_CELLS);
+                if *style == Style::Pure {
+                    // Even control heights then fall on samples.
+                    cells = (cells / surface.cells()).ceil() * surface.cells();
+                }
+                let grid = terrain.grid_over(bounds, cells.max(surface.cells()))?;
+                let pins = surface.control_points().map(|point| grid.at_share(point.truncate()).extend(point.z)).collect();
+                Ok(placed(Shape::Fractal(surface, *style), grid, pins, 0))
+            }
+            Source::Samples { points, method } => {
+                let samples = Samples::new(points.iter().copied())?;
+                let bounds = terrain.bounds_from(with_area(samples.bounds()))?;
+                let grid = terrain.grid_over(bounds, square_cells(bounds, DEFAULT_CELLS))?;
+                let fitted = method.fit(&samples)?;
+                let on_terrain = samples.points().iter().filter(|point| bounds.contains(point.truncate()));
+                let pins = on_terrain.map(|point| if method.is_exact() { *point } else { point.with_z(fitted.height(point.truncate())) }).collect();
+                Ok(placed(Shape::Fitted(fitted), grid, pins, samples.merged()))
+            }
+            Source::Raster(raster) => {
+                let grid = terrain.grid_over(terrain.bounds_from(raster.grid().bounds())?, raster.grid().last())?;
+                Ok(placed(Shape::Raster(raster.clone()), grid, Vec::new(), 0))
+            }
+        }
+    }
+
+    /// The range of the heights that the user gave, which no resolution changes.
+    pub fn relief(&self) -> f64 {
+        match &self.shape {
+            Shape::Raster(raster) => raster.range().relief().into(),
+            _ => Bounds::of(self.pins.iter().map(|pin| DVec2::splat(pin.z))).size().x,
+        }
+    }
+
+    /// The source's heights on any grid over the terrain's bounds.
+    pub fn sample(&self, grid: Grid, cancel: &Cancel) -> Result<Land> {
+        let heights = match &self.shape {
+            Shape::Fractal(surface, Style::Natural(natural)) => return natural.build(surface, &self.pins, grid, self.seed, cancel),
+            Shape::Fractal(surface, Style::Pure) => Heightfield::trusted(grid, surface.sample_as(grid.columns(), grid.rows(), |height| height as f32)?),
+            Shape::Raster(raster) if raster.grid() == grid => return Ok(Land { heights: raster.clone(), maps: None }),
+            Shape::Raster(raster) => raster.resampled(grid),
+            Shape::Fitted(surface) => {
+                let mut heights = Heightfield::zero(grid);
+                heights.par_rows_mut().try_for_each(|(row, heights)| {
+                    cancel.check()?;
+                    for (column, height) in heights.iter_mut().enumerate() {
+                        *height = surface.height(grid.position(column, row)) as f32;
+                    }
+                    Ok(())
+                })?;
+                heights
+            }
+        };
+        Ok(Land::new(heights, None))
+    }
+}
+
+/// The bounds of samples, widened if they are a point or a line along an axis.
+fn with_area(bounds: Bounds) -> Bounds {
+    let size = bounds.size();
+    let longest = size.max_element();
+    if longest < crate::limits::SHORTEST {
+        Bounds::centered(bounds.center(), DVec2::splat(DEFAULT_SIZE))
+    } else if size.min_element() < 1e-6 * longest {
+        Bounds::centered(bounds.center(), size.max(DVec2::splat(longest / 4.0)))
+    } else {
+        bounds
+    }
+}
+
+fn square_cells(bounds: Bounds, longest: usize) -> DVec2 {
+    (bounds.size() / bounds.size().max_element() * longest as f64).round().max(DVec2::ONE)
+}
+
+impl Terrain {
+    /// What the terrain covers, given what its source would.
+    fn bounds_from(&self, own: Bounds) -> Result<Bounds> {
+        let size = match self.size {
+            Size::Auto if self.center.is_none() => return Ok(own),
+            Size::Auto => own.size(),
+            Size::Longest(longest) => {
+                check::positive("the terrain's size", longest)?;
+                own.size() / own.size().max_element() * longest
+            }
+            Size::Exact(size) => {
+                check::positive("the terrain's width", size.x)?;
+                check::positive("the terrain's length", size.y)?;
+                size
+            }
+        };
+        let center = self.center.unwrap_or(own.center());
+        check::point("the terrain's centre", center)?;
+        Ok(Bounds::centered(center, size))
+    }
+
+    fn grid_over(&self, bounds: Bounds, default_cells: DVec2) -> Result<Grid> {
+        let cells = match self.resolution {
+            Resolution::Auto => default_cells,
+            Resolution::Longest(samples) => {
+                check::grid_sides(samples, samples)?;
+                square_cells(bounds, samples - 1)
+            }
+            Resolution::Exact { columns, rows } => return Grid::new(bounds, columns, rows),
+        };
+        Grid::new(bounds, cells.x as usize + 1, cells.y as usize + 1)
+    }
+}
