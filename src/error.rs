@@ -51,6 +51,16 @@ pub enum Error {
     /// The numbers are each fine, but together they have no answer.
     #[error("{0}")]
     Unsolvable(&'static str),
+    /// A road cannot have the height pinned at one of its points.
+    #[error("the height of point {point} at ({:.2}, {:.2}) is out of reach: {cause}", position.x, position.y)]
+    OutOfReach {
+        /// The point, counted from 0.
+        point: usize,
+        /// Where it is on the map.
+        position: glam::DVec2,
+        /// Which limit is in the way.
+        cause: String,
+    },
     /// A file could not be read, understood or written.
     #[error("{place}: {cause}")]
     File {

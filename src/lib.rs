@@ -9,6 +9,7 @@ mod space;
 
 pub mod curve;
 pub mod fractal;
+pub mod road;
 pub mod scatter;
 pub mod surface;
 pub mod terrain;

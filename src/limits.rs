@@ -12,6 +12,8 @@ pub const THIN_PLATE_SAMPLES: usize = 3_000;
 pub const SHEPARD_SAMPLES: usize = 100_000;
 /// Points of one road or spline.
 pub const PATH_POINTS: usize = 100_000;
+/// The length of one road, in its own widths.
+pub const ROAD_WIDTHS: usize = 250_000;
 /// Points of one curve flattened to a polyline.
 pub const FLATTENED_POINTS: usize = 2_000_000;
 /// Triangles of one mesh.

@@ -22,8 +22,16 @@ impl PhSpline {
         self.subdivide(|from, to| chord_deviation(from, to) <= tolerance)
     }
 
+    /// Each corner, as the curve arrives at it and as it leaves.
+    pub(crate) fn corners(&self) -> Vec<[CurvePoint; 2]> {
+        let count = self.segments().len();
+        let joint = |segment: usize| [Place { segment, t: 1.0 }, Place { segment: (segment + 1) % count, t: 0.0 }].map(|place| self.describe(place));
+        let joints = (0..count - usize::from(!self.is_closed())).map(joint);
+        joints.filter(|[arriving, leaving]| is_corner(arriving.tangent, leaving.tangent)).collect()
+    }
+
     /// Halves each segment until `fine` accepts every pair of neighbours.
-    pub(crate) fn subdivide(&self, fine: impl Fn(&CurvePoint, &CurvePoint) -> bool) -> Result<Vec<CurvePoint>> {
+    fn subdivide(&self, fine: impl Fn(&CurvePoint, &CurvePoint) -> bool) -> Result<Vec<CurvePoint>> {
         let mut points: Vec<CurvePoint> = Vec::new();
         for segment in 0..self.segments().len() {
             let at = |t| self.describe(Place { segment, t });
@@ -50,7 +58,7 @@ impl PhSpline {
 
 /// The furthest that a curve can stray from its chord: it lies within the ellipse that has the
 /// chord's ends as foci and the arc as its string.
-pub(crate) fn chord_deviation(from: &CurvePoint, to: &CurvePoint) -> f64 {
+fn chord_deviation(from: &CurvePoint, to: &CurvePoint) -> f64 {
     let (arc, chord) = (to.distance - from.distance, from.position.distance(to.position));
     ((arc - chord).max(0.0) * (arc + chord)).sqrt() / 2.0
 }

@@ -9,10 +9,11 @@ mod roots;
 mod run;
 mod spline;
 mod tridiagonal;
+mod trim;
 mod waypoint;
 
-pub(crate) use flatten::chord_deviation;
 pub use polynomial::{Coefficient, Polynomial};
 pub use quintic::PhQuintic;
 pub use spline::{CurvePoint, Nearest, PhSpline};
+pub use trim::{Join, OffsetPoint, TrimmedOffset};
 pub use waypoint::{Joint, Waypoint};

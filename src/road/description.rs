@@ -1,0 +1,232 @@
+#[cfg(feature = "bevy")]
+use bevy::ecs::reflect::ReflectComponent;
+
+use super::RoadPoint;
+use super::point::STEEPEST_BANK;
+use crate::{Result, Rgb, check};
+
+const MOST_LANES: usize = 64;
+
+/// A road or race track through some points, laid over the land and cut into it.
+///
+/// In Bevy it is a component: make it a child of a [`Terrain`](crate::terrain::Terrain). Without
+/// Bevy, put it in a [`Level`](crate::level::Level), or call [`build`](Self::build) for its line alone.
+///
+/// ```
+/// use bevy_landform::road::Road;
+///
+/// let road = Road::through([[0.0, 0.0], [300.0, 400.0]]).width(6.0).build(None)?;
+/// assert!((road.plan_length() - 500.0).abs() < 1e-9);
+/// # Ok::<(), bevy_landform::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "bevy", derive(bevy::ecs::component::Component, bevy::reflect::Reflect), reflect(Component))]
+#[non_exhaustive]
+pub struct Road {
+    /// The points on the terrain's map, in order of travel: x east, y north.
+    pub points: Vec<RoadPoint>,
+    /// Whether it returns to its first point. It also does if the last point repeats the first.
+    pub closed: bool,
+    /// From edge to edge, where no point says otherwise. Default 8.
+    pub width: f64,
+    /// How many lanes share that width. Default 2.
+    pub lanes: usize,
+    /// The loose ground beside each edge, as a share of the width. Default 0.12.
+    pub shoulder: f64,
+    /// Whether striped kerbs line the bends. Default `false`.
+    pub kerbs: bool,
+    /// What is painted on it.
+    pub markings: Markings,
+    /// The colour of its surface.
+    pub color: Rgb,
+    /// How it tilts, where no point says otherwise.
+    pub banking: Banking,
+    /// The steepest it may climb or fall, as rise over run. Default 0.12.
+    pub max_grade: f64,
+    /// The least radius of a crest or a dip. If `None`, 25 widths.
+    pub crest_radius: Option<f64>,
+    /// Whether the ground is cut and filled to meet it. Default `true`.
+    pub earthworks: bool,
+    /// The slope of a cutting's sides, as rise over run. Default 1.
+    pub cut_slope: f64,
+    /// The slope of an embankment's sides, as rise over run. Default 0.6.
+    pub fill_slope: f64,
+}
+
+/// The lines on a road.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
+#[non_exhaustive]
+pub enum Markings {
+    /// Solid edge lines, and dashes between the lanes.
+    #[default]
+    Lanes,
+    /// Solid edge lines alone.
+    Edges,
+    /// Solid edge lines, and a chequered start line at the first point.
+    Circuit,
+    /// No paint.
+    Bare,
+}
+
+/// How a road tilts across its width.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
+#[non_exhaustive]
+pub enum Banking {
+    /// Not at all.
+    #[default]
+    Level,
+    /// Into each bend, easing in and out, so that a car at this speed needs little grip.
+    ForSpeed {
+        /// In metres a second, the map being in metres.
+        speed: f64,
+        /// The tilt that it nears in the tightest bends, in radians.
+        steepest: f64,
+    },
+}
+
+/// A kind of road, for [`Road::preset`]. Sizes are in metres.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
+#[non_exhaustive]
+pub enum RoadPreset {
+    /// A narrow dirt track that hugs the ground.
+    Trail,
+    /// Two lanes.
+    CountryRoad,
+    /// Four lanes, gentle and slightly banked.
+    Highway,
+    /// Wide and banked, with kerbs and a start line.
+    RaceTrack,
+}
+
+impl Road {
+    /// A two-lane road through points on the map: `[x, y]`, or [`RoadPoint`]s.
+    pub fn through(points: impl IntoIterator<Item = impl Into<RoadPoint>>) -> Self {
+        Self {
+            points: points.into_iter().map(Into::into).collect(),
+            closed: false,
+            width: 8.0,
+            lanes: 2,
+            shoulder: 0.12,
+            kerbs: false,
+            markings: Markings::Lanes,
+            color: Rgb(66, 66, 70),
+            banking: Banking::Level,
+            max_grade: 0.12,
+            crest_radius: None,
+            earthworks: true,
+            cut_slope: 1.0,
+            fill_slope: 0.6,
+        }
+    }
+
+    /// Sets everything but the points and `closed` to suit a kind of road.
+    pub fn preset(self, preset: RoadPreset) -> Self {
+        let road = Self { closed: self.closed, ..Self::through(self.points) };
+        let banked = |speed, degrees: f64| Banking::ForSpeed { speed, steepest: degrees.to_radians() };
+        match preset {
+            RoadPreset::Trail => Self { shoulder: 0.2, ..road }.width(2.5).lanes(1).markings(Markings::Bare).color(Rgb(146, 120, 86)).max_grade(0.3).crest_radius(20.0),
+            RoadPreset::CountryRoad => road.width(6.5).banking(banked(12.0, 3.0)),
+            RoadPreset::Highway => road.width(15.0).lanes(4).max_grade(0.06).crest_radius(1500.0).banking(banked(25.0, 4.0)),
+            RoadPreset::RaceTrack => road.width(12.0).lanes(1).kerbs(true).markings(Markings::Circuit).max_grade(0.14).banking(banked(20.0, 10.0)),
+        }
+    }
+
+    /// Joins the last point to the first.
+    pub fn closed(mut self) -> Self {
+        self.closed = true;
+        self
+    }
+
+    /// Sets the width from edge to edge.
+    pub fn width(mut self, width: f64) -> Self {
+        self.width = width;
+        self
+    }
+
+    /// Sets the number of lanes.
+    pub fn lanes(mut self, lanes: usize) -> Self {
+        self.lanes = lanes;
+        self
+    }
+
+    /// Sets each shoulder, as a share of the width.
+    pub fn shoulder(mut self, share: f64) -> Self {
+        self.shoulder = share;
+        self
+    }
+
+    /// Sets whether kerbs line the bends.
+    pub fn kerbs(mut self, kerbs: bool) -> Self {
+        self.kerbs = kerbs;
+        self
+    }
+
+    /// Sets what is painted on it.
+    pub fn markings(mut self, markings: Markings) -> Self {
+        self.markings = markings;
+        self
+    }
+
+    /// Sets the colour of its surface.
+    pub fn color(mut self, color: Rgb) -> Self {
+        self.color = color;
+        self
+    }
+
+    /// Sets how it tilts.
+    pub fn banking(mut self, banking: Banking) -> Self {
+        self.banking = banking;
+        self
+    }
+
+    /// Sets the steepest grade, as rise over run.
+    pub fn max_grade(mut self, grade: f64) -> Self {
+        self.max_grade = grade;
+        self
+    }
+
+    /// Sets the least radius of a crest or a dip.
+    pub fn crest_radius(mut self, radius: f64) -> Self {
+        self.crest_radius = Some(radius);
+        self
+    }
+
+    /// Sets whether the ground is cut and filled to meet it.
+    pub fn earthworks(mut self, earthworks: bool) -> Self {
+        self.earthworks = earthworks;
+        self
+    }
+
+    /// Sets the slopes of cuttings and embankments, as rise over run.
+    pub fn side_slopes(mut self, cut: f64, fill: f64) -> Self {
+        (self.cut_slope, self.fill_slope) = (cut, fill);
+        self
+    }
+
+    pub(super) fn least_crest_radius(&self) -> f64 {
+        self.crest_radius.unwrap_or(25.0 * self.width)
+    }
+
+    pub(super) fn shoulder_width(&self) -> f64 {
+        self.shoulder * self.width
+    }
+
+    pub(super) fn check(&self) -> Result<()> {
+        check::positive("the road's width", self.width)?;
+        check::at_least("lanes", self.lanes, 1)?;
+        check::at_most("lanes", self.lanes, MOST_LANES)?;
+        check::within("the shoulder's share of the width", self.shoulder, 0.0, 10.0)?;
+        check::within("the maximum grade", self.max_grade, 1e-4, 100.0)?;
+        self.crest_radius.map_or(Ok(()), |radius| check::positive("the crest radius", radius))?;
+        check::within("the cut slope", self.cut_slope, 0.01, 100.0)?;
+        check::within("the fill slope", self.fill_slope, 0.01, 100.0)?;
+        if let Banking::ForSpeed { speed, steepest } = self.banking {
+            check::not_negative("the banking speed", speed)?;
+            check::within("the steepest bank in radians", steepest, 0.0, STEEPEST_BANK)?;
+        }
+        self.points.iter().enumerate().try_for_each(|(index, point)| point.check().map_err(|error| error.within(format_args!("point {index}"))))
+    }
+}

@@ -1,0 +1,224 @@
+//! Cuts and fills the ground to meet roads.
+//!
+//! Each sample is worked out alone from the uncut ground and every road near it, so the result
+//! depends on no order, and a road that is gone leaves no trace.
+
+use glam::DVec2;
+use rayon::prelude::*;
+use rstar::RTree;
+use rstar::primitives::{GeomWithData, Rectangle};
+
+use super::sections::{Section, Side};
+use super::{BuiltRoad, Road};
+use crate::blend::lerp;
+use crate::terrain::{HeightRange, Heightfield, Window};
+use crate::{Bounds, Cancel, Result};
+
+/// Samples along a side of the squares that share a list of nearby road.
+const TILE: usize = 16;
+/// The bed lies this share of the road's width below its surface.
+const CLEARANCE: f64 = 0.008;
+/// Side slopes hold for this many widths and then steepen, so that they meet even a mountainside.
+const SLOPE_REACH: f64 = 5.0;
+/// The break between a side slope and the land is rounded over this share of the slope's height.
+const ROUNDING: f64 = 0.5;
+
+/// The ground with every road's earthworks.
+pub(crate) fn reshape(ground: &Heightfield, roads: &[&BuiltRoad], cancel: &Cancel) -> Result<Heightfield> {
+    let (grid, range) = (ground.grid(), ground.range());
+    // Every corner of a triangle that the road crosses lies within a cell's diagonal of it.
+    let margin = grid.spacing().length();
+    let stretches: Vec<Stretch> = roads.iter().flat_map(|road| Stretch::all(road, margin)).collect();
+    let reaches = stretches.iter().enumerate().map(|(index, stretch)| GeomWithData::new(Rectangle::from(stretch.reach(range).envelope()), index));
+    let reaches: RTree<GeomWithData<Rectangle<[f64; 2]>, usize>> = RTree::bulk_load(reaches.collect());
+
+    let mut shaped = ground.clone();
+    shaped.heights_mut().par_chunks_mut(TILE * grid.columns()).enumerate().try_for_each(|(band, heights)| {
+        cancel.check()?;
+        let north = band * TILE;
+        for west in (0..grid.columns()).step_by(TILE) {
+            let tile = Window { west, north, east: (west + TILE).min(grid.columns()) - 1, south: (north + TILE).min(grid.rows()) - 1 };
+            let area = grid.area(tile);
+            let mut near: Vec<&Stretch> = reaches.locate_in_envelope_intersecting(&area.envelope()).map(|found| &stretches[found.data]).collect();
+            if near.is_empty() {
+                continue;
+            }
+            let range = ground.range_in(tile);
+            near.retain(|stretch| stretch.reach(range).distance_to(&area) == 0.0);
+            for row in (tile.north..=tile.south).filter(|_| !near.is_empty()) {
+                for column in tile.west..=tile.east {
+                    let height = &mut heights[(row - north) * grid.columns() + column];
+                    *height = shape(f64::from(*height), grid.position(column, row), &near) as f32;
+                }
+            }
+        }
+        Ok(())
+    })?;
+    clear_surfaces(&mut shaped, roads);
+    Ok(shaped)
+}
+
+/// The road between two sections, or the half-disc beyond an end.
+struct Stretch<'a> {
+    road: &'a Road,
+    from: Cut,
+    to: Cut,
+}
+
+/// What earthworks need of a section.
+#[derive(Clone, Copy)]
+struct Cut {
+    center: DVec2,
+    heading: DVec2,
+    /// Where this is zero, the stretch runs on without end.
+    gate: DVec2,
+    bed: f64,
+    /// The bed's rise per unit ahead and to the right.
+    grade: f64,
+    tilt: f64,
+    /// How far the bed reaches to the left and right, in plan.
+    reach: [f64; 2],
+    /// How far it reaches past an end.
+    margin: f64,
+}
+
+/// What one stretch asks of one sample.
+struct Demand {
+    bed: f64,
+    /// How far outside the bed the sample lies.
+    outside: f64,
+}
+
+impl<'a> Stretch<'a> {
+    fn all(built: &'a BuiltRoad, margin: f64) -> impl Iterator<Item = Self> {
+        let road = built.description();
+        let cut = move |section: &Section| {
+            let level = section.pose.right.truncate().length();
+            Cut {
+                center: section.center(),
+                heading: section.heading,
+                gate: section.heading,
+                bed: section.pose.position.z - CLEARANCE * road.width,
+                grade: section.pose.grade,
+                tilt: section.pose.right.z / level,
+                reach: Side::BOTH.map(|side| (section.width(side) + road.shoulder_width()) * level + margin),
+                margin,
+            }
+        };
+        let [first, last] = [0, built.sections.len() - 1].map(|index| cut(&built.sections[index]));
+        let open = |cut: Cut| Cut { gate: DVec2::ZERO, ..cut };
+        let ends = [Self { road, from: open(first), to: first }, Self { road, from: last, to: open(last) }];
+        let between = built.sections.windows(2).map(move |pair| Self { road, from: cut(&pair[0]), to: cut(&pair[1]) });
+        between.chain(ends.into_iter().filter(|_| !built.plan().is_closed()))
+    }
+
+    /// How far a side slope has climbed at this distance outside the bed.
+    fn rise(&self, slope: f64, outside: f64) -> f64 {
+        let straight = SLOPE_REACH * self.road.width;
+        let beyond = (outside - straight).max(0.0);
+        slope * outside + beyond * beyond / straight
+    }
+
+    /// All that it can change of ground within these heights.
+    fn reach(&self, ground: HeightRange) -> Bounds {
+        let bed = [self.from, self.to].iter().map(|cut| cut.reach[0].max(cut.reach[1])).fold(0.0, f64::max);
+        let spread = |cut: Cut| cut.tilt.abs() * bed + cut.grade.abs() * cut.margin;
+        let depth = |cut: Cut| (f64::from(ground.high) - cut.bed).max(cut.bed - f64::from(ground.low)) + spread(cut);
+        let depth = depth(self.from).max(depth(self.to)) / (1.0 - ROUNDING);
+        let (straight, slope) = (SLOPE_REACH * self.road.width, self.road.cut_slope.min(self.road.fill_slope));
+        let outside = (depth / slope).min(straight + (depth * straight).sqrt());
+        Bounds::of([self.from.center, self.to.center]).grown(bed + outside)
+    }
+
+    /// `None` unless the position lies between the lines of the two sections.
+    #[inline]
+    fn demand(&self, position: DVec2) -> Option<Demand> {
+        let (from, to) = (&self.from, &self.to);
+        let (past, short) = (from.gate.dot(position - from.center), to.gate.dot(to.center - position));
+        if past < 0.0 || short < 0.0 {
+            return None;
+        }
+        let share = if past > 0.0 { past / (past + short) } else { 0.0 };
+        let mix = |a: f64, b: f64| lerp(a, b, share);
+        let away = position - (from.center + (to.center - from.center) * share);
+        let heading = (from.heading + (to.heading - from.heading) * share).normalize_or(from.heading);
+        let local = DVec2::new(heading.dot(away), -heading.perp_dot(away));
+        let [left, right] = [0, 1].map(|side| mix(from.reach[side], to.reach[side]));
+        let on_bed = local.clamp(DVec2::new(-from.margin, -left), DVec2::new(from.margin, right));
+        let bed = mix(from.bed, to.bed) + on_bed.dot(DVec2::new(from.grade, mix(from.tilt, to.tilt)));
+        Some(Demand { bed, outside: local.distance(on_bed) })
+    }
+}
+
+/// The height that side slopes allow, and how far from its bed the binding slope has come.
+#[derive(Clone, Copy)]
+struct Bound {
+    height: f64,
+    outside: f64,
+}
+
+fn shape(ground: f64, position: DVec2, near: &[&Stretch]) -> f64 {
+    let mut bed = f64::INFINITY;
+    let [mut ceiling, mut floor] = [Bound { height: ground, outside: f64::INFINITY }; 2];
+    for stretch in near {
+        let Some(demand) = stretch.demand(position) else { continue };
+        if demand.outside == 0.0 {
+            bed = bed.min(demand.bed);
+            continue;
+        }
+        let [cut, fill] = [stretch.road.cut_slope, stretch.road.fill_slope].map(|slope| stretch.rise(slope, demand.outside));
+        let rounding = |rise: f64| (ROUNDING * rise).min(ROUNDING * stretch.road.width);
+        let highest = Bound { height: ground - excess(ground - demand.bed - cut, rounding(cut)), outside: demand.outside };
+        let lowest = Bound { height: ground + excess(demand.bed - fill - ground, rounding(fill)), outside: demand.outside };
+        if highest.height < ground && (highest.height, highest.outside) < (ceiling.height, ceiling.outside) {
+            ceiling = highest;
+        }
+        if lowest.height > ground && (-lowest.height, lowest.outside) < (-floor.height, floor.outside) {
+            floor = lowest;
+        }
+    }
+    match (ceiling.height < ground, floor.height > ground) {
+        _ if bed.is_finite() => bed,
+        // Between stacked switchbacks both cannot have their way: each has it beside its own bed.
+        (true, true) => lerp(ceiling.height, floor.height, ceiling.outside / (ceiling.outside + floor.outside)),
+        (true, false) => ceiling.height,
+        (false, _) => floor.height,
+    }
+}
+
+/// The positive part of `amount`, with its corner rounded over `rounding` to either side.
+fn excess(amount: f64, rounding: f64) -> f64 {
+    let near = (rounding - amount.abs()).max(0.0);
+    amount.max(0.0) + if near > 0.0 { near * near / (4.0 * rounding) } else { 0.0 }
+}
+
+/// Lowers any triangle that still reaches a road, as a large one can across a dip or a twist.
+fn clear_surfaces(ground: &mut Heightfield, roads: &[&BuiltRoad]) {
+    struct Lowering {
+        sample: usize,
+        to: f32,
+    }
+
+    let step = ground.grid().spacing().min_element() / 2.0;
+    let shaped = &*ground;
+    let under = |road: &Road, pair: &[Section]| {
+        let edges = |section: &Section| Side::BOTH.map(|side| section.point(section.offset(side, 0.0)));
+        let ([left, right], [next_left, next_right]) = (edges(&pair[0]), edges(&pair[1]));
+        let [along, across] = [left.distance(next_left).max(right.distance(next_right)), left.distance(right)].map(|span| (span / step).ceil().clamp(2.0, 8.0) as usize);
+        let mut lowerings = Vec::new();
+        for (ahead, aside) in (0..=along).flat_map(|ahead| (0..=across).map(move |aside| (ahead as f64 / along as f64, aside as f64 / across as f64))) {
+            let point = left.lerp(next_left, ahead).lerp(right.lerp(next_right, ahead), aside);
+            let facet = shaped.facet(point.truncate());
+            let too_high = shaped.height_on(&facet) - (point.z - 0.75 * CLEARANCE * road.width);
+            if too_high > 0.0 && shaped.covers(point.truncate()) {
+                lowerings.extend(facet.samples.map(|sample| Lowering { sample, to: shaped.heights()[sample] - too_high as f32 }));
+            }
+        }
+        lowerings
+    };
+    let lowerings: Vec<Lowering> = roads.par_iter().flat_map(|road| road.sections.par_windows(2).flat_map_iter(|pair| under(road.description(), pair))).collect();
+    for Lowering { sample, to } in lowerings {
+        let height = &mut ground.heights_mut()[sample];
+        *height = height.min(to);
+    }
+}

@@ -1,0 +1,118 @@
+//! A road's triangles.
+
+use glam::{DVec3, Vec2};
+
+use super::BuiltRoad;
+use super::alignment::eased_curvature;
+use super::sections::{Section, Side};
+use crate::MapFrame;
+use crate::blend::smoothstep;
+use crate::surface::MeshData;
+
+// These are shares of the road's width.
+const KERB_WIDTH: f64 = 0.085;
+const KERB_HEIGHT: f64 = 0.005;
+/// How far a shoulder's outer slope runs on below the ground.
+const FOOTING: f64 = 0.04;
+/// The furthest that it reaches out, however far down it has to go.
+const FOOT_REACH: f64 = 0.25;
+/// Kerbs begin at a radius of this many widths.
+const KERB_RADIUS: f64 = 16.0;
+
+/// One of a road's meshes. In each, V is the distance along the road in plan.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
+#[non_exhaustive]
+pub enum RoadPart {
+    /// From edge to edge. U runs from 0 on the left to 1 on the right.
+    Surface,
+    /// The loose ground outside each edge, and its slope down into the land. U runs from 0 at the
+    /// edge to 1 where the slope begins, and on to 2.
+    Shoulders,
+    /// The striped strips along bends. U runs from 0 at the edge to 1 outside.
+    Kerbs,
+}
+
+impl RoadPart {
+    /// Every part.
+    pub const ALL: &[Self] = &[Self::Surface, Self::Shoulders, Self::Kerbs];
+}
+
+/// A vertex of a cross-section.
+struct Rib {
+    position: DVec3,
+    normal: DVec3,
+    u: f64,
+}
+
+impl BuiltRoad {
+    /// One part's triangles, which may be none. Inside a bend too tight for the road's width they
+    /// end in a point, and never fold over each other.
+    pub fn mesh(&self, part: RoadPart, frame: MapFrame) -> MeshData {
+        let mut mesh = MeshData::default();
+        match part {
+            RoadPart::Surface => strip(&mut mesh, frame, &self.sections, Side::Right, surface),
+            RoadPart::Shoulders => {
+                for side in Side::BOTH {
+                    strip(&mut mesh, frame, &self.sections, side, |section| self.shoulder(section, side));
+                }
+            }
+            RoadPart::Kerbs if self.description().kerbs => self.add_kerbs(&mut mesh, frame),
+            RoadPart::Kerbs => {}
+        }
+        mesh
+    }
+
+    fn shoulder(&self, section: &Section, side: Side) -> [Rib; 3] {
+        let (width, shoulder, up) = (self.description().width, self.description().shoulder_width(), section.pose.up);
+        let depth = section.drop[side as usize] + FOOTING * width;
+        let [edge, brink, foot] = [0.0, shoulder, shoulder + (2.0 * depth).min(FOOT_REACH * width)].map(|beyond| section.point(section.offset(side, beyond)));
+        let outward = (up + 0.4 * side.sign() * section.pose.right).normalize();
+        [Rib { position: edge, normal: up, u: 0.0 }, Rib { position: brink, normal: up, u: 1.0 }, Rib { position: foot.with_z(brink.z - depth), normal: outward, u: 2.0 }]
+    }
+
+    fn add_kerbs(&self, mesh: &mut MeshData, frame: MapFrame) {
+        let width = self.description().width;
+        let size = |section: &Section| {
+            let sharpness = eased_curvature(self.plan(), section.pose.distance, 2.0 * width).abs() * KERB_RADIUS * width;
+            smoothstep(1.0, 1.25, sharpness) * width
+        };
+        let mut start = 0;
+        let sizes: Vec<f64> = self.sections.iter().map(size).collect();
+        for run in sizes.chunk_by(|a, b| (*a > 0.0) == (*b > 0.0)) {
+            // One section more at each end lets the kerb taper to nothing.
+            let bend = &self.sections[start.max(1) - 1..(start + run.len() + 1).min(sizes.len())];
+            for side in Side::BOTH.into_iter().filter(|_| run[0] > 0.0) {
+                strip(mesh, frame, bend, side, |section| kerb(section, side, size(section)));
+            }
+            start += run.len();
+        }
+    }
+}
+
+fn surface(section: &Section) -> [Rib; 3] {
+    let widths = section.pose.widths;
+    let rib = |offset| Rib { position: section.point(offset), normal: section.pose.up, u: (offset + widths.left) / widths.total() };
+    [section.offset(Side::Left, 0.0), 0.0, section.offset(Side::Right, 0.0)].map(rib)
+}
+
+fn kerb(section: &Section, side: Side, size: f64) -> [Rib; 3] {
+    let up = section.pose.up;
+    let rib = |(u, rise): (f64, f64)| Rib { position: section.point(section.offset(side, u * KERB_WIDTH * size)) + up * (rise * KERB_HEIGHT * size), normal: up, u };
+    [(0.0, 0.0), (0.7, 1.0), (1.0, 0.1)].map(rib)
+}
+
+/// Adds a strip whose ribs run towards `side`.
+fn strip<const RIBS: usize>(mesh: &mut MeshData, frame: MapFrame, sections: &[Section], side: Side, ribs: impl Fn(&Section) -> [Rib; RIBS]) {
+    let first = mesh.positions.len();
+    for section in sections {
+        let mut ribs = ribs(section);
+        if side == Side::Left {
+            ribs.reverse();
+        }
+        for Rib { position, normal, u } in ribs {
+            mesh.push(frame, position, normal, Vec2::new(u as f32, section.pose.distance as f32));
+        }
+    }
+    mesh.join_sections(first, RIBS);
+}

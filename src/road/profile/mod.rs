@@ -1,0 +1,238 @@
+//! A road's height along its length: straight grades and parabolas, as road engineers draw it.
+//!
+//! That is a quadratic B-spline. Its grade is linear between knots and its bending constant, so
+//! limits that hold at the knots hold everywhere. Within them it is the curve that best trades
+//! nearness to the ground against bending.
+
+mod banded;
+mod solve;
+
+use glam::DVec2;
+
+use self::solve::{Combination, Goal, Limit};
+use crate::{Error, Result};
+
+/// A pin outweighs the ground this many times.
+const PIN_WEIGHT: f64 = 1e11;
+/// A pin missed by this share of the road's width is out of reach.
+const PIN_TOLERANCE: f64 = 1e-5;
+/// Bumps shorter than a few times this many widths are ridden over.
+const STIFFNESS: f64 = 1.5;
+
+/// A height that the road must have.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Pin {
+    pub distance: f64,
+    pub height: f64,
+    /// The road's point that asks for it.
+    pub point: usize,
+    pub position: DVec2,
+}
+
+pub(super) struct Brief<'a> {
+    /// Rising from zero to the road's length; at least four.
+    pub knots: &'a [f64],
+    pub closed: bool,
+    pub width: f64,
+    pub max_grade: f64,
+    pub crest_radius: f64,
+    /// In order of distance.
+    pub pins: &'a [Pin],
+}
+
+/// The profile at one distance.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Elevation {
+    pub height: f64,
+    pub grade: f64,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Profile {
+    knots: Vec<f64>,
+    elevations: Vec<Elevation>,
+    /// The length in three dimensions up to each knot.
+    travelled: Vec<f64>,
+}
+
+impl Profile {
+    /// With no ground, the road runs as straight as it can between its pins, or else at zero.
+    pub fn fit(brief: &Brief, ground: Option<&(dyn Fn(f64) -> f64 + Sync)>) -> Result<Self> {
+        brief.check_grades()?;
+        let basis = Basis { knots: brief.knots, closed: brief.closed };
+        let intervals = brief.knots.len() - 1;
+        let between_pins = |distance| brief.between_pins(distance);
+        let wanted = ground.unwrap_or(&between_pins);
+        // Working about a level near the road's own keeps its digits at any altitude.
+        let level = wanted(0.0);
+        let mut goals = Vec::new();
+        let mut limits = Vec::new();
+        for interval in 0..intervals {
+            let (start, run) = (brief.knots[interval], basis.run(interval as isize));
+            let share = run / brief.width;
+            let target = (wanted(start + 0.25 * run) + wanted(start + 0.75 * run)) / 2.0 - level;
+            goals.push(Goal { of: basis.height(interval, 0.5), target, weight: share });
+            let bending = basis.bending(interval);
+            let stiffness = STIFFNESS * STIFFNESS * brief.width * brief.width;
+            goals.push(Goal { of: bending.scaled(stiffness), target: 0.0, weight: share });
+            limits.push(Limit(bending.scaled(brief.crest_radius)));
+            limits.push(Limit(basis.grade(interval, 0.0).scaled(1.0 / brief.max_grade)));
+        }
+        limits.push(Limit(basis.grade(intervals - 1, 1.0).scaled(1.0 / brief.max_grade)));
+        for pin in brief.pins {
+            let (interval, t) = place(brief.knots, pin.distance);
+            goals.push(Goal { of: basis.height(interval, t), target: pin.height - level, weight: PIN_WEIGHT });
+        }
+        let controls = solve::least_squares_within(basis.count(), brief.closed, &goals, &limits, brief.width);
+        let elevation = |knot: usize| {
+            let (interval, t) = if knot < intervals { (knot, 0.0) } else { (knot - 1, 1.0) };
+            Elevation { height: level + basis.height(interval, t).of(&controls), grade: basis.grade(interval, t).of(&controls) }
+        };
+        let mut profile = Self { knots: brief.knots.to_vec(), elevations: (0..=intervals).map(elevation).collect(), travelled: vec![0.0] };
+        for interval in 0..intervals {
+            profile.travelled.push(profile.travelled[interval] + profile.travelled_within(interval, 1.0));
+        }
+        profile.check_pins(brief)?;
+        Ok(profile)
+    }
+
+    fn check_pins(&self, brief: &Brief) -> Result<()> {
+        let miss = |pin: &Pin| (self.at(pin.distance).height - pin.height).abs();
+        match brief.pins.iter().max_by(|a, b| miss(a).total_cmp(&miss(b))) {
+            Some(pin) if miss(pin) > PIN_TOLERANCE * brief.width => Err(pin.out_of_reach(format!(
+                "the pins round it need a sharper crest or dip than the radius of {} allows at a grade of {}",
+                brief.crest_radius, brief.max_grade
+            ))),
+            _ => Ok(()),
+        }
+    }
+
+    pub fn at(&self, distance: f64) -> Elevation {
+        let (interval, t) = place(&self.knots, distance);
+        let (from, to) = (self.elevations[interval], self.elevations[interval + 1]);
+        let grade = from.grade + (to.grade - from.grade) * t;
+        Elevation { height: from.height + (from.grade + grade) / 2.0 * t * self.run(interval), grade }
+    }
+
+    fn run(&self, interval: usize) -> f64 {
+        self.knots[interval + 1] - self.knots[interval]
+    }
+
+    /// Three-point Gauss quadrature, which on so short a parabola is exact to rounding.
+    fn travelled_within(&self, interval: usize, t: f64) -> f64 {
+        let (from, to) = (self.elevations[interval].grade, self.elevations[interval + 1].grade);
+        let stretch = |share: f64| DVec2::new(1.0, from + (to - from) * t * share).length();
+        let aside = 0.15f64.sqrt();
+        (5.0 * stretch(0.5 - aside) + 8.0 * stretch(0.5) + 5.0 * stretch(0.5 + aside)) / 18.0 * t * self.run(interval)
+    }
+
+    pub fn length_3d(&self) -> f64 {
+        self.travelled[self.travelled.len() - 1]
+    }
+
+    pub fn distance_3d(&self, plan_distance: f64) -> f64 {
+        let (interval, t) = place(&self.knots, plan_distance);
+        self.travelled[interval] + self.travelled_within(interval, t)
+    }
+
+    pub fn plan_distance(&self, distance_3d: f64) -> f64 {
+        let (interval, t) = place(&self.travelled, distance_3d);
+        let mut plan = self.knots[interval] + t * self.run(interval);
+        for _ in 0..3 {
+            plan -= (self.distance_3d(plan) - distance_3d) / DVec2::new(1.0, self.at(plan).grade).length();
+        }
+        plan
+    }
+}
+
+/// The interval of some rising marks that holds a value, and the share of the way through it.
+fn place(marks: &[f64], value: f64) -> (usize, f64) {
+    let interval = marks[1..marks.len() - 1].partition_point(|mark| *mark <= value);
+    (interval, ((value - marks[interval]) / (marks[interval + 1] - marks[interval])).clamp(0.0, 1.0))
+}
+
+impl Pin {
+    fn out_of_reach(&self, cause: String) -> Error {
+        Error::OutOfReach { point: self.point, position: self.position, cause }
+    }
+}
+
+impl Brief<'_> {
+    fn length(&self) -> f64 {
+        self.knots[self.knots.len() - 1]
+    }
+
+    fn check_grades(&self) -> Result<()> {
+        let lap = self.pins.first().filter(|_| self.closed).map(|first| Pin { distance: first.distance + self.length(), ..*first });
+        for (from, to) in self.pins.iter().zip(self.pins.iter().skip(1).chain(&lap)) {
+            let (rise, run) = ((to.height - from.height).abs(), to.distance - from.distance);
+            if rise > self.max_grade * run {
+                return Err(to.out_of_reach(format!(
+                    "it differs from point {} by {rise:.3} in a distance of {run:.3}, and the maximum grade is {}",
+                    from.point, self.max_grade
+                )));
+            }
+        }
+        Ok(())
+    }
+
+    fn between_pins(&self, distance: f64) -> f64 {
+        let (Some(&first), Some(&last)) = (self.pins.first(), self.pins.last()) else { return 0.0 };
+        let after = self.pins.partition_point(|pin| pin.distance <= distance);
+        let lapped = |pin: Pin, laps: f64| Pin { distance: pin.distance + laps * self.length(), ..pin };
+        let (from, to) = match after {
+            0 if self.closed => (lapped(last, -1.0), first),
+            0 => return first.height,
+            _ if after < self.pins.len() => (self.pins[after - 1], self.pins[after]),
+            _ if self.closed => (last, lapped(first, 1.0)),
+            _ => return last.height,
+        };
+        crate::blend::lerp(from.height, to.height, (distance - from.distance) / (to.distance - from.distance))
+    }
+}
+
+/// The B-splines. Each control height stands over the middle of an interval; an open road has one
+/// more at each end.
+struct Basis<'a> {
+    knots: &'a [f64],
+    closed: bool,
+}
+
+impl Basis<'_> {
+    fn count(&self) -> usize {
+        if self.closed { self.knots.len() - 1 } else { self.knots.len() + 1 }
+    }
+
+    fn run(&self, interval: isize) -> f64 {
+        let intervals = self.knots.len() as isize - 1;
+        let index = interval.rem_euclid(intervals) as usize;
+        if self.closed || (0..intervals).contains(&interval) { self.knots[index + 1] - self.knots[index] } else { 0.0 }
+    }
+
+    fn combination(&self, interval: usize, weights: [f64; 3]) -> Combination {
+        let first = if self.closed { interval + self.count() - 1 } else { interval };
+        Combination { unknowns: [0, 1, 2].map(|step| (first + step) % self.count()), weights }
+    }
+
+    /// One over the distance to the control before an interval's own, and to the one after.
+    fn closeness(&self, interval: usize) -> [f64; 2] {
+        [-1, 1].map(|step| 2.0 / (self.run(interval as isize) + self.run(interval as isize + step)))
+    }
+
+    fn height(&self, interval: usize, t: f64) -> Combination {
+        let ([before, after], half) = (self.closeness(interval), self.run(interval as isize) / 2.0);
+        let (first, last) = (before * half * (1.0 - t) * (1.0 - t), after * half * t * t);
+        self.combination(interval, [first, 1.0 - first - last, last])
+    }
+
+    fn grade(&self, interval: usize, t: f64) -> Combination {
+        let [before, after] = self.closeness(interval);
+        let (first, last) = (-before * (1.0 - t), after * t);
+        self.combination(interval, [first, -first - last, last])
+    }
+
+    fn bending(&self, interval: usize) -> Combination {
+        let [before, after] = self.closeness(interval);
+        self.combination(interval, [before, -before - after, after]).scaled(1.0 / self.run(interval as isize))
+    }
+}

@@ -1,0 +1,182 @@
+//! The cross-sections that a road's meshes and earthworks are strung on.
+
+use glam::{DVec2, DVec3};
+use rayon::prelude::*;
+use rstar::RTree;
+use rstar::primitives::GeomWithData;
+
+use super::alignment::Alignment;
+use super::{Road, RoadPose};
+use crate::curve::CurvePoint;
+use crate::{Result, check, limits};
+
+/// An edge may stray from its true curve by this share of the road's width.
+const TOLERANCE: f64 = 0.002;
+/// The most that the road turns between two sections, in radians.
+const LARGEST_TURN: f64 = 0.06;
+/// Sections stop this share short of meeting, as the lines between their ends cut corners.
+const SEAM: f64 = 0.004;
+/// Stretches this many widths apart in height pass over each other instead of meeting.
+const HEADROOM: f64 = 0.4;
+const MAX_DEPTH: u32 = 16;
+
+/// A side of the road.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Side {
+    Left,
+    Right,
+}
+
+impl Side {
+    pub const BOTH: [Self; 2] = [Self::Left, Self::Right];
+
+    pub fn sign(self) -> f64 {
+        match self {
+            Self::Left => -1.0,
+            Self::Right => 1.0,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Section {
+    pub pose: RoadPose,
+    /// The unit direction of travel in plan.
+    pub heading: DVec2,
+    /// How far it can reach to the left and right before it meets its neighbours inside a bend.
+    room: [f64; 2],
+    /// How far the ground lies below the outside of the left and right shoulder.
+    pub drop: [f64; 2],
+}
+
+impl Section {
+    fn new(alignment: &Alignment, point: CurvePoint) -> Self {
+        Self { pose: alignment.pose(point), heading: point.tangent, room: [f64::INFINITY; 2], drop: [0.0; 2] }
+    }
+
+    pub fn center(&self) -> DVec2 {
+        self.pose.position.truncate()
+    }
+
+    pub fn width(&self, side: Side) -> f64 {
+        match side {
+            Side::Left => self.pose.widths.left,
+            Side::Right => self.pose.widths.right,
+        }
+    }
+
+    /// The offset, positive to the right, that lies `beyond` an edge, or as far as there is room.
+    pub fn offset(&self, side: Side, beyond: f64) -> f64 {
+        side.sign() * (self.width(side) + beyond).min(self.room[side as usize])
+    }
+
+    pub fn point(&self, offset: f64) -> DVec3 {
+        self.pose.position + self.pose.right * offset
+    }
+}
+
+/// From the start to the end, which on a closed road is the start again.
+pub(super) fn sections(road: &Road, alignment: &Alignment) -> Result<Vec<Section>> {
+    let at = |distance| Section::new(alignment, alignment.plan.at(distance));
+    let marks = marks(alignment);
+    let stretches: Vec<Vec<Section>> = marks
+        .par_windows(2)
+        .map(|pair| {
+            let mut sections = Vec::new();
+            halve(&Section::new(alignment, pair[0].leaving), &Section::new(alignment, pair[1].arriving), &at, road.width, 0, &mut sections);
+            fan(alignment, &pair[1], &mut sections);
+            sections
+        })
+        .collect();
+    let mut sections = vec![Section::new(alignment, marks[0].leaving)];
+    sections.extend(stretches.into_iter().flatten());
+    check::at_most("cross-sections of a road", sections.len(), limits::MESH_TRIANGLES / 4)?;
+    if alignment.plan.is_closed() {
+        let last = sections.len() - 1;
+        sections[last] = Section { pose: RoadPose { distance: alignment.plan.length(), ..sections[0].pose }, ..sections[0] };
+    }
+    make_room(road, alignment, &mut sections);
+    Ok(sections)
+}
+
+/// A place that must have a section. Its two halves differ at a corner.
+struct Mark {
+    arriving: CurvePoint,
+    leaving: CurvePoint,
+}
+
+fn marks(alignment: &Alignment) -> Vec<Mark> {
+    let plan = &alignment.plan;
+    let corners = plan.corners();
+    let at_corner = |distance: &f64| corners.binary_search_by(|[arriving, _]| arriving.distance.total_cmp(distance)).is_ok();
+    let smooth = alignment.knots.iter().filter(|distance| !at_corner(distance)).map(|distance| [plan.at(*distance); 2]);
+    let mut marks: Vec<Mark> = smooth.chain(corners.iter().copied()).map(|[arriving, leaving]| Mark { arriving, leaving }).collect();
+    marks.sort_by(|a, b| a.arriving.distance.total_cmp(&b.arriving.distance));
+    marks
+}
+
+/// Adds the sections after `from`, up to and including `to`.
+fn halve(from: &Section, to: &Section, at: &impl Fn(f64) -> Section, width: f64, depth: u32, sections: &mut Vec<Section>) {
+    let middle = at((from.pose.distance + to.pose.distance) / 2.0);
+    let stray = |side: Side| {
+        let [from, middle, to] = [from, &middle, to].map(|section| section.point(section.offset(side, 0.0)));
+        (middle - from).cross(to - from).length() > TOLERANCE * width * from.distance(to)
+    };
+    let turns = [from, to].iter().any(|end| end.heading.distance(middle.heading) > LARGEST_TURN / 2.0);
+    // A twisted quad creases along its diagonal, by a quarter of the twist.
+    let twists = (to.pose.bank - from.pose.bank).abs() > 8.0 * TOLERANCE;
+    if depth < MAX_DEPTH && (turns || twists || (depth < 4 && Side::BOTH.into_iter().any(stray))) {
+        halve(from, &middle, at, width, depth + 1, sections);
+        halve(&middle, to, at, width, depth + 1, sections);
+    } else {
+        sections.push(*to);
+    }
+}
+
+/// Adds the sections that swing round a corner.
+fn fan(alignment: &Alignment, mark: &Mark, sections: &mut Vec<Section>) {
+    let (from, to) = (mark.arriving.tangent, mark.leaving.tangent);
+    let turn = libm::atan2(from.perp_dot(to), from.dot(to));
+    let steps = if from == to { 0 } else { (turn.abs() / LARGEST_TURN).ceil() as usize };
+    let first = sections.len() - 1;
+    for step in 1..=steps {
+        let (sine, cosine) = libm::sincos(turn * step as f64 / steps as f64);
+        let mut point = mark.arriving;
+        point.tangent = from * cosine + from.perp() * sine;
+        sections.push(Section::new(alignment, point));
+    }
+    if steps > 0 {
+        let inside = if turn > 0.0 { Side::Left } else { Side::Right };
+        sections[first..].iter_mut().for_each(|section| section.room[inside as usize] = 0.0);
+    }
+}
+
+/// Stops each section where it is as near to another part of the same bend as to its own place.
+/// Such sections never cross, and together they still cover all of the road.
+fn make_room(road: &Road, alignment: &Alignment, sections: &mut [Section]) {
+    let centers = sections.iter().enumerate().map(|(index, section)| GeomWithData::new(<[f64; 2]>::from(section.center()), index));
+    let centers = RTree::bulk_load(centers.collect());
+    let period = if alignment.plan.is_closed() { alignment.plan.length() } else { f64::INFINITY };
+    let room = |section: &Section| {
+        let reach = section.pose.widths.left.max(section.pose.widths.right) + road.shoulder_width() + 0.25 * road.width;
+        let (right, level) = (-section.heading.perp(), section.pose.right.truncate().length());
+        let mut most_curved = [section.pose.curvature, -section.pose.curvature];
+        for other in centers.locate_within_distance(section.center().into(), 4.0 * reach * reach).map(|found| &sections[found.data]) {
+            let apart = (other.pose.distance - section.pose.distance).abs();
+            let same_bend = apart.min(period - apart) < 4.0 * reach;
+            let abreast = other.heading.dot(section.heading) < -0.8 && (other.pose.position.z - section.pose.position.z).abs() < HEADROOM * road.width;
+            let chord = other.center() - section.center();
+            if (same_bend || abreast) && chord.length() > 1e-6 * road.width {
+                // That of the circle which touches the road here and passes through the other place.
+                let curvature = 2.0 * chord.dot(right) / chord.length_squared();
+                most_curved = [most_curved[0].max(-curvature), most_curved[1].max(curvature)];
+            }
+        }
+        [0, 1].map(|side| if most_curved[side] > 0.0 { (1.0 - SEAM) / (most_curved[side] * level) } else { f64::INFINITY }.min(section.room[side]))
+    };
+    let mut rooms: Vec<[f64; 2]> = sections.par_iter().map(room).collect();
+    if period.is_finite() {
+        rooms[0] = rooms[rooms.len() - 1];
+    }
+    sections.iter_mut().zip(rooms).for_each(|(section, room)| section.room = room);
+}
