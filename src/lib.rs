@@ -1,4 +1,38 @@
-#![allow(dead_code)]
+//! Terrain that passes exactly through your heights, and roads of exact length cut into it.
+//!
+//! ```no_run
+//! # #[cfg(feature = "render")] {
+//! use bevy::prelude::*;
+//! use bevy_landform::prelude::*;
+//!
+//! App::new().add_plugins((DefaultPlugins, LandformPlugin::default())).add_systems(Startup, setup).run();
+//!
+//! fn setup(mut commands: Commands) {
+//!     let heights = [[260, 120, 310], [90, 40, 130], [20, 60, 280]];
+//!     let points = [[-500.0, -400.0], [300.0, -300.0], [400.0, 300.0], [-300.0, 200.0]];
+//!     let land = commands.spawn(Terrain::fractal(heights).size(2000.0)).id();
+//!     commands.spawn((Road::through(points).closed().width(9.0), ChildOf(land)));
+//! }
+//! # }
+//! ```
+//!
+//! Descriptions ([`Terrain`](terrain::Terrain), [`Road`](road::Road)) are plain data, and are checked
+//! when they are built. Geometry is `f64` in map axes: x east, y north, z up. Meshes and everything
+//! in Bevy's world are `f32` with X east, Y up and Z south; [`MapFrame`] converts.
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | none | The geometry and the file formats, with no Bevy. |
+//! | `bevy` | The plugin with no renderer: components, meshes and queries, for servers. |
+//! | `render` (default) | Materials, water, sky, levels of detail that follow cameras, and picking. |
+//! | `editor` | An orbit camera and an egui panel of live parameters. |
+//! | `avian` | Colliders that follow edits. |
+//! | `window` | A window, for the examples and the `landform` program. |
+//! | `cli` | The `landform` program. |
+
+#![warn(missing_docs)]
+#![forbid(unsafe_code)]
+
 mod blend;
 mod cancel;
 mod check;
@@ -9,6 +43,8 @@ mod space;
 
 pub mod curve;
 pub mod fractal;
+pub mod io;
+pub mod level;
 pub mod road;
 pub mod scatter;
 pub mod surface;
@@ -17,4 +53,14 @@ pub mod terrain;
 pub use cancel::Cancel;
 pub use color::Rgb;
 pub use error::{Error, FilePlace, Result};
+pub use glam::{DVec2, DVec3};
 pub use space::{Bounds, MapFrame};
+
+/// What most programs need. None of it clashes with Bevy's prelude.
+pub mod prelude {
+    pub use crate::Rgb;
+    pub use crate::curve::Waypoint;
+    pub use crate::level::Level;
+    pub use crate::road::{Banking, Lane, Markings, OffsetPath, PathCurve, Road, RoadPoint, RoadPreset};
+    pub use crate::terrain::{Layer, Look, Preset, Stroke, Style, Terrain, Water};
+}

@@ -163,6 +163,7 @@ impl BuiltRoad {
     }
 
     /// Fills the caches behind queries, so that the first query is as quick as the rest.
+    #[cfg(feature = "bevy")]
     pub(crate) fn prepare_queries(&self) {
         self.chords();
     }

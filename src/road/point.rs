@@ -68,7 +68,7 @@ impl RoadPoint {
         self
     }
 
-    pub(super) fn check(&self) -> Result<()> {
+    pub(crate) fn check(&self) -> Result<()> {
         check::finite("the height", self.height.unwrap_or(0.0))?;
         check::within("the bank in radians", self.bank.unwrap_or(0.0), -STEEPEST_BANK, STEEPEST_BANK)?;
         self.widths.map_or(Ok(()), |widths| {

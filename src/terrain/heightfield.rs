@@ -114,6 +114,11 @@ impl Heightfield {
         &self.heights
     }
 
+    /// Every sample as a point on the map, the north row first.
+    pub fn points(&self) -> impl Iterator<Item = DVec3> {
+        (0..self.grid.rows()).flat_map(move |row| (0..self.grid.columns()).map(move |column| self.point(column, row)))
+    }
+
     pub(crate) fn heights_mut(&mut self) -> &mut [f32] {
         &mut self.heights
     }

@@ -1,1 +1,74 @@
-fn main(){}
+//! The `landform` program.
+
+mod arguments;
+mod edit;
+mod fractal;
+mod grid;
+mod output;
+mod road;
+#[cfg(all(feature = "editor", feature = "window"))]
+mod window;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+/// Terrain through your heights, and roads with exact length.
+///
+/// With no command, it opens the built-in showcase. Files are in map coordinates: x east, y north, z up.
+#[derive(Parser)]
+#[command(name = "landform", version)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Option<Command>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Show a file, or the showcase, with a panel of live parameters
+    Edit(edit::Edit),
+    /// Make terrain through a matrix of control heights
+    Fractal(fractal::Fractal),
+    /// Make terrain through scattered samples
+    Grid(grid::Grid),
+    /// Make a road through points
+    Road(road::Road),
+}
+
+/// Why a command stopped.
+enum Failure {
+    /// The arguments do not go together.
+    Usage(String),
+    /// The work could not be done.
+    Work(String),
+}
+
+impl From<bevy_landform::Error> for Failure {
+    fn from(error: bevy_landform::Error) -> Self {
+        Self::Work(error.to_string())
+    }
+}
+
+type Outcome<T = ()> = Result<T, Failure>;
+
+/// Blames a file for an error in what was read from it.
+fn blame(file: &std::path::Path) -> impl Fn(bevy_landform::Error) -> Failure {
+    move |error| Failure::Work(format!("{}: {error}", file.display()))
+}
+
+fn main() -> ExitCode {
+    let outcome = match Arguments::parse().command {
+        None => edit::Edit::default().run(),
+        Some(Command::Edit(edit)) => edit.run(),
+        Some(Command::Fractal(fractal)) => fractal.run(),
+        Some(Command::Grid(grid)) => grid.run(),
+        Some(Command::Road(road)) => road.run(),
+    };
+    let (message, code) = match outcome {
+        Ok(()) => return ExitCode::SUCCESS,
+        Err(Failure::Work(message)) => (message, 1),
+        Err(Failure::Usage(message)) => (message, 2),
+    };
+    eprintln!("error: {message}");
+    ExitCode::from(code)
+}

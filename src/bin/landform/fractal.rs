@@ -1,0 +1,69 @@
+use std::path::PathBuf;
+
+use bevy_landform::DVec2;
+use bevy_landform::fractal::{FractalCoons, Net, Scaling};
+use bevy_landform::io::read_control_heights;
+use bevy_landform::terrain::{Style, Terrain};
+
+use crate::Outcome;
+use crate::arguments::Pair;
+use crate::output::{Format, Output};
+
+/// Writes .asc, .csv (x,y,z), .obj (Y up) or 16-bit .png.
+#[derive(clap::Args)]
+#[command(allow_negative_numbers = true)]
+pub struct Fractal {
+    /// A matrix of heights, the north row first
+    #[arg(value_name = "CONTROL.csv")]
+    control: PathBuf,
+    /// The terrain's size east and north
+    #[arg(long, value_name = "W,H", allow_hyphen_values = true)]
+    extent: Pair<f64>,
+    /// Samples east and north, both edges included
+    #[arg(long, value_name = "N[,M]")]
+    size: Pair<usize>,
+    /// The map position of the south-west sample
+    #[arg(long, value_name = "X,Y", default_value = "0,0", allow_hyphen_values = true)]
+    origin: Pair<f64>,
+    /// What is made of the fractal surface
+    #[arg(long, value_enum, default_value = "natural")]
+    style: StyleName,
+    /// Blend across each cell (1) or each block of 2 × 2 cells (2)
+    #[arg(long, default_value_t = 1, value_parser = clap::value_parser!(u8).range(1..=2))]
+    net: u8,
+    /// The vertical scaling factor, between -1 and 1
+    #[arg(long, value_name = "D", conflicts_with = "dimension")]
+    scaling: Option<f64>,
+    /// The box dimension of the curves along rows and columns, from 1 to under 2 [default: 1.05]
+    #[arg(long, value_name = "D")]
+    dimension: Option<f64>,
+    /// Chooses among natural landscapes through the same heights
+    #[arg(long, value_name = "S", default_value_t = 0)]
+    seed: u64,
+    /// Bend a pure grid through control heights that fall between its samples, as a natural one always is
+    #[arg(long)]
+    exact: bool,
+    #[command(flatten)]
+    output: Output,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum StyleName {
+    /// Warped and eroded
+    Natural,
+    /// As published
+    Pure,
+}
+
+impl Fractal {
+    pub fn run(self) -> Outcome {
+        let format = self.output.format(Format::ALL, &[&self.control])?;
+        let scaling = self.scaling.map(Scaling::Factor).or(self.dimension.map(Scaling::Dimension)).unwrap_or_default();
+        let net = if self.net == 1 { Net::One } else { Net::Two };
+        let control = FractalCoons::new(read_control_heights(&self.control)?).scaling(scaling).net(net);
+        let center = DVec2::from(self.origin.0) + DVec2::from(self.extent.0) / 2.0;
+        let terrain = Terrain::fractal(control).size(self.extent.0).center(center).resolution(self.size.0).seed(self.seed);
+        let terrain = if self.style == StyleName::Pure { terrain.style(Style::Pure).exact(self.exact) } else { terrain };
+        self.output.write_terrain(format, terrain, &self.control)
+    }
+}

@@ -1,0 +1,46 @@
+//! Writes tables of points. Every number reads back to the same bits.
+
+use std::path::Path;
+
+use glam::DVec3;
+
+use super::output::write_whole;
+use crate::road::{BuiltRoad, DrapedPath, Lane};
+use crate::{Result, check, limits};
+
+/// Writes `x,y,z`.
+pub fn write_points_csv(path: impl AsRef<Path>, points: impl IntoIterator<Item = DVec3>) -> Result<()> {
+    write_whole(path.as_ref(), |file| {
+        writeln!(file, "x,y,z")?;
+        points.into_iter().try_for_each(|DVec3 { x, y, z }| writeln!(file, "{x},{y},{z}"))
+    })
+}
+
+/// Writes the centre line as `s,x,y,z,curvature,bank`, every `step` of its plan length and at its end.
+pub fn write_road_csv(path: impl AsRef<Path>, road: &BuiltRoad, step: f64) -> Result<()> {
+    check::positive("the step", step)?;
+    let length = road.plan_length();
+    // A last step shorter than rounding would only repeat the end.
+    let steps = (length / step * (1.0 - 1e-12)).ceil() as usize;
+    check::at_most("rows in a road's table", steps, limits::SAMPLES)?;
+    write_whole(path.as_ref(), |file| {
+        writeln!(file, "s,x,y,z,curvature,bank")?;
+        for distance in (0..steps).map(|index| index as f64 * step).chain([length]) {
+            let pose = road.pose_at(distance, Lane::Center);
+            let DVec3 { x, y, z } = pose.position;
+            writeln!(file, "{distance},{x},{y},{z},{},{}", pose.curvature, pose.bank)?;
+        }
+        Ok(())
+    })
+}
+
+/// Writes `x,y,z,part`, with the parts counted from 0.
+pub fn write_offset_csv(path: impl AsRef<Path>, parts: &[DrapedPath]) -> Result<()> {
+    write_whole(path.as_ref(), |file| {
+        writeln!(file, "x,y,z,part")?;
+        for (index, part) in parts.iter().enumerate() {
+            part.points.iter().try_for_each(|DVec3 { x, y, z }| writeln!(file, "{x},{y},{z},{index}"))?;
+        }
+        Ok(())
+    })
+}

@@ -1,0 +1,117 @@
+//! The one pipeline, shared by the plugin and the command line.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::{Level, LevelPath};
+use crate::io::NamedMesh;
+use crate::road::{BuiltRoad, DrapedPath, OffsetPath, RoadPart, reshape};
+use crate::terrain::{BuiltTerrain, Heightfield};
+use crate::{Bounds, Cancel, MapFrame, Result};
+
+/// Finished ground, with the roads that are cut into it.
+#[derive(Clone, Debug, Default)]
+pub struct BuiltLevel {
+    terrain: Option<BuiltTerrain>,
+    ground: Option<Arc<Heightfield>>,
+    roads: Vec<Arc<BuiltRoad>>,
+    paths: Vec<BuiltPath>,
+}
+
+/// An offset path, trimmed and draped.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct BuiltPath {
+    /// What it was built from.
+    pub description: OffsetPath,
+    /// What is left of it after trimming.
+    pub parts: Vec<DrapedPath>,
+}
+
+impl Level {
+    /// Builds the terrain, lays the roads over it, reshapes it to meet them, and drapes the paths.
+    pub fn build(&self) -> Result<BuiltLevel> {
+        self.rebuild(None, &Cancel::default())
+    }
+
+    /// Builds the level, reusing what it shares with an earlier build. The result has the same bits
+    /// as a fresh one.
+    pub fn rebuild(&self, earlier: Option<&BuiltLevel>, cancel: &Cancel) -> Result<BuiltLevel> {
+        let terrain = self.terrain.as_ref().map(|terrain| terrain.rebuild(earlier.and_then(BuiltLevel::terrain), cancel)).transpose()?;
+        let roads: Vec<Result<BuiltRoad>> = self.roads.par_iter().map(|road| road.build(terrain.as_ref())).collect();
+        let mut level = BuiltLevel::assemble(terrain, roads.into_iter().collect::<Result<_>>()?, cancel)?;
+        let drape = |LevelPath { path, road }: &LevelPath| level.drape(path, *road);
+        level.paths = self.paths.iter().map(drape).collect::<Result<_>>()?;
+        Ok(level)
+    }
+}
+
+impl BuiltLevel {
+    /// Cuts roads into the terrain that they were laid over.
+    pub(crate) fn assemble(terrain: Option<BuiltTerrain>, mut roads: Vec<BuiltRoad>, cancel: &Cancel) -> Result<Self> {
+        let cutting: Vec<&BuiltRoad> = roads.iter().filter(|road| road.description().earthworks).collect();
+        let ground = match &terrain {
+            Some(terrain) if !cutting.is_empty() => Some(Arc::new(reshape(terrain.heights(), &cutting, cancel)?)),
+            terrain => terrain.as_ref().map(|terrain| terrain.heights().clone()),
+        };
+        if let Some(ground) = &ground {
+            roads.iter_mut().for_each(|road| road.settle_on(ground));
+        }
+        Ok(Self { terrain, ground, roads: roads.into_iter().map(Arc::new).collect(), paths: Vec::new() })
+    }
+
+    pub(crate) fn drape(&self, path: &OffsetPath, road: Option<usize>) -> Result<BuiltPath> {
+        let road = road.and_then(|road| self.roads.get(road));
+        Ok(BuiltPath { description: path.clone(), parts: path.drape(road.map(Arc::as_ref), self.ground.as_deref())? })
+    }
+
+    /// The terrain, as it is before any road.
+    pub fn terrain(&self) -> Option<&BuiltTerrain> {
+        self.terrain.as_ref()
+    }
+
+    /// The ground with the roads cut into it.
+    pub fn ground(&self) -> Option<&Arc<Heightfield>> {
+        self.ground.as_ref()
+    }
+
+    /// The roads, in the level's order.
+    pub fn roads(&self) -> &[Arc<BuiltRoad>] {
+        &self.roads
+    }
+
+    /// The paths, in the level's order.
+    pub fn paths(&self) -> &[BuiltPath] {
+        &self.paths
+    }
+
+    /// The terrain's part of the map, or with no terrain the roads'.
+    pub fn bounds(&self) -> Bounds {
+        let of_road = |road: &Arc<BuiltRoad>| road.plan().bounds().grown(road.description().width);
+        let of_roads = || Bounds::of(self.roads.iter().map(of_road).flat_map(|bounds| [bounds.min, bounds.max]));
+        self.ground.as_ref().map_or_else(of_roads, |ground| ground.grid().bounds())
+    }
+
+    /// How the map lies in the meshes' space.
+    pub fn frame(&self) -> MapFrame {
+        self.terrain.as_ref().map_or_else(|| MapFrame::suited_to(self.bounds()), BuiltTerrain::frame)
+    }
+
+    /// The ground, each part of each road, and each path, all in the level's [`frame`](Self::frame).
+    pub fn meshes(&self) -> Result<Vec<NamedMesh>> {
+        let frame = self.frame();
+        let mut meshes = Vec::new();
+        if let Some(ground) = &self.ground {
+            meshes.push(NamedMesh { name: "ground".into(), mesh: ground.mesh(frame)? });
+        }
+        for (index, road) in self.roads.iter().enumerate() {
+            meshes.extend(RoadPart::ALL.iter().map(|part| NamedMesh { name: format!("road_{index}_{part:?}").to_lowercase(), mesh: road.mesh(*part, frame) }));
+        }
+        for (index, path) in self.paths.iter().enumerate() {
+            meshes.push(NamedMesh { name: format!("path_{index}"), mesh: path.description.mesh(&path.parts, frame) });
+        }
+        meshes.retain(|named| !named.mesh.triangles.is_empty());
+        Ok(meshes)
+    }
+}
