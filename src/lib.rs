@@ -42,9 +42,13 @@ pub mod limits;
 mod space;
 
 pub mod curve;
+#[cfg(feature = "editor")]
+pub mod editor;
 pub mod fractal;
 pub mod io;
 pub mod level;
+#[cfg(feature = "bevy")]
+pub mod plugin;
 pub mod road;
 pub mod scatter;
 pub mod surface;
@@ -60,7 +64,15 @@ pub use space::{Bounds, MapFrame};
 pub mod prelude {
     pub use crate::Rgb;
     pub use crate::curve::Waypoint;
+    #[cfg(feature = "editor")]
+    pub use crate::editor::{EditorPlugin, OrbitCamera};
     pub use crate::level::Level;
+    #[cfg(feature = "avian")]
+    pub use crate::plugin::Solid;
+    #[cfg(feature = "bevy")]
+    pub use crate::plugin::{BuildStatus, Built, Ground, LandformPlugin, LandformSystems, Roads};
+    #[cfg(feature = "render")]
+    pub use crate::plugin::{CustomMaterial, Sky, TerrainTextures};
     pub use crate::road::{Banking, Lane, Markings, OffsetPath, PathCurve, Road, RoadPoint, RoadPreset};
     pub use crate::terrain::{Layer, Look, Preset, Stroke, Style, Terrain, Water};
 }

@@ -6,7 +6,7 @@ use png::{BitDepth, ColorType, Encoder};
 
 use super::output::write_whole;
 use crate::terrain::Heightfield;
-use crate::{Result, Rgb};
+use crate::{Result, Rgb, check};
 
 /// Writes a 16-bit grey PNG in which the lowest height is 0 and the highest 65535. Those two heights
 /// are in its text chunks `height_min` and `height_max`.
@@ -39,6 +39,13 @@ pub struct Picture {
 }
 
 impl Picture {
+    /// Takes one or more whole rows of `width` pixels.
+    pub fn new(width: usize, pixels: Vec<Rgb>) -> Result<Self> {
+        check::at_least("pixels in a row", width, 1)?;
+        check::count("pixels", pixels.len(), pixels.len().div_ceil(width).max(1) * width)?;
+        Ok(Self { width, pixels })
+    }
+
     /// Pixels in a row.
     pub fn width(&self) -> usize {
         self.width

@@ -63,6 +63,17 @@ impl BuiltRoad {
         mesh
     }
 
+    /// The surface and both shoulders as one sheet with no seam, for a collider.
+    pub fn solid_mesh(&self, frame: MapFrame) -> MeshData {
+        let mut mesh = MeshData::default();
+        strip(&mut mesh, frame, &self.sections, Side::Right, |section| {
+            let [[_, left_brink, left_foot], [_, right_brink, right_foot]] = Side::BOTH.map(|side| self.shoulder(section, side));
+            let [left, center, right] = surface(section);
+            [left_foot, left_brink, left, center, right, right_brink, right_foot]
+        });
+        mesh
+    }
+
     fn shoulder(&self, section: &Section, side: Side) -> [Rib; 3] {
         let (width, shoulder, up) = (self.description().width, self.description().shoulder_width(), section.pose.up);
         let depth = section.drop[side as usize] + FOOTING * width;

@@ -10,7 +10,7 @@ use super::maps::Land;
 use super::pin::{self, Missed};
 use super::random::Seed;
 use super::source::PlacedSource;
-use super::{Heightfield, Layer, Terrain, TerrainMap};
+use super::{HeightRange, Heightfield, Layer, Terrain, TerrainMap};
 use crate::{Cancel, MapFrame, Result, check};
 
 /// A terrain's ground before any road is cut into it.
@@ -24,6 +24,7 @@ pub struct BuiltTerrain {
     stages: Vec<Stage>,
     pub(super) land: Land,
     missed: Missed,
+    range: HeightRange,
 }
 
 /// The ground with this many layers on it.
@@ -74,7 +75,8 @@ impl Terrain {
         }
         let missed = self.meet_pins(&mut land, &source.pins);
         land.heights.check_finite()?;
-        Ok(BuiltTerrain { description: self.clone(), source, relief, stages, land, missed })
+        let range = land.heights.range();
+        Ok(BuiltTerrain { description: self.clone(), source, relief, stages, land, missed, range })
     }
 
     fn check_extras(&self) -> Result<()> {
@@ -129,6 +131,11 @@ impl BuiltTerrain {
     /// The ground.
     pub fn heights(&self) -> &Arc<Heightfield> {
         &self.land.heights
+    }
+
+    /// Its lowest and highest height.
+    pub fn range(&self) -> HeightRange {
+        self.range
     }
 
     /// How its map lies in its entity's local space.

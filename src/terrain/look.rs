@@ -75,34 +75,3 @@ impl Look {
         }
     }
 }
-
-/// A level sheet of water over a terrain.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
-#[non_exhaustive]
-pub struct Water {
-    /// The height of its surface.
-    pub level: f64,
-    /// Its colour where it is deep.
-    pub color: Rgb,
-    /// Whether it runs on past the terrain's edges to the horizon, as the sea round an island does.
-    pub endless: bool,
-}
-
-impl Water {
-    /// Water within the terrain's edges.
-    pub fn lake(level: f64) -> Self {
-        Self { level, color: Rgb(22, 74, 104), endless: false }
-    }
-
-    /// Water out to the horizon.
-    pub fn sea(level: f64) -> Self {
-        Self { endless: true, ..Self::lake(level) }
-    }
-}
-
-impl From<f64> for Water {
-    fn from(level: f64) -> Self {
-        Self::lake(level)
-    }
-}

@@ -16,6 +16,7 @@ mod pin;
 mod preset;
 mod random;
 mod source;
+mod water;
 
 pub use build::BuiltTerrain;
 #[cfg(feature = "render")]
@@ -27,8 +28,9 @@ pub use grid::Grid;
 pub(crate) use grid::Window;
 pub use heightfield::{HeightRange, Heightfield};
 pub use layer::{Brush, Effect, Layer, Noise, Stroke, Terraces};
-pub use look::{Look, SnowLine, Water};
+pub use look::{Look, SnowLine};
 pub use maps::TerrainMap;
 pub use natural::Natural;
 pub use pin::Missed;
 pub use preset::Preset;
+pub use water::Water;

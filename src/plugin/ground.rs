@@ -1,0 +1,177 @@
+//! Questions about the ground, in world space.
+
+use std::sync::Arc;
+
+use bevy::ecs::system::SystemParam;
+use bevy::math::DVec3;
+use bevy::prelude::*;
+
+use super::space::MapSpace;
+use crate::terrain::{BuiltTerrain, ChunkTree, Heightfield};
+
+/// A terrain's ground as it is shown. The plugin puts it beside the [`Terrain`](crate::terrain::Terrain)
+/// after each build.
+#[derive(Component, Debug)]
+pub struct BuiltGround {
+    pub(super) terrain: BuiltTerrain,
+    pub(super) tree: Arc<ChunkTree>,
+}
+
+impl BuiltGround {
+    /// The heights on the map, with the roads cut in.
+    pub fn heights(&self) -> &Arc<Heightfield> {
+        self.tree.heights()
+    }
+
+    /// The terrain before any road, with its flow, slope and sediment maps.
+    pub fn terrain(&self) -> &BuiltTerrain {
+        &self.terrain
+    }
+
+    /// Its chunks.
+    pub fn tree(&self) -> &Arc<ChunkTree> {
+        &self.tree
+    }
+}
+
+/// A point on a terrain.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct GroundPoint {
+    /// The terrain's entity.
+    pub terrain: Entity,
+    /// Where it is in the world.
+    pub position: Vec3,
+    /// The normal of the triangle there, in the world.
+    pub normal: Dir3,
+    /// Where it is on the terrain's map, as a road point or a stroke would take it.
+    pub map: DVec3,
+}
+
+impl GroundPoint {
+    /// The steepness in the world, as rise over run.
+    pub fn slope(&self) -> f32 {
+        self.normal.xz().length() / self.normal.y.abs().max(f32::MIN_POSITIVE)
+    }
+}
+
+/// Where a ray meets a terrain.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct GroundHit {
+    /// How far along the ray.
+    pub distance: f32,
+    /// The point.
+    pub point: GroundPoint,
+}
+
+/// Reads every built terrain in world space, however each is moved, turned or scaled.
+///
+/// The answers are those of the finest mesh, whatever level of detail is shown. They are `None`
+/// until a terrain's first build ends.
+#[derive(SystemParam)]
+pub struct Ground<'w, 's> {
+    terrains: Query<'w, 's, (Entity, &'static BuiltGround, &'static GlobalTransform)>,
+}
+
+impl Ground<'_, '_> {
+    fn placed(&self) -> impl Iterator<Item = Placed<'_>> {
+        self.terrains.iter().filter_map(Placed::new)
+    }
+
+    fn one(&self, terrain: Entity) -> Option<Placed<'_>> {
+        Placed::new(self.terrains.get(terrain).ok()?)
+    }
+
+    /// The highest ground at a world X and Z.
+    pub fn at(&self, xz: Vec2) -> Option<GroundPoint> {
+        self.placed().filter_map(|terrain| terrain.at(xz)).max_by(|a, b| a.position.y.total_cmp(&b.position.y))
+    }
+
+    /// Its world Y.
+    pub fn height_at(&self, xz: Vec2) -> Option<f32> {
+        self.at(xz).map(|point| point.position.y)
+    }
+
+    /// Its normal.
+    pub fn normal_at(&self, xz: Vec2) -> Option<Dir3> {
+        self.at(xz).map(|point| point.normal)
+    }
+
+    /// Its steepness, as rise over run.
+    pub fn slope_at(&self, xz: Vec2) -> Option<f32> {
+        self.at(xz).map(|point| point.slope())
+    }
+
+    /// The first ground that a ray meets, from above or below.
+    pub fn raycast(&self, ray: Ray3d) -> Option<GroundHit> {
+        self.placed().filter_map(|terrain| terrain.raycast(ray)).min_by(|a, b| a.distance.total_cmp(&b.distance))
+    }
+
+    /// The ground of one terrain at a world X and Z.
+    pub fn at_on(&self, terrain: Entity, xz: Vec2) -> Option<GroundPoint> {
+        self.one(terrain)?.at(xz)
+    }
+
+    /// Where a ray first meets one terrain.
+    pub fn raycast_on(&self, terrain: Entity, ray: Ray3d) -> Option<GroundHit> {
+        self.one(terrain)?.raycast(ray)
+    }
+
+    /// A world position on a terrain's map.
+    pub fn to_map(&self, terrain: Entity, world: Vec3) -> Option<DVec3> {
+        Some(self.one(terrain)?.space.point_to_map(world))
+    }
+
+    /// A position on a terrain's map in the world.
+    pub fn to_world(&self, terrain: Entity, map: DVec3) -> Option<Vec3> {
+        Some(self.one(terrain)?.space.point_to_world(map))
+    }
+
+    /// The smallest box along the world's axes that holds every terrain.
+    pub fn bounds(&self) -> Option<bevy::math::bounding::Aabb3d> {
+        let mut corners = self.placed().flat_map(|terrain| terrain.corners()).peekable();
+        corners.peek()?;
+        Some(bevy::math::bounding::Aabb3d::from_point_cloud(Isometry3d::IDENTITY, corners))
+    }
+}
+
+struct Placed<'a> {
+    entity: Entity,
+    tree: &'a ChunkTree,
+    space: MapSpace,
+}
+
+impl<'a> Placed<'a> {
+    fn new((entity, ground, transform): (Entity, &'a BuiltGround, &GlobalTransform)) -> Option<Self> {
+        Some(Self { entity, tree: &ground.tree, space: MapSpace::new(ground.tree.frame(), transform)? })
+    }
+
+    fn point(&self, map: DVec3, normal: DVec3) -> GroundPoint {
+        GroundPoint { terrain: self.entity, position: self.space.point_to_world(map), normal: self.space.normal_to_world(normal), map }
+    }
+
+    fn corners(&self) -> [Vec3; 8] {
+        let (bounds, range) = (self.tree.bounds(self.tree.root()), self.tree.range());
+        let (low, high) = (bounds.min.extend(range.low.into()), bounds.max.extend(range.high.into()));
+        std::array::from_fn(|corner| self.space.point_to_world(DVec3::select(BVec3::new(corner & 1 > 0, corner & 2 > 0, corner & 4 > 0), high, low)))
+    }
+
+    fn at(&self, xz: Vec2) -> Option<GroundPoint> {
+        let down = self.space.vector_to_map(Vec3::NEG_Y);
+        if down.truncate() == bevy::math::DVec2::ZERO {
+            let position = self.space.point_to_map(xz.extend(0.0).xzy()).truncate();
+            let heights = self.tree.heights();
+            return Some(self.point(position.extend(heights.height_at(position)?), heights.normal_near(position)));
+        }
+        // Tilted, the world's vertical is a slanting line on the map.
+        let top = self.corners().iter().map(|corner| corner.y).fold(f32::MIN, f32::max);
+        let above = xz.extend(top + 1.0 + 0.01 * top.abs()).xzy();
+        Some(self.raycast(Ray3d::new(above, Dir3::NEG_Y))?.point)
+    }
+
+    fn raycast(&self, ray: Ray3d) -> Option<GroundHit> {
+        let hit = self.tree.raycast(self.space.point_to_map(ray.origin), self.space.vector_to_map(*ray.direction))?;
+        Some(GroundHit { distance: hit.distance as f32, point: self.point(hit.position, hit.normal) })
+    }
+}

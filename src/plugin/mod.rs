@@ -1,0 +1,126 @@
+//! The Bevy plugin. Its systems only notice changes, start tasks and apply their results.
+
+mod ground;
+#[cfg(feature = "avian")]
+mod physics;
+#[cfg(feature = "render")]
+mod render;
+mod roads;
+mod site;
+mod space;
+mod status;
+mod viewers;
+
+use bevy::prelude::*;
+
+pub use self::ground::{BuiltGround, Ground, GroundHit, GroundPoint};
+#[cfg(feature = "avian")]
+pub use self::physics::Solid;
+#[cfg(feature = "render")]
+pub use self::render::{CustomMaterial, Sky, TerrainTextures};
+pub use self::roads::{LaidPath, LaidRoad, Roads, RoadSpot, WorldPose};
+pub use self::site::{Piece, PieceKind, Workload};
+pub use self::status::{BuildStatus, Built};
+pub use self::viewers::TerrainViewer;
+use crate::road::{OffsetPath, Road};
+use crate::terrain::{Detail, Terrain};
+
+/// Builds every [`Terrain`], [`Road`] and [`OffsetPath`], and builds it again when it changes.
+///
+/// Add it after `DefaultPlugins`. It also works beside `MinimalPlugins`, where it needs
+/// `TransformPlugin` to follow transforms, and makes meshes only if the app has `Assets<Mesh>`.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct LandformPlugin {
+    /// Whether an app that has no camera gets one that frames the land, and one that has no light a
+    /// sun. They leave when the app's own arrive. Default `true`.
+    pub stand_ins: bool,
+    /// Threads that a build may use. If `None`, all but one of the cores, and at least two.
+    pub threads: Option<usize>,
+}
+
+impl Default for LandformPlugin {
+    fn default() -> Self {
+        Self { stand_ins: true, threads: None }
+    }
+}
+
+impl LandformPlugin {
+    /// Sets whether a missing camera or light is supplied.
+    pub fn stand_ins(mut self, stand_ins: bool) -> Self {
+        self.stand_ins = stand_ins;
+        self
+    }
+
+    /// Sets the threads that a build may use.
+    pub fn threads(mut self, threads: usize) -> Self {
+        self.threads = Some(threads);
+        self
+    }
+}
+
+/// The plugin's systems, in the order that they run in a frame.
+#[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum LandformSystems {
+    /// In `PreUpdate`: shows finished builds, updates what [`Ground`] and [`Roads`] read, and triggers
+    /// [`Built`]. Meshes, colliders and queries change in the same frame.
+    Apply,
+    /// In `PreUpdate`, after `Apply`: gives the new meshes their materials.
+    Dress,
+    /// In `PostUpdate`, after transforms are propagated: notices edits and moved viewers, and starts
+    /// builds.
+    Notice,
+}
+
+/// What can be tuned while the app runs.
+#[derive(Resource, Reflect, Clone, Debug, PartialEq)]
+#[reflect(Resource)]
+#[non_exhaustive]
+pub struct LandformSettings {
+    /// How closely terrain meshes follow the ground.
+    pub detail: Detail,
+    /// About the most that is handed to the renderer in one frame, in bytes. A larger result is
+    /// handed over across frames and then shown at once. Default 8 MB.
+    pub upload_budget: usize,
+}
+
+impl Default for LandformSettings {
+    fn default() -> Self {
+        Self { detail: Detail::default(), upload_budget: 8_000_000 }
+    }
+}
+
+impl Plugin for LandformPlugin {
+    fn build(&self, app: &mut App) {
+        prepare::<Terrain>(app);
+        prepare::<Road>(app);
+        prepare::<OffsetPath>(app);
+        app.register_type::<BuildStatus>()
+            .register_type::<Piece>()
+            .register_type::<TerrainViewer>()
+            .register_type::<LandformSettings>()
+            .init_resource::<LandformSettings>()
+            .insert_resource(Workload::new(self.threads))
+            .configure_sets(PreUpdate, (LandformSystems::Apply, LandformSystems::Dress).chain())
+            .configure_sets(PostUpdate, LandformSystems::Notice.after(TransformSystems::Propagate))
+            .add_systems(PreUpdate, site::apply_results.in_set(LandformSystems::Apply))
+            .add_systems(PostUpdate, (site::notice_edits, site::start_jobs).chain().in_set(LandformSystems::Notice));
+        #[cfg(feature = "avian")]
+        app.register_type::<Solid>();
+        #[cfg(feature = "render")]
+        render::install(app, self);
+    }
+
+    #[cfg(feature = "render")]
+    fn finish(&self, app: &mut App) {
+        render::warn_if_too_early(app);
+    }
+}
+
+/// Makes a description usable on its own, and known to inspectors and scenes.
+fn prepare<Description: Component + bevy::reflect::GetTypeRegistration>(app: &mut App) {
+    app.register_type::<Description>().register_required_components::<Description, Transform>().register_required_components::<Description, BuildStatus>();
+    #[cfg(feature = "render")]
+    app.register_required_components::<Description, Visibility>();
+}

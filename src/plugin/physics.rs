@@ -1,0 +1,56 @@
+//! Colliders for avian.
+
+use avian3d::parry::shape::{HeightFieldFlags, SharedShape};
+use avian3d::parry::utils::Array2;
+use avian3d::prelude::{Collider, RigidBody, TrimeshFlags};
+use bevy::prelude::*;
+
+use crate::surface::MeshData;
+use crate::terrain::{ChunkId, ChunkTree, Window};
+
+/// Colliders are as large as the chunks of this level, with every sample in them.
+const TILE_LEVEL: u8 = 1;
+
+/// Gives a terrain and its roads colliders that follow edits. On a road that has no terrain, it
+/// gives that road one.
+///
+/// They have the triangles of the finest meshes, and are [`Piece`](super::Piece)s of one static body.
+#[derive(Component, Reflect, Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[reflect(Component)]
+#[require(RigidBody::Static)]
+pub struct Solid;
+
+/// The square of ground that one collider covers.
+pub(super) struct Tile<'a> {
+    tree: &'a ChunkTree,
+    pub id: ChunkId,
+}
+
+impl<'a> Tile<'a> {
+    pub fn all(tree: &'a ChunkTree) -> impl Iterator<Item = Self> {
+        tree.level(TILE_LEVEL).map(move |id| Self { tree, id })
+    }
+
+    pub fn window(&self) -> Window {
+        self.id.window(self.tree.grid())
+    }
+
+    pub fn transform(&self) -> Transform {
+        Transform::from_translation(self.tree.frame().to_local(self.tree.bounds(self.id).center().extend(0.0)))
+    }
+
+    /// `Collider::heightfield` scrambles grids that are not square and lets bodies trip on inner
+    /// edges, so this goes to parry. Its cells are split the way the ground's are.
+    pub fn collider(&self) -> Collider {
+        let (window, heights) = (self.window(), self.tree.heights());
+        let by_columns = (window.west..=window.east).flat_map(|column| (window.north..=window.south).map(move |row| heights.height(column, row)));
+        let samples = Array2::new(window.south - window.north + 1, window.east - window.west + 1, by_columns.collect());
+        let size = self.tree.bounds(self.id).size().as_vec2();
+        SharedShape::heightfield_with_flags(samples, [size.x, 1.0, size.y].into(), HeightFieldFlags::FIX_INTERNAL_EDGES).into()
+    }
+}
+
+pub(super) fn road_collider(mesh: MeshData) -> Option<Collider> {
+    let flags = TrimeshFlags::FIX_INTERNAL_EDGES | TrimeshFlags::DELETE_DEGENERATE_TRIANGLES;
+    Collider::try_trimesh_with_config(mesh.positions.into_iter().map(Vec3::from).collect(), mesh.triangles, flags).ok()
+}

@@ -1,0 +1,210 @@
+//! Gives pieces their materials, and keeps them in step with their owners.
+
+use std::sync::Arc;
+
+use bevy::camera::visibility::RenderLayers;
+use bevy::ecs::system::SystemParam;
+use bevy::light::NotShadowCaster;
+use bevy::prelude::*;
+
+use super::looks::ChunkShading;
+use super::materials::{Cover, Paving, RoadMaterial, TerrainMaterial, WaterMaterial, path_material, water_material};
+use crate::Rgb;
+use crate::plugin::{BuiltGround, LaidPath, LaidRoad, Piece, PieceKind};
+use crate::road::RoadPart;
+
+/// What the default materials share. Its presence says that the app draws.
+#[derive(Resource)]
+pub struct Wardrobe {
+    pub(super) grain: Handle<Image>,
+}
+
+impl FromWorld for Wardrobe {
+    fn from_world(world: &mut World) -> Self {
+        Self { grain: world.resource_mut::<Assets<Image>>().add(super::grain::grain()) }
+    }
+}
+
+/// A game's own pictures for a terrain's layers. Each replaces that colour of its
+/// [`Look`](crate::terrain::Look). They repeat, and rock is not stretched on cliffs.
+#[derive(Component, Reflect, Clone, Debug, PartialEq)]
+#[reflect(Component)]
+#[non_exhaustive]
+pub struct TerrainTextures {
+    /// For gentle ground.
+    pub grass: Option<Handle<Image>>,
+    /// For steep ground.
+    pub rock: Option<Handle<Image>>,
+    /// For high ground.
+    pub snow: Option<Handle<Image>>,
+    /// For shores, stream beds and earthworks.
+    pub sand: Option<Handle<Image>>,
+    /// The distance over which each repeats. Default 8.
+    pub tile_size: f32,
+}
+
+impl Default for TerrainTextures {
+    fn default() -> Self {
+        Self { grass: None, rock: None, snow: None, sand: None, tile_size: 8.0 }
+    }
+}
+
+impl TerrainTextures {
+    /// Sets the picture for gentle ground.
+    pub fn grass(mut self, image: Handle<Image>) -> Self {
+        self.grass = Some(image);
+        self
+    }
+
+    /// Sets the picture for steep ground.
+    pub fn rock(mut self, image: Handle<Image>) -> Self {
+        self.rock = Some(image);
+        self
+    }
+
+    /// Sets the picture for high ground.
+    pub fn snow(mut self, image: Handle<Image>) -> Self {
+        self.snow = Some(image);
+        self
+    }
+
+    /// Sets the picture for loose ground.
+    pub fn sand(mut self, image: Handle<Image>) -> Self {
+        self.sand = Some(image);
+        self
+    }
+
+    /// Sets the distance over which each repeats.
+    pub fn tile_size(mut self, size: f32) -> Self {
+        self.tile_size = size;
+        self
+    }
+}
+
+/// Any material in place of the default: on a terrain's ground, a road's surface or a path.
+///
+/// The ground's UVs run from 0 to 1 over the terrain, east and south. For a road's, see [`RoadPart`].
+#[derive(Component, Clone)]
+pub struct CustomMaterial {
+    put_on: Arc<dyn Fn(&mut EntityCommands) + Send + Sync>,
+    take_off: fn(&mut EntityCommands),
+    id: bevy::asset::UntypedAssetId,
+}
+
+impl CustomMaterial {
+    /// The material behind a handle.
+    pub fn new<M: Material>(material: Handle<M>) -> Self {
+        Self {
+            id: material.id().untyped(),
+            put_on: Arc::new(move |piece| {
+                piece.try_insert(MeshMaterial3d(material.clone()));
+            }),
+            take_off: |piece| {
+                piece.try_remove::<MeshMaterial3d<M>>();
+            },
+        }
+    }
+}
+
+impl PartialEq for CustomMaterial {
+    fn eq(&self, other: &Self) -> bool {
+        self.id == other.id
+    }
+}
+
+/// All that a piece's material is made from.
+#[derive(PartialEq)]
+enum Style {
+    Custom(CustomMaterial),
+    Ground(Cover, TerrainTextures),
+    Road(Paving),
+    Path(Rgb),
+    Water(Rgb),
+}
+
+#[derive(Component)]
+pub(super) struct Dressed {
+    style: Style,
+    take_off: fn(&mut EntityCommands),
+}
+
+type Restyled = Or<(Changed<BuiltGround>, Changed<LaidRoad>, Changed<LaidPath>, Changed<CustomMaterial>, Changed<TerrainTextures>)>;
+
+#[derive(SystemParam)]
+pub(super) struct Owners<'w, 's> {
+    grounds: Query<'w, 's, (&'static BuiltGround, Option<&'static TerrainTextures>)>,
+    roads: Query<'w, 's, &'static LaidRoad>,
+    paths: Query<'w, 's, &'static LaidPath>,
+    custom: Query<'w, 's, &'static CustomMaterial>,
+    restyled: Query<'w, 's, (), Restyled>,
+    lost_material: RemovedComponents<'w, 's, CustomMaterial>,
+    lost_textures: RemovedComponents<'w, 's, TerrainTextures>,
+}
+
+impl Owners<'_, '_> {
+    fn style(&self, &Piece { owner, kind }: &Piece) -> Option<Style> {
+        Some(match (kind, self.custom.get(owner)) {
+            (PieceKind::Chunk(_) | PieceKind::Road(RoadPart::Surface) | PieceKind::Path, Ok(custom)) => Style::Custom(custom.clone()),
+            (PieceKind::Chunk(_), _) => {
+                let (ground, textures) = self.grounds.get(owner).ok()?;
+                let textures = textures.cloned().unwrap_or_default();
+                Style::Ground(Cover::new(ground, &textures), textures)
+            }
+            (PieceKind::Road(part), _) => {
+                let road = self.roads.get(owner).ok()?;
+                let look = self.grounds.get(road.map.entity).map(|(ground, _)| ground.terrain.description().look);
+                Style::Road(Paving::new(road, part, look.unwrap_or_default()))
+            }
+            (PieceKind::Path, _) => Style::Path(self.paths.get(owner).ok()?.description.color),
+            (PieceKind::Water, _) => Style::Water(self.grounds.get(owner).ok()?.0.terrain.description().water?.color),
+            (PieceKind::GroundCollider(_) | PieceKind::RoadCollider, _) => return None,
+        })
+    }
+}
+
+#[derive(SystemParam)]
+pub(super) struct Tailor<'w> {
+    wardrobe: Res<'w, Wardrobe>,
+    terrain: ResMut<'w, Assets<TerrainMaterial>>,
+    road: ResMut<'w, Assets<RoadMaterial>>,
+    water: ResMut<'w, Assets<WaterMaterial>>,
+    standard: ResMut<'w, Assets<StandardMaterial>>,
+}
+
+impl Tailor<'_> {
+    fn make(&mut self, style: &Style, shading: &ChunkShading) -> CustomMaterial {
+        let grain = &self.wardrobe.grain;
+        match style {
+            Style::Custom(custom) => custom.clone(),
+            Style::Ground(cover, textures) => CustomMaterial::new(self.terrain.add(cover.material(shading, textures, grain))),
+            Style::Road(paving) => CustomMaterial::new(self.road.add(paving.material(grain))),
+            Style::Path(color) => CustomMaterial::new(self.standard.add(path_material(*color))),
+            Style::Water(color) => CustomMaterial::new(self.water.add(water_material(*color, grain))),
+        }
+    }
+}
+
+pub(super) fn dress_pieces(pieces: Query<(Entity, &Piece, &ChunkShading, Option<&Dressed>)>, mut owners: Owners, mut tailor: Tailor, mut commands: Commands) {
+    let any_restyled = owners.lost_material.read().count() + owners.lost_textures.read().count() > 0 || !owners.restyled.is_empty();
+    for (entity, piece, shading, dressed) in pieces.iter().filter(|(.., dressed)| any_restyled || dressed.is_none()) {
+        let Some(style) = owners.style(piece).filter(|style| dressed.is_none_or(|dressed| dressed.style != *style)) else { continue };
+        let (material, mut entity) = (tailor.make(&style, shading), commands.entity(entity));
+        dressed.into_iter().for_each(|dressed| (dressed.take_off)(&mut entity));
+        (material.put_on)(&mut entity);
+        if piece.kind == PieceKind::Water {
+            entity.try_insert(NotShadowCaster);
+        }
+        entity.try_insert(Dressed { style, take_off: material.take_off });
+    }
+}
+
+/// Bevy does not pass render layers down to children.
+pub(super) fn share_render_layers(pieces: Query<(Entity, &Piece, Option<&RenderLayers>), With<Mesh3d>>, layers: Query<&RenderLayers>, mut commands: Commands) {
+    for (entity, piece, own) in &pieces {
+        match layers.get(piece.owner).ok() {
+            wanted if wanted == own => continue,
+            Some(wanted) => commands.entity(entity).try_insert(wanted.clone()),
+            None => commands.entity(entity).try_remove::<RenderLayers>(),
+        };
+    }
+}

@@ -1,0 +1,77 @@
+#import bevy_pbr::{mesh_functions, pbr_fragment::pbr_input_from_standard_material}
+#import bevy_landform::common::{grain, lit, turned}
+#ifdef PREPASS_PIPELINE
+#import bevy_pbr::prepass_io::{VertexOutput, FragmentOutput}
+#else
+#import bevy_pbr::forward_io::{VertexOutput, FragmentOutput}
+#endif
+
+struct Paving {
+    color: vec3<f32>,
+    width: f32,
+    verge: vec3<f32>,
+    lanes: f32,
+    gravel: vec3<f32>,
+    dash_period: f32,
+    part: u32,
+    paint: u32,
+}
+
+@group(#{MATERIAL_BIND_GROUP}) @binding(100) var<uniform> paving: Paving;
+
+const SURFACE = 0u;
+const SHOULDERS = 1u;
+const KERBS = 2u;
+const EDGE_LINES = 1u;
+const LANE_DASHES = 2u;
+const START_LINE = 4u;
+const WHITE = vec3(0.72, 0.72, 0.68);
+
+// The share of a pixel that lies between two values, so that thin lines fade rather than flicker.
+fn between(x: f32, low: f32, high: f32) -> f32 {
+    let pixel = max(fwidth(x), 1e-6);
+    return clamp((min(x + pixel / 2.0, high) - max(x - pixel / 2.0, low)) / pixel, 0.0, 1.0);
+}
+
+// The same for the first part of every unit.
+fn stripes(x: f32, share: f32) -> f32 {
+    let pixel = max(fwidth(x), 1e-3);
+    let ends = fract(x) + vec2(-0.5, 0.5) * pixel;
+    let painted = floor(ends) * share + min(fract(ends), vec2(share));
+    return (painted.y - painted.x) / pixel;
+}
+
+fn paint(across: f32, along: f32) -> f32 {
+    let line = clamp(0.16 / paving.width, 0.008, 0.025);
+    let edges = between(across, line, 2.0 * line) + between(across, 1.0 - 2.0 * line, 1.0 - line);
+    let dividers = stripes((across + line / 2.0) * paving.lanes, line * paving.lanes) * between(across, 0.5 / paving.lanes, 1.0 - 0.5 / paving.lanes);
+    let dashes = dividers * stripes(along / paving.dash_period, 0.4);
+    let squares = vec2(across, along / paving.width) * 8.0;
+    let start = abs(stripes(squares.x, 0.5) - stripes(squares.y, 0.5)) * between(squares.y, 0.0, 2.0);
+    let wanted = vec3<f32>((vec3(paving.paint) & vec3(EDGE_LINES, LANE_DASHES, START_LINE)) != vec3(0u));
+    return min(dot(wanted, vec3(edges, dashes, start)), 1.0);
+}
+
+@fragment
+fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> FragmentOutput {
+    var surface = pbr_input_from_standard_material(in, is_front);
+    let p = (mesh_functions::get_local_from_world(in.instance_index) * vec4(in.world_position.xyz, 1.0)).xyz;
+    let clumps = grain(turned(p.xz) / 29.0);
+    let grit = grain(p.xz / 2.3);
+
+    var color: vec3<f32>;
+    if paving.part == SURFACE {
+        let streaks = grain(vec2(in.uv.x * 0.7, in.uv.y / 160.0));
+        let worn = 0.5 - 0.5 * cos(in.uv.x * max(paving.lanes, 2.0) * 12.566);
+        let bare = paving.color * (1.0 + 0.3 * clumps.r + 0.35 * streaks.r + 0.5 * grit.g - 0.09 * worn);
+        color = mix(bare, WHITE, paint(in.uv.x, in.uv.y) * (0.9 + 0.3 * grit.a));
+    } else if paving.part == SHOULDERS {
+        let grass = paving.verge * vec3(0.88, 0.9, 0.75) * (1.0 + 0.45 * clumps.a + 0.8 * grit.r + 0.35 * grit.a);
+        let gravel = paving.gravel * (0.75 + 0.3 * clumps.r + 0.9 * grit.g);
+        color = mix(gravel, grass, smoothstep(0.55, 0.95, in.uv.x + 0.5 * clumps.r + 0.6 * grit.r));
+    } else {
+        color = mix(vec3(0.55, 0.03, 0.025), WHITE, stripes(4.0 * in.uv.y / paving.dash_period, 0.5)) * (0.95 + 0.2 * grit.r);
+    }
+    surface.material.base_color = vec4(color, 1.0);
+    return lit(in, surface);
+}

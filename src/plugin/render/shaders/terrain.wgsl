@@ -1,0 +1,123 @@
+#import bevy_pbr::{mesh_functions, pbr_fragment::pbr_input_from_standard_material}
+#import bevy_landform::common::{grain, grain_sampler, lit, turned}
+#ifdef PREPASS_PIPELINE
+#import bevy_pbr::prepass_io::{VertexOutput, FragmentOutput}
+#else
+#import bevy_pbr::forward_io::{VertexOutput, FragmentOutput}
+#endif
+
+struct Cover {
+    grass: vec3<f32>,
+    rock_slope: f32,
+    rock: vec3<f32>,
+    strata: f32,
+    snow: vec3<f32>,
+    snow_line: f32,
+    sand: vec3<f32>,
+    water_level: f32,
+    textured: vec4<f32>,
+    tile_size: f32,
+    relief: f32,
+    size: f32,
+}
+
+@group(#{MATERIAL_BIND_GROUP}) @binding(100) var<uniform> cover: Cover;
+@group(#{MATERIAL_BIND_GROUP}) @binding(103) var<uniform> uv_transform: vec4<f32>;
+@group(#{MATERIAL_BIND_GROUP}) @binding(104) var shading: texture_2d_array<f32>;
+@group(#{MATERIAL_BIND_GROUP}) @binding(105) var shading_sampler: sampler;
+@group(#{MATERIAL_BIND_GROUP}) @binding(106) var grass_texture: texture_2d<f32>;
+@group(#{MATERIAL_BIND_GROUP}) @binding(107) var rock_texture: texture_2d<f32>;
+@group(#{MATERIAL_BIND_GROUP}) @binding(108) var snow_texture: texture_2d<f32>;
+@group(#{MATERIAL_BIND_GROUP}) @binding(109) var sand_texture: texture_2d<f32>;
+
+// Grain seen from all three axes, so that cliffs do not stretch it.
+struct Crags {
+    tone: f32,
+    height: f32,
+    slope: vec3<f32>,
+}
+
+fn crags(position: vec3<f32>, facing: vec3<f32>) -> Crags {
+    let x = grain(position.zy) * facing.x;
+    let y = grain(position.xz) * facing.y;
+    let z = grain(position.xy) * facing.z;
+    return Crags(x.r + y.r + z.r, x.a + y.a + z.a, vec3(y.g + z.g, x.b + z.b, x.g + y.b));
+}
+
+fn picture(image: texture_2d<f32>, position: vec3<f32>, facing: vec3<f32>) -> vec3<f32> {
+    let p = position / cover.tile_size;
+    return textureSample(image, grain_sampler, p.zy).rgb * facing.x
+        + textureSample(image, grain_sampler, p.xz).rgb * facing.y
+        + textureSample(image, grain_sampler, p.xy).rgb * facing.z;
+}
+
+@fragment
+fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> FragmentOutput {
+    var surface = pbr_input_from_standard_material(in, is_front);
+    let p = (mesh_functions::get_local_from_world(in.instance_index) * vec4(in.world_position.xyz, 1.0)).xyz;
+
+    let uv = in.uv * uv_transform.xy + uv_transform.zw;
+    let shape = textureSample(shading, shading_sampler, uv, 0) * 2.0 - 1.0;
+    let maps = textureSample(shading, shading_sampler, uv, 1);
+    let normal = vec3(shape.x, sqrt(max(1.0 - dot(shape.xy, shape.xy), 0.002)), shape.y);
+    let slope = length(normal.xz) / normal.y;
+    let gully = shape.z;
+    let valley = shape.w;
+    let flow = maps.r;
+    let sediment = maps.g;
+    let earthworks = smoothstep(0.05, 0.6, maps.b);
+
+    var facing = pow(abs(normal), vec3(4.0));
+    facing /= facing.x + facing.y + facing.z;
+    let region = grain(turned(p.xz) / (0.6 * cover.size));
+    let field = grain(p.xz / 310.0);
+    let clumps = grain(turned(p.xz) / 29.0);
+    let blades = grain(p.xz / 2.3);
+    let cliff = crags(p * vec3(1.0, 1.5, 1.0) / 170.0, facing);
+    let stones = crags(p * vec3(1.0, 1.4, 1.0) / 19.0, facing);
+
+    // Grass is lush where water gathers and parched on crests.
+    let dryness = clamp(0.32 + 0.9 * region.r + 0.7 * field.r + 0.35 * clumps.r - 1.1 * valley - 0.9 * gully - 0.45 * flow, 0.0, 1.0);
+    var grass = mix(cover.grass * vec3(0.55, 0.72, 0.6), mix(cover.grass * vec3(1.45, 1.15, 0.9), cover.sand, 0.1), dryness);
+    grass *= 1.0 + 0.45 * clumps.a + 0.8 * blades.r + 0.35 * blades.a;
+
+    let bed = p.y / cover.relief + 0.035 * region.r + 0.008 * cliff.tone;
+    let bands = grain(vec2(0.9 * bed, 0.37));
+    var rock = cover.rock * (0.8 + 0.55 * cliff.tone + 0.6 * cliff.height + 0.3 * stones.tone + 0.55 * stones.height);
+    rock *= 1.0 + cover.strata * (1.3 * bands.r + vec3(0.3, 0.9, 1.2) * bands.a);
+    var sand = cover.sand * (0.9 + 0.25 * field.r + 0.2 * clumps.r + 0.3 * blades.a);
+    var snow = cover.snow * (0.86 + 0.06 * clumps.r);
+
+    if cover.textured.x > 0.0 { grass = picture(grass_texture, p, facing) * (0.8 + 0.4 * dryness); }
+    if cover.textured.y > 0.0 { rock = picture(rock_texture, p, facing) * (1.0 + 0.5 * cliff.tone); }
+    if cover.textured.z > 0.0 { snow = picture(snow_texture, p, facing); }
+    if cover.textured.w > 0.0 { sand = picture(sand_texture, p, facing); }
+
+    let above_snow = clamp((p.y - cover.snow_line) / cover.relief, -1.0, 1.0);
+    let above_water = min((p.y - cover.water_level) / cover.relief, 1.0);
+    let ragged = 0.55 * cliff.height + 0.35 * cliff.tone + 0.35 * stones.height;
+    // Little grows just under the snow.
+    let barren = smoothstep(-0.3, 0.0, above_snow);
+    let rocky = smoothstep(0.94, 1.06, slope / cover.rock_slope + ragged - 0.9 * gully - 0.25 * sediment + 0.6 * barren);
+    let beach = 1.0 - smoothstep(0.004, 0.008, above_water + 0.008 * field.r + 0.003 * clumps.r + 0.004 * slope);
+    let stream = smoothstep(0.7, 0.9, flow + 0.2 * clumps.r) * (1.0 - smoothstep(0.2, 0.5, slope));
+    let scraped = earthworks * smoothstep(0.3, 0.75, slope + 0.6 * clumps.r + 0.3 * blades.r);
+    let snowy = smoothstep(-0.012, 0.012, above_snow + 0.16 * region.r + 0.1 * ragged + 0.35 * gully + 0.25 * valley)
+        * (1.0 - smoothstep(1.0, 1.25, slope + 1.2 * ragged - 2.0 * gully - above_snow));
+
+    let soil = mix(sand, rock, 0.55) * 0.75;
+    var color = mix(grass, soil, max(0.55 * stream, 0.75 * scraped));
+    color = mix(color, sand, beach);
+    color = mix(color, rock, rocky);
+    color = mix(color, snow, snowy);
+    color *= mix(0.62, 1.0, smoothstep(0.0, 0.0012, above_water));
+
+    let soft = vec3(0.3 * field.g + 0.2 * blades.g, 0.0, 0.3 * field.b + 0.2 * blades.b) * (1.0 - 0.7 * beach);
+    let bump = mix(soft, 1.5 * cliff.slope + 0.9 * stones.slope, rocky) * (1.0 - 0.75 * snowy);
+    let bumped = normalize(normal - bump + normal * dot(bump, normal));
+
+    surface.material.base_color = vec4(max(color, vec3(0.0)), 1.0);
+    surface.N = mesh_functions::mesh_normal_local_to_world(bumped, in.instance_index);
+    surface.diffuse_occlusion *= clamp(1.0 - 0.9 * gully - 0.9 * valley, 0.4, 1.0);
+    return lit(in, surface);
+}

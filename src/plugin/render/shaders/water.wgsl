@@ -1,0 +1,28 @@
+#import bevy_pbr::{mesh_view_bindings::globals, pbr_fragment::pbr_input_from_standard_material}
+#import bevy_landform::common::{grain, lit, turned}
+#ifdef PREPASS_PIPELINE
+#import bevy_pbr::prepass_io::{VertexOutput, FragmentOutput}
+#else
+#import bevy_pbr::forward_io::{VertexOutput, FragmentOutput}
+#endif
+
+@fragment
+fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> FragmentOutput {
+    var surface = pbr_input_from_standard_material(in, is_front);
+    let p = in.world_position.xz;
+    // The clock wraps after an hour, by when each layer has drifted a whole number of repeats.
+    let drift = globals.time / 3600.0;
+    let swell = grain(turned(p) / 420.0 + vec2(9.0, 4.0) * drift);
+    let ripples = grain(p / 47.0 - vec2(20.0, 50.0) * drift);
+
+    let depth = max(in.uv.x, 0.0);
+    let murk = 1.0 - exp(-4.5 * depth);
+    let deep = surface.material.base_color.rgb;
+    let shallow = deep * vec3(2.0, 3.4, 2.2) + vec3(0.0, 0.03, 0.02);
+    let color = mix(shallow, deep, smoothstep(0.0, 0.9, depth)) * (0.8 + 0.12 * swell.r);
+    surface.material.base_color = vec4(color, mix(0.3, 1.0, max(murk, smoothstep(0.8, 1.2, depth))));
+
+    let tilt = 0.16 * swell.gb + 0.22 * ripples.gb;
+    surface.N = normalize(surface.N - vec3(tilt.x, 0.0, tilt.y));
+    return lit(in, surface);
+}

@@ -1,0 +1,124 @@
+//! Questions about roads, in world space.
+
+use std::sync::Arc;
+
+use bevy::ecs::system::SystemParam;
+use bevy::prelude::*;
+
+use super::space::MapSpace;
+use crate::MapFrame;
+use crate::level::BuiltPath;
+use crate::road::{BuiltRoad, Lane, RoadPlace, RoadPose};
+
+/// A road as it is shown, on its terrain's map. The plugin puts it beside the
+/// [`Road`](crate::road::Road) after each build.
+#[derive(Component, Debug, Deref)]
+pub struct LaidRoad {
+    #[deref]
+    pub(super) road: Arc<BuiltRoad>,
+    pub(super) map: MapOwner,
+}
+
+/// An offset path as it is shown, on its terrain's map. The plugin puts it beside the
+/// [`OffsetPath`](crate::road::OffsetPath) after each build.
+#[derive(Component, Debug, Deref)]
+pub struct LaidPath {
+    #[deref]
+    pub(super) path: Arc<BuiltPath>,
+    pub(super) map: MapOwner,
+}
+
+/// The entity in whose local space a map lies.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct MapOwner {
+    pub entity: Entity,
+    pub frame: MapFrame,
+}
+
+/// A place on a road, in the world.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct WorldPose {
+    /// The point on the surface.
+    pub position: Vec3,
+    /// The direction of travel.
+    pub forward: Dir3,
+    /// The surface's normal.
+    pub up: Dir3,
+    /// The same place on the map, with its curvature, grade, bank and widths.
+    pub map: RoadPose,
+}
+
+impl WorldPose {
+    /// The transform of something that stands here and faces along the road.
+    pub fn transform(&self) -> Transform {
+        Transform::from_translation(self.position).looking_to(self.forward, self.up)
+    }
+}
+
+/// Where a point in the world lies relative to a road.
+#[derive(Clone, Copy, Debug, PartialEq, Deref)]
+#[non_exhaustive]
+pub struct RoadSpot {
+    /// The road's entity.
+    pub road: Entity,
+    /// The distance along it, the offset across it and the lane, in the units of its map.
+    #[deref]
+    pub place: RoadPlace,
+    /// The nearest point of its surface, in the world.
+    pub position: Vec3,
+}
+
+/// Reads every built road in world space. Distances are along the road in plan, in the units of its
+/// map. The answers are `None` until a road's first build ends.
+#[derive(SystemParam)]
+pub struct Roads<'w, 's> {
+    roads: Query<'w, 's, (Entity, &'static LaidRoad)>,
+    paths: Query<'w, 's, &'static LaidPath>,
+    transforms: Query<'w, 's, &'static GlobalTransform>,
+}
+
+impl Roads<'_, '_> {
+    fn space(&self, map: MapOwner) -> Option<MapSpace> {
+        MapSpace::new(map.frame, self.transforms.get(map.entity).ok()?)
+    }
+
+    /// A road on its map, for its lengths and its curve.
+    pub fn get(&self, road: Entity) -> Option<&BuiltRoad> {
+        Some(&self.roads.get(road).ok()?.1.road)
+    }
+
+    /// The entities of all the built roads.
+    pub fn iter(&self) -> impl Iterator<Item = Entity> {
+        self.roads.iter().map(|(entity, _)| entity)
+    }
+
+    /// The place at a distance along a road, in a lane: its number from the left, or any [`Lane`].
+    pub fn pose_at(&self, road: Entity, distance: impl Into<f64>, lane: impl Into<Lane>) -> Option<WorldPose> {
+        let (_, laid) = self.roads.get(road).ok()?;
+        let (space, map) = (self.space(laid.map)?, laid.pose_at(distance.into(), lane));
+        Some(WorldPose { position: space.point_to_world(map.position), forward: space.direction_to_world(map.forward), up: space.normal_to_world(map.up), map })
+    }
+
+    /// Where a position lies relative to the nearest road. Heights count, so at an overpass it is the
+    /// nearer deck.
+    pub fn locate(&self, position: Vec3) -> Option<RoadSpot> {
+        let away = |spot: &RoadSpot| spot.position.distance_squared(position);
+        self.iter().filter_map(|road| self.locate_on(road, position)).min_by(|a, b| away(a).total_cmp(&away(b)))
+    }
+
+    /// Where a position lies relative to one road.
+    pub fn locate_on(&self, road: Entity, position: Vec3) -> Option<RoadSpot> {
+        let (_, laid) = self.roads.get(road).ok()?;
+        let space = self.space(laid.map)?;
+        let place = laid.locate(space.point_to_map(position))?;
+        Some(RoadSpot { road, place, position: space.point_to_world(place.nearest) })
+    }
+
+    /// The points of each part of an offset path.
+    pub fn path_points(&self, path: Entity) -> Option<Vec<Vec<Vec3>>> {
+        let laid = self.paths.get(path).ok()?;
+        let space = self.space(laid.map)?;
+        Some(laid.parts.iter().map(|part| part.points.iter().map(|point| space.point_to_world(*point)).collect()).collect())
+    }
+}

@@ -1,0 +1,97 @@
+//! Builds a site's plan. Whatever is refused keeps its last good description, so that one bad
+//! value neither blanks the land nor stops other edits.
+
+use std::sync::Arc;
+
+use bevy::ecs::entity::EntityHashMap;
+use bevy::prelude::*;
+use rayon::prelude::*;
+
+use super::plan::Plan;
+use crate::level::{BuiltLevel, BuiltPath};
+use crate::road::BuiltRoad;
+use crate::terrain::{BuiltTerrain, ChunkTree};
+use crate::{Cancel, Error, MapFrame, Result};
+
+const NO_TERRAIN: Error = Error::Unsolvable("the terrain that it lies on could not be built");
+const NO_ROAD: Error = Error::Unsolvable("the road that it follows could not be built");
+
+pub struct SiteBuild {
+    pub site: Entity,
+    pub terrain: Option<BuiltTerrain>,
+    pub tree: Option<Arc<ChunkTree>>,
+    pub frame: MapFrame,
+    pub roads: Vec<Laid<BuiltRoad>>,
+    pub paths: Vec<Laid<BuiltPath>>,
+    /// How each entity of the plan fared.
+    pub outcomes: EntityHashMap<Result<()>>,
+}
+
+pub struct Laid<T> {
+    pub entity: Entity,
+    pub built: Arc<T>,
+    pub mesh_transform: Transform,
+}
+
+/// The result of a description, or failing that of the one before it.
+struct Attempt<T> {
+    built: Option<T>,
+    outcome: Result<()>,
+}
+
+impl<T> Attempt<T> {
+    fn new(result: Result<T>, fallback: impl FnOnce() -> Option<T>) -> Self {
+        match result {
+            Ok(built) => Self { built: Some(built), outcome: Ok(()) },
+            Err(error) => Self { built: fallback(), outcome: Err(error) },
+        }
+    }
+
+    fn record(self, entity: Entity, outcomes: &mut EntityHashMap<Result<()>>) -> Option<T> {
+        let outcome = outcomes.entry(entity).or_insert(Ok(()));
+        *outcome = outcome.clone().and(self.outcome);
+        self.built
+    }
+}
+
+fn earlier_of<T>(laid: Option<&[Laid<T>]>, entity: Entity) -> Option<&T> {
+    laid?.iter().find(|laid| laid.entity == entity).map(|laid| &*laid.built)
+}
+
+impl SiteBuild {
+    /// Fails only if it is cancelled.
+    pub fn new(site: Entity, plan: &Plan, earlier: Option<&Self>, cancel: &Cancel) -> Result<Self> {
+        let mut outcomes = EntityHashMap::default();
+        let earlier_terrain = earlier.and_then(|earlier| earlier.terrain.as_ref());
+        let terrain = plan.terrain.as_ref().and_then(|terrain| Attempt::new(terrain.rebuild(earlier_terrain, cancel), || earlier_terrain.cloned()).record(site, &mut outcomes));
+        cancel.check()?;
+        let frame = terrain.as_ref().map(BuiltTerrain::frame).unwrap_or_default();
+        let footing = if plan.terrain.is_some() && terrain.is_none() { Err(NO_TERRAIN) } else { Ok(()) };
+
+        let lay = |placed: &super::plan::Placed<crate::road::Road>| {
+            let earlier = earlier_of(earlier.map(|earlier| &earlier.roads[..]), placed.entity);
+            let result = footing.clone().and_then(|()| placed.on_map(frame).build(terrain.as_ref()));
+            Attempt::new(result, || earlier?.description().build(terrain.as_ref()).ok())
+        };
+        let attempts: Vec<Attempt<BuiltRoad>> = plan.roads.par_iter().map(lay).collect();
+        let kept = plan.roads.iter().zip(attempts).filter_map(|(placed, attempt)| Some((placed, attempt.record(placed.entity, &mut outcomes)?)));
+        let (placed_roads, roads): (Vec<_>, Vec<_>) = kept.unzip();
+        let level = BuiltLevel::assemble(terrain.clone(), roads, cancel)?;
+        level.roads().par_iter().for_each(|road| road.prepare_queries());
+        let roads: Vec<Laid<BuiltRoad>> = placed_roads.iter().zip(level.roads()).map(|(placed, road)| Laid { entity: placed.entity, built: road.clone(), mesh_transform: placed.mesh_transform() }).collect();
+
+        let mut paths = Vec::new();
+        for placed in &plan.paths {
+            cancel.check()?;
+            let road = roads.iter().position(|road| Some(road.entity) == placed.road);
+            let guided = if placed.road.is_some() && road.is_none() && placed.description.curve.is_none() { Err(NO_ROAD) } else { Ok(()) };
+            let result = footing.clone().and(guided).and_then(|()| level.drape(&placed.on_map(frame), road));
+            let fallback = || level.drape(&earlier_of(earlier.map(|earlier| &earlier.paths[..]), placed.entity)?.description, road).ok();
+            let built = Attempt::new(result, fallback).record(placed.entity, &mut outcomes);
+            paths.extend(built.map(|built| Laid { entity: placed.entity, built: Arc::new(built), mesh_transform: placed.mesh_transform() }));
+        }
+        cancel.check()?;
+        let tree = terrain.as_ref().zip(level.ground()).map(|(terrain, ground)| Arc::new(ChunkTree::with_earthworks(terrain, ground.clone())));
+        Ok(Self { site, terrain, tree, frame, roads, paths, outcomes })
+    }
+}

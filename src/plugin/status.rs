@@ -1,0 +1,35 @@
+use bevy::prelude::*;
+
+use crate::Error;
+
+/// How far the build of a terrain, road or path has come. Every such entity has one.
+#[derive(Component, Reflect, Clone, Debug, Default, PartialEq)]
+#[reflect(opaque, Component, Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum BuildStatus {
+    /// It, or the land that it shares, has changed since it was last shown.
+    #[default]
+    Building,
+    /// What is shown is what is described.
+    Ready,
+    /// The description was refused. The last good one is still shown.
+    Failed(Error),
+}
+
+/// Triggered on a terrain, road or path when it turns [`Ready`](BuildStatus::Ready).
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_landform::prelude::*;
+/// # fn setup(mut commands: Commands) {
+/// commands.spawn(Terrain::preset(Preset::Hills, 1)).observe(|_: On<Built>, ground: Ground| {
+///     info!("the middle is at {:?}", ground.height_at(Vec2::ZERO));
+/// });
+/// # }
+/// ```
+#[derive(EntityEvent, Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Built {
+    /// What was built.
+    pub entity: Entity,
+}

@@ -1,0 +1,63 @@
+//! The eyes that levels of detail follow.
+
+use bevy::ecs::system::SystemParam;
+use bevy::prelude::*;
+
+use super::space::MapSpace;
+use crate::terrain::{Lens, Viewer};
+
+/// Makes terrain meshes fine near this entity, as every active 3D camera does without it.
+///
+/// Put one where a camera is about to jump to, or on a server's players.
+#[derive(Component, Reflect, Clone, Copy, Debug, PartialEq)]
+#[reflect(Component)]
+#[require(Transform)]
+#[non_exhaustive]
+pub struct TerrainViewer {
+    /// The height of the picture that it stands for. Default 1080.
+    pub pixels: f32,
+    /// That picture's vertical field of view, in radians. Default 45°.
+    pub field_of_view: f32,
+}
+
+impl Default for TerrainViewer {
+    fn default() -> Self {
+        Self { pixels: 1080.0, field_of_view: std::f32::consts::FRAC_PI_4 }
+    }
+}
+
+#[derive(SystemParam)]
+pub(super) struct Viewers<'w, 's> {
+    marked: Query<'w, 's, (&'static TerrainViewer, &'static GlobalTransform)>,
+    #[cfg(feature = "render")]
+    cameras: Query<'w, 's, (&'static Camera, &'static Projection, &'static GlobalTransform), With<Camera3d>>,
+}
+
+impl Viewers<'_, '_> {
+    #[cfg(feature = "render")]
+    pub fn is_empty(&self) -> bool {
+        self.marked.is_empty() && self.cameras.is_empty()
+    }
+
+    /// Every viewer, as a terrain that lies in `space` sees it.
+    pub fn of(&self, space: MapSpace) -> Vec<Viewer> {
+        let viewer = |lens, eye: &GlobalTransform| {
+            let mut viewer = Viewer::new(space.point_to_map(eye.translation()), lens);
+            viewer.scale = space.scale();
+            viewer
+        };
+        let viewers = self.marked.iter().map(|(marked, eye)| viewer(Lens::perspective(marked.pixels.into(), marked.field_of_view.into()), eye));
+        #[cfg(feature = "render")]
+        let viewers = viewers.chain(self.cameras.iter().filter(|(camera, ..)| camera.is_active).map(|(camera, projection, eye)| viewer(lens(camera, projection), eye)));
+        let is_finite = |viewer: &Viewer| viewer.position.is_finite() && matches!(viewer.lens, Lens::Perspective(pixels) | Lens::Orthographic(pixels) if pixels.is_finite());
+        viewers.filter(is_finite).collect()
+    }
+}
+
+#[cfg(feature = "render")]
+fn lens(camera: &Camera, projection: &Projection) -> Lens {
+    let pixels = camera.physical_viewport_size().map_or(1080, |size| size.y);
+    let clip_from_view = projection.get_clip_from_view();
+    let focal = f64::from(pixels) / 2.0 * f64::from(clip_from_view.y_axis.y.abs());
+    if clip_from_view.w_axis.w == 1.0 { Lens::Orthographic(focal) } else { Lens::Perspective(focal) }
+}
