@@ -74,5 +74,5 @@ pub mod prelude {
     #[cfg(feature = "render")]
     pub use crate::plugin::{CustomMaterial, Sky, TerrainTextures};
     pub use crate::road::{Banking, Lane, Markings, OffsetPath, PathCurve, Road, RoadPoint, RoadPreset};
-    pub use crate::terrain::{Layer, Look, Preset, Stroke, Style, Terrain, Water};
+    pub use crate::terrain::{Layer, Look, Preset, SnowLine, Stroke, Style, Terrain, Water};
 }

@@ -10,6 +10,8 @@ use crate::{FilePlace, Result, check};
 
 /// Lines looked at to tell what separates the cells.
 const SNIFFED_LINES: usize = 20;
+/// A quote that has not closed after this many lines is taken for a stray one.
+const LINES_IN_A_CELL: usize = 20;
 
 /// Cells are split by tabs, semicolons, commas, bars or spaces. Lines with no number before the
 /// first with one are titles, and the last of them names the columns. `#` starts a comment line.
@@ -62,8 +64,21 @@ impl<'a> Table<'a> {
         cells
     }
 
+    /// Each record, with the line on which it starts. A quoted cell may run on over a few lines.
     fn lines(&self) -> impl Iterator<Item = (usize, &str)> {
-        (1..).zip(self.text.lines())
+        let (mut rest, mut next_line) = (self.text.as_str(), 1);
+        std::iter::from_fn(move || {
+            let first = rest.split_inclusive('\n').next()?;
+            let mut ends = rest.split_inclusive('\n').take(LINES_IN_A_CELL).scan(0, |end, line| {
+                *end += line.len();
+                Some(*end)
+            });
+            let runs_on = self.delimiter.is_some_and(|delimiter| ends_inside_quotes(first, delimiter));
+            let end = runs_on.then(|| ends.find(|end| rest[..*end].matches('"').count() % 2 == 0)).flatten().unwrap_or(first.len());
+            let (line, record) = (next_line, &rest[..end]);
+            (rest, next_line) = (&rest[end..], line + record.matches('\n').count());
+            Some((line, record))
+        })
     }
 
     pub fn head(&self) -> Result<Head> {
@@ -74,7 +89,8 @@ impl<'a> Table<'a> {
             // A title may hold a year; a row of data holds at least two numbers, or starts with one.
             let numbers = row.cells.iter().filter(|cell| parse(cell).is_some()).count();
             let starts_with_number = row.cells.get(0).and_then(parse).is_some();
-            if comment.is_none() && (numbers > 1 || starts_with_number) {
+            let under_header = titles.last().is_some_and(|title: &Row| title.cells.len() > 1 && title.cells.len() == row.cells.len());
+            if comment.is_none() && (numbers > 1 || starts_with_number || (numbers > 0 && under_header)) {
                 titles.reverse();
                 return Ok(Head { titles, first: row });
             }
@@ -85,7 +101,7 @@ impl<'a> Table<'a> {
 
     /// The rows from line `first` on.
     pub fn rows(&self, first: usize) -> impl Iterator<Item = Row> {
-        let data = self.lines().skip(first - 1).filter(|(_, text)| !text.trim_start().starts_with('#'));
+        let data = self.lines().filter(move |(line, text)| *line >= first && !text.trim_start().starts_with('#'));
         data.map(|(line, text)| Row { line, cells: self.split(text) }).filter(|row| !row.cells.is_empty())
     }
 
@@ -115,4 +131,9 @@ impl<'a> Table<'a> {
 /// Takes a decimal comma and a typographic minus too.
 fn parse(cell: &str) -> Option<f64> {
     cell.parse().ok().or_else(|| cell.replace(',', ".").replace('\u{2212}', "-").parse().ok())
+}
+
+/// A quote opens a cell only at its start: elsewhere it means inches.
+fn ends_inside_quotes(line: &str, delimiter: u8) -> bool {
+    line.matches('"').count() % 2 == 1 && line.split(char::from(delimiter)).any(|cell| cell.starts_with('"') && cell.matches('"').count() % 2 == 1)
 }

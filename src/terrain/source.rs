@@ -27,7 +27,7 @@ pub(super) struct PlacedSource {
 }
 
 enum Shape {
-    Fractal(FractalSurface, Style),
+    Fractal(Box<FractalSurface>, Style),
     Fitted(Box<dyn Interpolant>),
     Raster(Arc<Heightfield>),
 }
@@ -52,7 +52,7 @@ impl PlacedSource {
                 }
                 let grid = terrain.grid_over(bounds, cells.max(surface.cells()))?;
                 let pins = surface.control_points().map(|point| grid.at_share(point.truncate()).extend(point.z)).collect();
-                Ok(placed(Shape::Fractal(surface, *style), grid, pins, 0))
+                Ok(placed(Shape::Fractal(Box::new(surface), *style), grid, pins, 0))
             }
             Source::Samples { points, method } => {
                 let samples = Samples::new(points.iter().copied())?;

@@ -1,0 +1,90 @@
+use bevy_landform::level::BuiltLevel;
+use bevy_landform::prelude::*;
+use bevy_landform::road::RoadPart;
+use bevy_landform::{Cancel, DVec2, DVec3};
+
+use crate::road::{poses, surface};
+use crate::support::{assert_near, field, map_triangles, map_vertex};
+use crate::terrain::HEIGHTS;
+
+fn height(level: &BuiltLevel, x: f64, y: f64) -> f64 {
+    level.ground().unwrap().height_at(DVec2::new(x, y)).unwrap()
+}
+
+/// How far the first road's triangles lie above the ground, at many points of each.
+fn clearances(level: &BuiltLevel) -> impl Iterator<Item = f64> {
+    let inside = |[a, b, c]: [DVec3; 3]| (0..=6).flat_map(move |i| (0..=6 - i).map(move |j| a + (b - a) * f64::from(i) / 6.0 + (c - a) * f64::from(j) / 6.0));
+    map_triangles(&surface(&level.roads()[0])).into_iter().flat_map(inside).map(|point| point.z - height(level, point.x, point.y))
+}
+
+#[test]
+fn cuttings_and_embankments_have_the_slopes_asked_for() {
+    for (level_of_road, slope) in [(-20.0, 1.5), (20.0, -0.8)] {
+        let points = [-80.0, 80.0].map(|x| RoadPoint::new([x, 0.0]).height(level_of_road));
+        let road = Road::through(points).max_grade(1e-4).side_slopes(1.5, 0.8);
+        let level = Level::new(Terrain::raster(field(300.0, 301, |_| 0.0))).road(road).build().unwrap();
+        assert_near(height(&level, 0.0, 3.0), level_of_road, 0.1);
+        assert_near((height(&level, 0.0, 14.0) - height(&level, 0.0, 9.0)) / 5.0, slope, 1e-3);
+        assert_near((height(&level, 90.0, 0.0) - height(&level, 85.0, 0.0)) / 5.0, slope, 1e-3);
+        assert_eq!(height(&level, 0.0, -45.0), 0.0);
+    }
+}
+
+#[test]
+fn a_narrow_road_on_a_coarse_grid_is_not_pierced_and_does_not_float() {
+    let points = [[-400.0, -250.0], [-200.0, 100.0], [-150.0, 60.0], [50.0, -200.0], [100.0, 150.0], [400.0, 200.0]];
+    let road = Road::through(points).width(4.0).max_grade(0.25).banking(Banking::ForSpeed { speed: 15.0, steepest: 0.2 });
+    let level = Level::new(Terrain::fractal(HEIGHTS).size([1024.0, 768.0]).resolution([129, 97])).road(road).build().unwrap();
+    let least = clearances(&level).fold(f64::INFINITY, f64::min);
+    assert!(least > 0.0, "the ground pierces it by {}", -least);
+    let shoulders = level.roads()[0].mesh(RoadPart::Shoulders, level.frame());
+    for foot in (0..shoulders.uvs.len()).filter(|vertex| shoulders.uvs[*vertex][0] == 2.0).map(|vertex| map_vertex(&shoulders, vertex)) {
+        assert!(foot.z < height(&level, foot.x, foot.y), "it floats at {foot}");
+    }
+}
+
+#[test]
+fn stacked_switchbacks_do_not_bury_or_undermine_each_other() {
+    let hillside = Terrain::raster(field(400.0, 401, |position| 1.4 * position.y));
+    let points = [[-150.0, -18.0], [100.0, -10.0], [125.0, -10.0], [135.0, 0.0], [125.0, 10.0], [100.0, 10.0], [-150.0, 18.0]];
+    let level = Level::new(hillside).road(Road::through(points).width(6.0)).build().unwrap();
+    assert!(clearances(&level).all(|clearance| (0.0..0.3).contains(&clearance)));
+}
+
+#[test]
+fn moving_and_deleting_a_banked_road_leaves_no_trace() {
+    let terrain = Terrain::fractal(HEIGHTS).size(900.0).resolution(257);
+    let banked = |north: f64| Road::through([[-300.0, 0.0], [0.0, north], [300.0, 0.0]].map(|point| RoadPoint::new(point).bank(20f64.to_radians())));
+    let then = |earlier: &BuiltLevel, level: Level| level.rebuild(Some(earlier), &Cancel::default()).unwrap();
+    let bare = Level::new(terrain.clone()).build().unwrap();
+    let carved = then(&bare, Level::new(terrain.clone()).road(banked(80.0)));
+    let moved = then(&carved, Level::new(terrain.clone()).road(banked(-120.0)));
+    let back = then(&moved, Level::new(terrain.clone()).road(banked(80.0)));
+    assert!(carved.ground() != bare.ground() && moved.ground() != carved.ground());
+    assert!(back.ground() == carved.ground());
+    assert!(then(&back, Level::new(terrain.clone())).ground() == terrain.build().ok().as_ref().map(|fresh| fresh.heights()));
+    assert!(clearances(&carved).all(|clearance| (0.0..0.3).contains(&clearance)));
+    assert!(then(&bare, Level::new(terrain).road(banked(80.0).earthworks(false))).ground() == bare.ground());
+}
+
+#[test]
+fn the_order_of_roads_does_not_matter() {
+    let roads = [Road::through([[-300.0, -90.0], [300.0, -40.0]]), Road::through([[-300.0, -60.0], [300.0, 10.0]]).width(5.0)];
+    let build = |first: usize| Level::new(Terrain::fractal(HEIGHTS).size(900.0).resolution(200)).road(roads[first].clone()).road(roads[1 - first].clone()).build().unwrap();
+    assert!(build(0).ground() == build(1).ground());
+}
+
+#[test]
+fn paths_lie_on_the_road_and_beyond_it_on_the_ground() {
+    let own = OffsetPath::new(5.0).along(PathCurve::open([[-200.0, 200.0], [200.0, 200.0]]));
+    let road = Road::through([[-300.0, 0.0], [300.0, 0.0]]);
+    let level = Level::new(Terrain::fractal(HEIGHTS).size(900.0).resolution(200)).road(road).path(OffsetPath::new(-2.0)).path(OffsetPath::new(30.0)).path(own).build().unwrap();
+    let points = |path: usize| level.paths()[path].parts[0].points.iter();
+    assert!(poses(&level.roads()[0], 50.0).any(|pose| pose.grade.abs() > 0.05));
+    for point in points(0) {
+        assert!(point.distance(level.roads()[0].pose_at(point.x + 300.0, Lane::Offset(-2.0)).position) < 1e-6);
+    }
+    for (path, north) in [(1, -30.0), (2, 195.0)] {
+        points(path).for_each(|point| assert!(point.distance(DVec3::new(point.x, north, height(&level, point.x, north))) < 1e-6));
+    }
+}
