@@ -24,7 +24,7 @@ fn setup(mut commands: Commands, mut meshes: ResMut<Assets<Mesh>>, mut materials
     }
 
     let body = Cuboid::new(1.9, 0.7, 4.3).mesh().build().translated_by(Vec3::Y * 0.55);
-    let camera = (Sky::default().visibility(20_000.0), Transform::from_xyz(0.0, 4.0, 13.0).looking_at(Vec3::Y * 2.0, Vec3::Y));
+    let camera = (Sky::default().visibility(8000.0), Transform::from_xyz(0.0, 4.0, 13.0).looking_at(Vec3::Y * 2.0, Vec3::Y));
     commands.spawn((Car { track }, Mesh3d(meshes.add(body)), MeshMaterial3d(materials.add(Color::srgb(0.8, 0.08, 0.05))), children![camera]));
 }
 

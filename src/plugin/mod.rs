@@ -114,7 +114,7 @@ impl Plugin for LandformPlugin {
 
     #[cfg(feature = "render")]
     fn finish(&self, app: &mut App) {
-        render::warn_if_too_early(app);
+        render::finish(app);
     }
 }
 

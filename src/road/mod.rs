@@ -1,6 +1,7 @@
 //! Roads: their description, their line over the land, their meshes and their earthworks.
 
 mod alignment;
+mod bends;
 mod built;
 mod description;
 mod earthworks;

@@ -2,22 +2,17 @@
 
 use glam::{DVec2, DVec3};
 use rayon::prelude::*;
-use rstar::RTree;
-use rstar::primitives::GeomWithData;
 
 use super::alignment::Alignment;
+use super::bends::fit_into_bends;
 use super::{Road, RoadPose};
 use crate::curve::CurvePoint;
 use crate::{Result, check, limits};
 
 /// An edge may stray from its true curve by this share of the road's width.
-const TOLERANCE: f64 = 0.002;
+pub(super) const TOLERANCE: f64 = 0.002;
 /// The most that the road turns between two sections, in radians.
 const LARGEST_TURN: f64 = 0.06;
-/// Sections stop this share short of meeting, as the lines between their ends cut corners.
-const SEAM: f64 = 0.004;
-/// Stretches this many widths apart in height pass over each other instead of meeting.
-const HEADROOM: f64 = 0.4;
 const MAX_DEPTH: u32 = 16;
 
 /// A side of the road.
@@ -44,13 +39,13 @@ pub(super) struct Section {
     /// The unit direction of travel in plan.
     pub heading: DVec2,
     /// How far it can reach to the left and right before it meets its neighbours inside a bend.
-    room: [f64; 2],
+    pub room: [f64; 2],
     /// How far the ground lies below the outside of the left and right shoulder.
     pub drop: [f64; 2],
 }
 
 impl Section {
-    fn new(alignment: &Alignment, point: CurvePoint) -> Self {
+    pub fn new(alignment: &Alignment, point: CurvePoint) -> Self {
         Self { pose: alignment.pose(point), heading: point.tangent, room: [f64::INFINITY; 2], drop: [0.0; 2] }
     }
 
@@ -95,8 +90,7 @@ pub(super) fn sections(road: &Road, alignment: &Alignment) -> Result<Vec<Section
         let last = sections.len() - 1;
         sections[last] = Section { pose: RoadPose { distance: alignment.plan.length(), ..sections[0].pose }, ..sections[0] };
     }
-    make_room(road, alignment, &mut sections);
-    Ok(sections)
+    Ok(fit_into_bends(road, alignment, &sections))
 }
 
 /// A place that must have a section. Its two halves differ at a corner.
@@ -149,34 +143,4 @@ fn fan(alignment: &Alignment, mark: &Mark, sections: &mut Vec<Section>) {
         let inside = if turn > 0.0 { Side::Left } else { Side::Right };
         sections[first..].iter_mut().for_each(|section| section.room[inside as usize] = 0.0);
     }
-}
-
-/// Stops each section where it is as near to another part of the same bend as to its own place.
-/// Such sections never cross, and together they still cover all of the road.
-fn make_room(road: &Road, alignment: &Alignment, sections: &mut [Section]) {
-    let centers = sections.iter().enumerate().map(|(index, section)| GeomWithData::new(<[f64; 2]>::from(section.center()), index));
-    let centers = RTree::bulk_load(centers.collect());
-    let period = if alignment.plan.is_closed() { alignment.plan.length() } else { f64::INFINITY };
-    let room = |section: &Section| {
-        let reach = section.pose.widths.left.max(section.pose.widths.right) + road.shoulder_width() + 0.25 * road.width;
-        let (right, level) = (-section.heading.perp(), section.pose.right.truncate().length());
-        let mut most_curved = [section.pose.curvature, -section.pose.curvature];
-        for other in centers.locate_within_distance(section.center().into(), 4.0 * reach * reach).map(|found| &sections[found.data]) {
-            let apart = (other.pose.distance - section.pose.distance).abs();
-            let same_bend = apart.min(period - apart) < 4.0 * reach;
-            let abreast = other.heading.dot(section.heading) < -0.8 && (other.pose.position.z - section.pose.position.z).abs() < HEADROOM * road.width;
-            let chord = other.center() - section.center();
-            if (same_bend || abreast) && chord.length() > 1e-6 * road.width {
-                // That of the circle which touches the road here and passes through the other place.
-                let curvature = 2.0 * chord.dot(right) / chord.length_squared();
-                most_curved = [most_curved[0].max(-curvature), most_curved[1].max(curvature)];
-            }
-        }
-        [0, 1].map(|side| if most_curved[side] > 0.0 { (1.0 - SEAM) / (most_curved[side] * level) } else { f64::INFINITY }.min(section.room[side]))
-    };
-    let mut rooms: Vec<[f64; 2]> = sections.par_iter().map(room).collect();
-    if period.is_finite() {
-        rooms[0] = rooms[rooms.len() - 1];
-    }
-    sections.iter_mut().zip(rooms).for_each(|(section, room)| section.room = room);
 }

@@ -21,6 +21,9 @@ pub struct Look {
     pub snow_line: SnowLine,
     /// How strongly the rock is banded by height, from 0 to 1. Default 0.2.
     pub strata: f64,
+    /// Whether walls of rock run down from the edges, so that it is a block rather than a sheet.
+    /// Default `true`.
+    pub sides: bool,
 }
 
 /// The height above which snow lies.
@@ -39,7 +42,7 @@ pub enum SnowLine {
 
 impl Default for Look {
     fn default() -> Self {
-        Self { grass: Rgb(84, 112, 52), rock: Rgb(122, 116, 108), snow: Rgb(236, 240, 246), sand: Rgb(178, 160, 122), rock_slope: 0.8, snow_line: SnowLine::Auto, strata: 0.2 }
+        Self { grass: Rgb(88, 108, 56), rock: Rgb(120, 116, 110), snow: Rgb(236, 240, 246), sand: Rgb(178, 160, 122), rock_slope: 0.8, snow_line: SnowLine::Auto, strata: 0.2, sides: true }
     }
 }
 
@@ -53,6 +56,12 @@ impl Look {
     /// Sets the slope at which rock shows through.
     pub fn rock_slope(mut self, slope: f64) -> Self {
         self.rock_slope = slope;
+        self
+    }
+
+    /// Sets whether walls run down from the edges.
+    pub fn sides(mut self, sides: bool) -> Self {
+        self.sides = sides;
         self
     }
 

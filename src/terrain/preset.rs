@@ -57,12 +57,12 @@ impl Preset {
             let from_valley = (along.perp_dot(place) + 0.35 * winding.at(along * along.dot(place))).abs();
             match self {
                 Self::Alpine => 40.0 * (1.5 + along.dot(place)) + smoothstep(0.1, 0.6, from_valley) * lerp(350.0, 900.0, luck),
-                Self::Hills => 20.0 + 130.0 * luck + 90.0 * smoothstep(0.0, 0.9, from_valley),
+                Self::Hills => 20.0 + 230.0 * luck + 130.0 * smoothstep(0.0, 0.9, from_valley),
                 Self::Canyon => 15.0 * (1.5 + along.dot(place)) + smoothstep(0.06, 0.42, from_valley) * lerp(330.0, 370.0, luck),
                 Self::Island if place.abs().max_element() == 1.0 => -110.0,
                 Self::Island => {
-                    let inland = (1.0 - place.length() * (1.05 + 0.4 * swell.at(place))).max(0.0);
-                    -60.0 + 230.0 * inland + 620.0 * inland * inland * lerp(0.45, 1.2, luck)
+                    let inland = (1.0 - place.length() * (1.02 + 0.4 * swell.at(place))).max(0.0);
+                    -40.0 + 170.0 * inland + smoothstep(0.15, 0.75, inland) * lerp(40.0, 440.0, luck * luck.sqrt())
                 }
             }
         };
@@ -87,17 +87,17 @@ impl Terrain {
         let terrain = Self::fractal(preset.control_heights(seed)).size(SIZE).seed(seed);
         let (natural, erosion, look) = (Natural::default(), Erosion::default(), Look::default());
         match preset {
-            Preset::Alpine => terrain.look(look.snow_line(SnowLine::At(640.0))),
+            Preset::Alpine => terrain.look(look.snow_line(SnowLine::At(600.0))),
             Preset::Hills => terrain
-                .style(natural.variety(1.5).erosion(erosion.softness(0.3).roughness(0.7).sediment(0.7)))
-                .look(Look { grass: Rgb(96, 126, 54), snow_line: SnowLine::Never, ..look }),
+                .style(natural.variety(1.5).erosion(erosion.softness(0.2).roughness(0.8).sediment(0.7)))
+                .look(Look { grass: Rgb(96, 116, 58), snow_line: SnowLine::Never, ..look }),
             Preset::Canyon => terrain
                 .style(natural.warp(1.5).erosion(erosion.strength(1.3).sediment(0.4)))
                 .layer(Terraces::default().step(85.0).strength(0.7))
-                .look(Look { grass: Rgb(168, 132, 88), rock: Rgb(164, 92, 60), sand: Rgb(206, 168, 120), rock_slope: 0.5, strata: 1.0, snow_line: SnowLine::Never, ..look }),
+                .look(Look { grass: Rgb(168, 132, 88), rock: Rgb(152, 96, 70), sand: Rgb(206, 168, 120), rock_slope: 0.5, strata: 1.0, snow_line: SnowLine::Never, ..look }),
             Preset::Island => terrain
                 .style(natural.warp(1.3).variety(1.5).erosion(erosion.base_level(0.0)))
-                .look(Look { grass: Rgb(72, 112, 48), sand: Rgb(208, 192, 148), rock_slope: 0.95, snow_line: SnowLine::Never, ..look })
+                .look(Look { grass: Rgb(76, 104, 52), sand: Rgb(208, 192, 148), rock_slope: 1.05, snow_line: SnowLine::Never, ..look })
                 .water(Water::sea(0.0)),
         }
     }

@@ -81,6 +81,8 @@ impl PlacedSource {
     /// The source's heights on any grid over the terrain's bounds.
     pub fn sample(&self, grid: Grid, cancel: &Cancel) -> Result<Land> {
         let heights = match &self.shape {
+            // Rounding would leave a grain that a height map's full range then magnifies.
+            Shape::Fractal(..) if self.relief() == 0.0 => Heightfield::from_fn(grid, |_, _| self.pins[0].z as f32),
             Shape::Fractal(surface, Style::Natural(natural)) => return natural.build(surface, &self.pins, grid, self.seed, cancel),
             Shape::Fractal(surface, Style::Pure) => Heightfield::trusted(grid, surface.sample_as(grid.columns(), grid.rows(), |height| height as f32)?),
             Shape::Raster(raster) if raster.grid() == grid => return Ok(Land { heights: raster.clone(), maps: None }),

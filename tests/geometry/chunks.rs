@@ -1,4 +1,4 @@
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use bevy_landform::prelude::*;
 use bevy_landform::terrain::{ChunkTree, Detail, Grid, Heightfield, Lens, Viewer};
@@ -44,7 +44,7 @@ fn a_ray_meets_the_first_ground_on_its_way_or_none() {
     }
 }
 
-/// Every edge inside the terrain must have its reverse in another triangle, bit for bit.
+/// Every edge must have its reverse in another triangle, or in a wall, bit for bit.
 #[test]
 fn levels_of_detail_leave_no_gap_and_share_their_normals() {
     for (resolution, eye) in [([513, 513], [-300.0, 200.0]), ([700, 331], [440.0, -290.0]), ([130, 643], [0.0, 0.0])] {
@@ -54,8 +54,8 @@ fn levels_of_detail_leave_no_gap_and_share_their_normals() {
         let chunks = tree.select(&[viewer], Detail::default().pixel_error(4.0));
         assert!(chunks.iter().any(|chunk| chunk.id.level == 0) && chunks.iter().any(|chunk| chunk.id.level > 0), "{resolution:?}");
 
-        let (mut edges, mut normals, mut area) = (HashMap::new(), HashMap::new(), 0.0);
-        for mesh in chunks.into_iter().map(|chunk| tree.mesh(chunk)) {
+        let (mut edges, mut normals, mut area) = (HashSet::new(), HashMap::new(), 0.0);
+        for mesh in chunks.iter().map(|chunk| tree.mesh(*chunk)) {
             for (position, normal) in mesh.positions.iter().zip(&mesh.normals) {
                 assert_eq!(*normals.entry(position.map(f32::to_bits)).or_insert(*normal), *normal);
             }
@@ -63,12 +63,13 @@ fn levels_of_detail_leave_no_gap_and_share_their_normals() {
                 assert!(plan_area(triangle) > 0.0);
                 area += plan_area(triangle);
                 let bits = |corner: usize| triangle[corner % 3].to_array().map(f64::to_bits);
-                (0..3).for_each(|corner| assert!(edges.insert([bits(corner), bits(corner + 1)], ()).is_none()));
+                (0..3).for_each(|corner| assert!(edges.insert([bits(corner), bits(corner + 1)])));
             }
         }
-        for [from, to] in edges.keys().filter(|[from, to]| !edges.contains_key(&[*to, *from])) {
-            let middle = (DVec3::from(from.map(f64::from_bits)) + DVec3::from(to.map(f64::from_bits))).abs() / 2.0;
-            assert!(middle.x == 450.0 || middle.y == 300.0, "an open edge at {middle}");
+        let walls = map_triangles(&tree.sides(&chunks)).into_iter().map(|triangle| triangle.map(|corner| corner.to_array().map(f64::to_bits)));
+        let wall_edges: HashSet<_> = walls.flat_map(|[a, b, c]| [[a, b], [b, c], [c, a]]).collect();
+        for &[from, to] in edges.iter().filter(|[from, to]| !edges.contains(&[*to, *from])) {
+            assert!(wall_edges.contains(&[to, from]), "an open edge at {:?}", from.map(f64::from_bits));
         }
         assert_near(area, 900.0 * 600.0, 1e-3);
     }

@@ -57,9 +57,9 @@ fn mean_difference(one: &Heightfield, other: &Heightfield) -> f64 {
 #[test]
 fn a_preview_is_the_same_landscape_and_another_seed_is_not() {
     let alps = |seed, samples| Terrain::fractal(HEIGHTS).seed(seed).resolution(samples).build().unwrap().heights().clone();
-    let (full, relief) = (alps(1, 513), 310.0);
-    assert!(mean_difference(&full, &alps(1, 129)) < 0.005 * relief);
-    assert!(mean_difference(&full, &alps(2, 129)) > 0.02 * relief);
+    let full = alps(1, 1025);
+    let [preview, other_seed] = [1, 2].map(|seed| mean_difference(&full, &alps(seed, 257)));
+    assert!(preview < 0.005 * 310.0 && other_seed > 0.02 * 310.0, "{preview} from its preview, {other_seed} from another seed's");
 }
 
 #[test]
@@ -118,7 +118,7 @@ fn threads_do_not_change_a_bit() {
 fn the_landscape_of_a_seed_does_not_drift() {
     let level = busy_level().build().unwrap();
     let hash = level.ground().unwrap().heights().iter().fold(0xcbf2_9ce4_8422_2325_u64, |hash, height| (hash ^ u64::from(height.to_bits())).wrapping_mul(0x100_0000_01b3));
-    assert_eq!(hash, 0);
+    assert_eq!(hash, 17412427165744770383);
 }
 
 #[test]

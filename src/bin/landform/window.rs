@@ -14,13 +14,13 @@ use crate::edit::View;
 use crate::{Failure, Outcome};
 
 /// Frames with nothing left to build or compile, after which the picture is complete.
-const QUIET_FRAMES: u32 = 5;
+const QUIET_FRAMES: u32 = 3;
 const EYE_HEIGHT: f32 = 1.8;
 
 /// The error says why no window can open.
 pub fn show(level: &Level, view: &View) -> Result<Outcome, String> {
     let mut app = open(view)?;
-    spawn(app.world_mut(), level.clone());
+    spawn(app.world_mut(), level.clone(), if view.screenshot.is_some() { Visibility::Hidden } else { Visibility::Inherited });
     app.insert_resource(Start(view.clone())).add_systems(Update, take_position.run_if(resource_exists::<Start>));
     if let Some(path) = &view.screenshot {
         let compiling = Compiling::default();
@@ -51,14 +51,14 @@ fn open(view: &View) -> Result<App, String> {
     added.map_err(|_| "the display does not answer, or a library that it needs is missing")?;
 
     app.add_plugins((LandformPlugin::default(), EditorPlugin::default().panel(!view.no_panel)));
-    let smoothing = if by_software && view.screenshot.is_none() { Msaa::Off } else { Msaa::default() };
+    let smoothing = if by_software { Msaa::Off } else { Msaa::default() };
     app.world_mut().spawn((OrbitCamera::default(), Sky::default(), smoothing));
     Ok(app)
 }
 
-fn spawn(world: &mut World, level: Level) {
+fn spawn(world: &mut World, level: Level, visibility: Visibility) {
     let Some(terrain) = level.terrain else { return };
-    let land = world.spawn((Name::new("Terrain"), terrain)).id();
+    let land = world.spawn((Name::new("Terrain"), terrain, visibility)).id();
     let roads: Vec<Entity> = level.roads.into_iter().map(|road| world.spawn((Name::new("Road"), road, ChildOf(land))).id()).collect();
     for path in level.paths {
         world.spawn((path.path, ChildOf(path.road.map_or(land, |road| roads[road]))));
@@ -99,13 +99,16 @@ fn watch_pipelines(pipelines: Res<PipelineCache>, compiling: Res<Compiling>) {
     compiling.0.store(pipelines.waiting_pipelines().next().is_some(), std::sync::atomic::Ordering::Relaxed);
 }
 
-fn shoot_when_quiet(workload: Res<Workload>, compiling: Res<Compiling>, statuses: Query<&BuildStatus>, mut quiet: Local<u32>, mut commands: Commands) {
+/// The land stays hidden until it is complete, since a software renderer takes seconds over each frame.
+fn shoot_when_quiet(workload: Res<Workload>, compiling: Res<Compiling>, statuses: Query<&BuildStatus>, mut land: Single<&mut Visibility, With<Terrain>>, mut quiet: Local<u32>, mut commands: Commands) {
     if statuses.iter().any(|status| matches!(status, BuildStatus::Failed(_))) {
         commands.write_message(AppExit::error());
     }
     let busy = !workload.is_idle() || compiling.0.load(std::sync::atomic::Ordering::Relaxed);
     *quiet = if busy && *quiet < QUIET_FRAMES { 0 } else { *quiet + 1 };
-    if *quiet == QUIET_FRAMES {
+    if *quiet == QUIET_FRAMES && land.set_if_neq(Visibility::Inherited) {
+        *quiet = 0;
+    } else if *quiet == QUIET_FRAMES {
         commands.spawn(Screenshot::primary_window()).observe(save);
     }
 }

@@ -6,9 +6,10 @@ use bevy::camera::visibility::RenderLayers;
 use bevy::ecs::system::SystemParam;
 use bevy::light::NotShadowCaster;
 use bevy::prelude::*;
+use bevy::render::renderer::RenderAdapterInfo;
 
 use super::looks::ChunkShading;
-use super::materials::{Cover, Paving, RoadMaterial, TerrainMaterial, WaterMaterial, path_material, water_material};
+use super::materials::{Cover, Paving, RoadMaterial, TerrainMaterial, WaterMaterial, path_material, sides_material, water_material};
 use crate::Rgb;
 use crate::plugin::{BuiltGround, LaidPath, LaidRoad, Piece, PieceKind};
 use crate::road::RoadPart;
@@ -21,7 +22,9 @@ pub struct Wardrobe {
 
 impl FromWorld for Wardrobe {
     fn from_world(world: &mut World) -> Self {
-        Self { grain: world.resource_mut::<Assets<Image>>().add(super::grain::grain()) }
+        // Software renderers take minutes over a frame that is filtered anisotropically.
+        let by_software = world.get_resource::<RenderAdapterInfo>().is_some_and(|adapter| format!("{:?}", adapter.device_type) == "Cpu");
+        Self { grain: world.resource_mut::<Assets<Image>>().add(super::grain::grain(if by_software { 1 } else { 8 })) }
     }
 }
 
@@ -119,6 +122,7 @@ enum Style {
     Ground(Cover, TerrainTextures),
     Road(Paving),
     Path(Rgb),
+    Sides(Rgb),
     Water(Rgb),
 }
 
@@ -156,6 +160,7 @@ impl Owners<'_, '_> {
                 Style::Road(Paving::new(road, part, look.unwrap_or_default()))
             }
             (PieceKind::Path, _) => Style::Path(self.paths.get(owner).ok()?.description.color),
+            (PieceKind::Sides, _) => Style::Sides(self.grounds.get(owner).ok()?.0.terrain.description().look.rock),
             (PieceKind::Water, _) => Style::Water(self.grounds.get(owner).ok()?.0.terrain.description().water?.color),
             (PieceKind::GroundCollider(_) | PieceKind::RoadCollider, _) => return None,
         })
@@ -179,6 +184,7 @@ impl Tailor<'_> {
             Style::Ground(cover, textures) => CustomMaterial::new(self.terrain.add(cover.material(shading, textures, grain))),
             Style::Road(paving) => CustomMaterial::new(self.road.add(paving.material(grain))),
             Style::Path(color) => CustomMaterial::new(self.standard.add(path_material(*color))),
+            Style::Sides(rock) => CustomMaterial::new(self.standard.add(sides_material(*rock))),
             Style::Water(color) => CustomMaterial::new(self.water.add(water_material(*color, grain))),
         }
     }

@@ -11,7 +11,7 @@ use super::looks::mipmapped;
 const SIDE: usize = 256;
 
 /// Red is clouds, green and blue the slope of crags, and alpha the crags' height, all about a half.
-pub(super) fn grain() -> Image {
+pub(super) fn grain(anisotropy: u16) -> Image {
     let mut random = Pcg32::seed_from_u64(1);
     let clouds = layered(&mut random, 0.68, |noise| noise);
     let crags = layered(&mut random, 0.6, |noise| -noise.abs());
@@ -25,7 +25,7 @@ pub(super) fn grain() -> Image {
         let corner = |index: usize| 2 * (index / (side / 2) * side + index % (side / 2));
         texels = (0..side * side / 4).map(|index| [0, 1, side, side + 1].map(|step| texels[corner(index) + step]).iter().sum::<Vec4>() / 4.0).collect();
     }
-    let mut sampler = ImageSamplerDescriptor::linear();
+    let mut sampler = ImageSamplerDescriptor { anisotropy_clamp: anisotropy, ..ImageSamplerDescriptor::linear() };
     sampler.set_address_mode(ImageAddressMode::Repeat);
     mipmapped(Extent3d { width: SIDE as u32, height: SIDE as u32, depth_or_array_layers: 1 }, SIDE.ilog2() + 1, bytes, sampler)
 }

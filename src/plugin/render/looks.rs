@@ -48,7 +48,7 @@ impl Looks {
 pub(super) fn mipmapped(size: Extent3d, mip_levels: u32, bytes: Vec<u8>, sampler: ImageSamplerDescriptor) -> Image {
     let mut image = Image::new_uninit(size, TextureDimension::D2, TextureFormat::Rgba8Unorm, RenderAssetUsages::RENDER_WORLD);
     image.texture_descriptor.mip_level_count = mip_levels;
-    image.sampler = ImageSampler::Descriptor(ImageSamplerDescriptor { anisotropy_clamp: 4, ..sampler });
+    image.sampler = ImageSampler::Descriptor(sampler);
     image.data = Some(bytes);
     image
 }

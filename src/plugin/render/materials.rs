@@ -167,6 +167,10 @@ impl Paving {
     }
 }
 
+pub fn sides_material(rock: Rgb) -> StandardMaterial {
+    StandardMaterial { base_color: LinearRgba::from_vec3(linear(rock) * Vec3::new(0.5, 0.43, 0.36)).into(), ..matt() }
+}
+
 pub fn path_material(color: Rgb) -> StandardMaterial {
     StandardMaterial { base_color: color.into(), depth_bias: ROAD_DEPTH_BIAS, ..matt() }
 }

@@ -40,15 +40,17 @@ pub(super) fn install(app: &mut App, plugin: &LandformPlugin) {
         MaterialPlugin::<WaterMaterial>::default(),
         MaterialPlugin::<sky::SkyMaterial>::default(),
     ))
-    .init_resource::<Wardrobe>()
     .add_systems(PreUpdate, (dress::dress_pieces, dress::share_render_layers, sky::raise_skies).in_set(LandformSystems::Dress));
     if plugin.stand_ins {
         app.insert_resource(StandIns).add_systems(PreUpdate, stand_ins::supply.in_set(LandformSystems::Dress).before(sky::raise_skies));
     }
 }
 
-pub(super) fn warn_if_too_early(app: &App) {
-    if app.is_plugin_added::<PbrPlugin>() && !app.world().contains_resource::<Wardrobe>() {
+/// Runs once the graphics adapter is known.
+pub(super) fn finish(app: &mut App) {
+    if app.is_plugin_added::<MaterialPlugin<TerrainMaterial>>() {
+        app.init_resource::<Wardrobe>();
+    } else if app.is_plugin_added::<PbrPlugin>() {
         error!("LandformPlugin was added before DefaultPlugins, so nothing that it builds will be drawn: add it after them");
     }
 }

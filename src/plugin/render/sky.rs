@@ -11,8 +11,9 @@ use bevy::shader::ShaderRef;
 
 use super::Wardrobe;
 
-const HORIZON: LinearRgba = LinearRgba::rgb(0.62, 0.76, 0.95);
-const ZENITH: LinearRgba = LinearRgba::rgb(0.1, 0.27, 0.78);
+const HORIZON: LinearRgba = LinearRgba::rgb(0.74, 1.02, 1.5);
+const ZENITH: LinearRgba = LinearRgba::rgb(0.07, 0.27, 0.85);
+const CLOUD: LinearRgba = LinearRgba::rgb(1.1, 1.15, 1.25);
 const GROUND_BOUNCE: LinearRgba = LinearRgba::rgb(0.16, 0.18, 0.12);
 const SUNLIGHT: Color = Color::srgb(1.0, 0.95, 0.86);
 
@@ -25,7 +26,7 @@ const SUNLIGHT: Color = Color::srgb(1.0, 0.95, 0.86);
 #[require(Camera3d)]
 #[non_exhaustive]
 pub struct Sky {
-    /// The distance at which haze hides nineteen twentieths of what lies there. Default 60,000.
+    /// The distance at which haze hides nineteen twentieths of what lies there. Default 25,000.
     pub visibility: f32,
     /// How much of it is cloud, from 0 to 1. Default 0.4.
     pub clouds: f32,
@@ -33,7 +34,7 @@ pub struct Sky {
 
 impl Default for Sky {
     fn default() -> Self {
-        Self { visibility: 60_000.0, clouds: 0.4 }
+        Self { visibility: 25_000.0, clouds: 0.4 }
     }
 }
 
@@ -54,7 +55,7 @@ impl Sky {
     pub fn sun(shadow_reach: f32) -> impl Bundle {
         let reach = if shadow_reach.is_finite() { shadow_reach.max(1.0) } else { 1.0 };
         (
-            DirectionalLight { color: SUNLIGHT, illuminance: 7500.0, shadow_maps_enabled: true, shadow_normal_bias: 2.6, ..default() },
+            DirectionalLight { color: SUNLIGHT, illuminance: 9500.0, shadow_maps_enabled: true, shadow_normal_bias: 2.6, ..default() },
             CascadeShadowConfigBuilder { minimum_distance: 0.0, first_cascade_far_bound: reach / 100.0, maximum_distance: reach, ..default() }.build(),
             Transform::default().looking_to(Vec3::new(0.78, -0.52, -0.34), Dir3::Y),
         )
@@ -118,10 +119,10 @@ pub(super) fn raise_skies(skies: Query<(Entity, Ref<Sky>, Option<&RenderLayers>)
     }
     for (camera, sky, layers) in skies.iter().filter(|(_, sky, _)| sky.is_changed()) {
         let material = SkyMaterial { horizon: HORIZON, zenith: ZENITH, clouds: sky.clouds, grain: assets.wardrobe.grain.clone() };
-        let light = EnvironmentMapLight::hemispherical_gradient(&mut assets.images, ZENITH.mix(&HORIZON, 0.6), HORIZON.mix(&GROUND_BOUNCE, 0.4), GROUND_BOUNCE);
+        let light = EnvironmentMapLight::hemispherical_gradient(&mut assets.images, ZENITH.mix(&CLOUD, 0.55), HORIZON.mix(&GROUND_BOUNCE, 0.55), GROUND_BOUNCE);
         commands.entity(camera).insert((
-            DistanceFog { color: HORIZON.into(), falloff: FogFalloff::from_visibility(sky.visibility.max(1e-3)), ..default() },
-            EnvironmentMapLight { intensity: 650.0, ..light },
+            DistanceFog { color: HORIZON.into(), falloff: FogFalloff::from_visibility_squared(sky.visibility.max(1e-3)), ..default() },
+            EnvironmentMapLight { intensity: 700.0, ..light },
         ));
         commands.spawn((
             (Backdrop, ChildOf(camera), layers.cloned().unwrap_or_default()),

@@ -30,7 +30,7 @@ pub(super) fn supply(ground: Ground, stand_ins: Query<Entity, With<StandIn>>, ca
             (StandIn, Name::new("Stand-in camera")),
             Camera { order: isize::MIN, ..default() },
             Projection::from(PerspectiveProjection { near: size / 1000.0, far: 100.0 * size, ..default() }),
-            Sky::default().visibility(25.0 * size),
+            Sky::default().visibility(9.0 * size),
             Transform::from_translation(center + Vec3::new(0.32, 0.46, 0.92) * size).looking_at(center - Vec3::Y * 0.1 * size, Dir3::Y),
         ));
     }

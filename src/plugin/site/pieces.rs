@@ -31,6 +31,8 @@ pub struct Piece {
 pub enum PieceKind {
     /// The mesh of a square of ground.
     Chunk(ChunkId),
+    /// The mesh of the walls under a terrain's edges.
+    Sides,
     /// The mesh of a terrain's water.
     Water,
     /// One of a road's meshes.
@@ -114,7 +116,9 @@ impl Delivery {
         if view.meshes {
             wanted.extend(chooser.ribbons());
             if let Some(tree) = &built.tree {
-                wanted.extend(chooser.chunks(tree, cancel)?);
+                let chunks = chooser.select(tree);
+                wanted.extend(chooser.sides(tree, &chunks));
+                wanted.extend(chooser.chunks(tree, chunks, cancel)?);
                 wanted.extend(chooser.water(tree));
             }
         }
@@ -141,9 +145,18 @@ impl Chooser<'_> {
         }))
     }
 
-    fn chunks(&self, tree: &ChunkTree, cancel: &Cancel) -> Result<Vec<Wanted>> {
+    fn select(&self, tree: &ChunkTree) -> Vec<Chunk> {
         let mut viewers = self.view.viewers.clone();
         viewers.iter_mut().for_each(|viewer| viewer.position += tree.frame().origin.extend(0.0));
+        tree.select(&viewers, self.view.detail)
+    }
+
+    fn sides(&self, tree: &ChunkTree, chunks: &[Chunk]) -> Option<Wanted> {
+        self.built.terrain.as_ref().filter(|terrain| terrain.description().look.sides)?;
+        self.compared(self.of_site(PieceKind::Sides), Transform::IDENTITY, tree.sides(chunks), |data| Some(self.shape(data, None)))
+    }
+
+    fn chunks(&self, tree: &ChunkTree, chunks: Vec<Chunk>, cancel: &Cancel) -> Result<Vec<Wanted>> {
         let choose = |chunk: Chunk| {
             cancel.check()?;
             let (key, mark) = (self.of_site(PieceKind::Chunk(chunk.id)), Mark::Chunk(chunk));
@@ -154,18 +167,23 @@ impl Chooser<'_> {
             };
             Ok(Wanted { key, mark, transform: Transform::IDENTITY, content })
         };
-        tree.select(&viewers, self.view.detail).into_par_iter().map(choose).collect()
+        chunks.into_par_iter().map(choose).collect()
     }
 
     /// A piece that is made whole for each build, and replaced only if it comes out different.
     fn whole(&self, key: Piece, transform: Transform, make: impl FnOnce() -> MeshData, finish: impl FnOnce(MeshData) -> Option<Content>) -> Option<Wanted> {
-        let shown = self.shown.get(&key).copied();
-        if let Some(mark) = shown.filter(|_| !self.rebuilt) {
-            return Some(Wanted { key, mark, transform, content: None });
+        match self.shown.get(&key).filter(|_| !self.rebuilt) {
+            Some(&mark) => Some(Wanted { key, mark, transform, content: None }),
+            None => self.compared(key, transform, make(), finish),
         }
-        let data = Some(make()).filter(|data| !data.triangles.is_empty())?;
+    }
+
+    fn compared(&self, key: Piece, transform: Transform, data: MeshData, finish: impl FnOnce(MeshData) -> Option<Content>) -> Option<Wanted> {
+        if data.triangles.is_empty() {
+            return None;
+        }
         let mark = Mark::Hash(fingerprint(&data, transform));
-        Some(Wanted { key, mark, transform, content: if shown == Some(mark) { None } else { Some(finish(data)?) } })
+        Some(Wanted { key, mark, transform, content: if self.shown.get(&key) == Some(&mark) { None } else { Some(finish(data)?) } })
     }
 
     fn mesh(&self, key: Piece, transform: Transform, make: impl FnOnce() -> MeshData) -> Option<Wanted> {

@@ -6,6 +6,7 @@ mod raycast;
 mod select;
 #[cfg(feature = "render")]
 mod shading;
+mod sides;
 mod tree;
 
 pub use changes::Changes;

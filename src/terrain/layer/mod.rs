@@ -113,7 +113,8 @@ impl Layer {
     }
 
     pub(super) fn apply(&self, land: &mut Land, around: &Surroundings) -> Result<()> {
-        if !self.enabled {
+        let has_nothing_to_erode = self.needs_guide() && land.heights.range().relief() == 0.0;
+        if !self.enabled || has_nothing_to_erode {
             return Ok(());
         }
         let pins = if self.pinned { around.pins } else { &[] };

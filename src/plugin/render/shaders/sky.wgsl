@@ -34,7 +34,7 @@ fn fragment(in: Corner) -> @location(0) vec4<f32> {
     let deck = ray.xz / (up + 0.12) * 0.11;
     let billows = textureSample(grain, grain_sampler, deck).r + 0.25 * textureSample(grain, grain_sampler, deck.yx * 3.1).a;
     let thickness = billows - 1.0 + 0.75 * sky.clouds;
-    let cloud = mix(vec3(1.5, 1.48, 1.45), vec3(0.8, 0.86, 0.98), smoothstep(0.1, 0.45, thickness));
+    let cloud = mix(vec3(2.6, 2.55, 2.5), vec3(1.1, 1.22, 1.45), smoothstep(0.1, 0.45, thickness));
     color = mix(color, cloud, 0.9 * smoothstep(0.0, 0.25, thickness) * smoothstep(0.0, 0.16, up));
 
     if lights.n_directional_lights > 0u {

@@ -79,11 +79,15 @@ fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> Fragment
     // Grass is lush where water gathers and parched on crests.
     let dryness = clamp(0.32 + 0.9 * region.r + 0.7 * field.r + 0.35 * clumps.r - 1.1 * valley - 0.9 * gully - 0.45 * flow, 0.0, 1.0);
     var grass = mix(cover.grass * vec3(0.55, 0.72, 0.6), mix(cover.grass * vec3(1.45, 1.15, 0.9), cover.sand, 0.1), dryness);
+    let scrub = smoothstep(0.06, 0.13, 0.6 * field.a - 0.7 * region.a + 0.35 * clumps.r + 0.3 * min(slope, 0.6) + 0.5 * valley - 0.1 - earthworks);
+    grass = mix(grass, cover.grass * vec3(0.36, 0.48, 0.42) * (1.0 + 1.6 * clumps.a), 0.75 * scrub);
     grass *= 1.0 + 0.45 * clumps.a + 0.8 * blades.r + 0.35 * blades.a;
 
     let bed = p.y / cover.relief + 0.035 * region.r + 0.008 * cliff.tone;
     let bands = grain(vec2(0.9 * bed, 0.37));
-    var rock = cover.rock * (0.8 + 0.55 * cliff.tone + 0.6 * cliff.height + 0.3 * stones.tone + 0.55 * stones.height);
+    var rock = cover.rock * (0.74 + 0.6 * cliff.tone + 0.6 * cliff.height + 0.4 * stones.tone + 0.7 * stones.height);
+    let cracks = smoothstep(0.12, 0.3, cliff.height) + smoothstep(0.14, 0.32, stones.height);
+    rock *= 1.0 - 0.3 * cracks;
     rock *= 1.0 + cover.strata * (1.3 * bands.r + vec3(0.3, 0.9, 1.2) * bands.a);
     var sand = cover.sand * (0.9 + 0.25 * field.r + 0.2 * clumps.r + 0.3 * blades.a);
     var snow = cover.snow * (0.86 + 0.06 * clumps.r);
@@ -98,14 +102,14 @@ fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> Fragment
     let ragged = 0.55 * cliff.height + 0.35 * cliff.tone + 0.35 * stones.height;
     // Little grows just under the snow.
     let barren = smoothstep(-0.3, 0.0, above_snow);
-    let rocky = smoothstep(0.94, 1.06, slope / cover.rock_slope + ragged - 0.9 * gully - 0.25 * sediment + 0.6 * barren);
+    let rocky = smoothstep(0.94, 1.06, slope / cover.rock_slope + 1.3 * ragged + 0.15 * blades.r - 0.9 * gully - 0.25 * sediment + 0.5 * barren + 0.15 * earthworks);
     let beach = 1.0 - smoothstep(0.004, 0.008, above_water + 0.008 * field.r + 0.003 * clumps.r + 0.004 * slope);
     let stream = smoothstep(0.7, 0.9, flow + 0.2 * clumps.r) * (1.0 - smoothstep(0.2, 0.5, slope));
-    let scraped = earthworks * smoothstep(0.3, 0.75, slope + 0.6 * clumps.r + 0.3 * blades.r);
-    let snowy = smoothstep(-0.012, 0.012, above_snow + 0.16 * region.r + 0.1 * ragged + 0.35 * gully + 0.25 * valley)
-        * (1.0 - smoothstep(1.0, 1.25, slope + 1.2 * ragged - 2.0 * gully - above_snow));
+    let scraped = earthworks * smoothstep(0.6, 0.9, slope + 1.2 * ragged + 0.3 * blades.r);
+    let snowy = smoothstep(-0.012, 0.012, above_snow + 0.16 * region.r + 0.12 * ragged + 0.1 * gully + 0.15 * valley)
+        * (1.0 - smoothstep(1.35, 1.6, slope + 1.6 * ragged - 0.8 * gully - 2.5 * above_snow));
 
-    let soil = mix(sand, rock, 0.55) * 0.75;
+    let soil = mix(sand, rock, 0.7) * 0.7;
     var color = mix(grass, soil, max(0.55 * stream, 0.75 * scraped));
     color = mix(color, sand, beach);
     color = mix(color, rock, rocky);
@@ -113,7 +117,7 @@ fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> Fragment
     color *= mix(0.62, 1.0, smoothstep(0.0, 0.0012, above_water));
 
     let soft = vec3(0.3 * field.g + 0.2 * blades.g, 0.0, 0.3 * field.b + 0.2 * blades.b) * (1.0 - 0.7 * beach);
-    let bump = mix(soft, 1.5 * cliff.slope + 0.9 * stones.slope, rocky) * (1.0 - 0.75 * snowy);
+    let bump = mix(soft, -2.2 * cliff.slope - 1.5 * stones.slope, rocky) * (1.0 - 0.75 * snowy);
     let bumped = normalize(normal - bump + normal * dot(bump, normal));
 
     surface.material.base_color = vec4(max(color, vec3(0.0)), 1.0);

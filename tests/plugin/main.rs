@@ -1,0 +1,7 @@
+//! Tests of the plugin, in apps that have no window and no renderer.
+
+mod lifecycle;
+#[cfg(feature = "avian")]
+mod physics;
+mod queries;
+mod support;

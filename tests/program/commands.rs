@@ -1,0 +1,87 @@
+use bevy_landform::io::read_asc;
+
+use crate::support::{Desk, WHOLE, is_blue, is_grass, share};
+
+const CONTROL: (&str, &str) = ("control.csv", "10,40,20\n0,90,30\n5,25,60\n");
+const PLANE: (&str, &str) = ("plane.csv", "x,y,z\n0,0,1\n100,0,11\n0,50,3.5\n100,50,13.5\n30,20,5\n");
+const LINE: (&str, &str) = ("line.csv", "0,25\n100,25\n");
+
+#[test]
+fn fractal_puts_the_control_heights_on_the_map_in_every_format() {
+    let desk = Desk::with(&[CONTROL]);
+    for style in ["natural", "pure --net 2 --scaling -0.3", "pure --dimension 1.4"] {
+        desk.succeed(&format!("fractal control.csv --extent 400,200 --size 65,33 --style {style} -o land.asc"));
+        let land = read_asc(desk.path("land.asc")).unwrap();
+        assert_eq!([[0.0, 200.0], [200.0, 100.0], [400.0, 0.0]].map(|position| land.height_at(position.into())), [10.0, 90.0, 60.0].map(Some));
+    }
+    ["csv", "obj", "PNG"].into_iter().for_each(|extension| _ = desk.succeed(&format!("fractal control.csv --extent 400 --size 5 -o land.{extension}")));
+    assert_eq!(desk.table("land.csv", "x,y,z")[12], [200.0, 200.0, 90.0]);
+    let mesh = std::fs::read_to_string(desk.path("land.obj")).unwrap();
+    assert!(mesh.contains("\nv 200 90 -200\n") && mesh.matches("\nf ").count() == 32);
+    assert!(std::fs::read(desk.path("land.PNG")).unwrap().starts_with(b"\x89PNG"));
+}
+
+#[test]
+fn grid_covers_the_samples_or_answers_in_the_order_asked() {
+    let desk = Desk::with(&[PLANE, ("at.csv", "70,10\n-20,0.1\n70,10\n")]);
+    desk.succeed("grid plane.csv --size 3,2 -o grid.csv");
+    desk.succeed("grid plane.csv --at at.csv -o heights.csv");
+    let (grid, heights) = (desk.table("grid.csv", "x,y,z"), desk.table("heights.csv", "x,y,z"));
+    assert_eq!((grid.len(), &grid[0][..2], &heights[1][..2], heights.len()), (6, &[0.0, 50.0][..], &[-20.0, 0.1][..], 3));
+    assert!(grid.iter().chain(&heights).all(|row| (row[2] - (1.0 + 0.1 * row[0] + 0.05 * row[1])).abs() < 1e-9));
+}
+
+#[test]
+fn road_writes_stations_offsets_meshes_and_cut_ground() {
+    let desk = Desk::with(&[PLANE, LINE]);
+    desk.succeed("grid plane.csv --size 101,51 -o plane.asc");
+    desk.succeed("road line.csv --terrain plane.asc --step 30 -o road.csv");
+    let stations = desk.table("road.csv", "s,x,y,z,curvature,bank");
+    assert_eq!(stations.iter().map(|row| row[0].round()).collect::<Vec<_>>(), [0.0, 30.0, 60.0, 90.0, 100.0]);
+    assert!(stations.iter().all(|row| (row[3] - (2.25 + 0.1 * row[1])).abs() < 1e-3));
+
+    desk.succeed("road line.csv --offset -3 -o left.csv");
+    assert!(desk.table("left.csv", "x,y,z,part").iter().all(|row| row[1..] == [28.0, 0.0, 0.0]));
+    desk.succeed("road line.csv --width 6 -o road.obj");
+    assert!(std::fs::read_to_string(desk.path("road.obj")).unwrap().contains("\nv 100 0 -22\n"));
+    desk.succeed("road line.csv --terrain plane.asc --max-grade 0.02 -o cut.asc");
+    let cut = read_asc(desk.path("cut.asc")).unwrap();
+    assert!((cut.height_near([100.0, 25.0].into()) - cut.height_near([0.0, 25.0].into()) - 2.0).abs() < 0.01);
+}
+
+#[test]
+fn a_failure_names_its_cause_and_leaves_files_as_they_were() {
+    let desk = Desk::with(&[CONTROL, PLANE, LINE, ("ragged.csv", "1,2,3\n4,5\n"), ("nan.csv", "0,0,1\n1,1,NaN\n"), ("point.csv", "1,1\n1,1\n"), ("out.csv", "precious")]);
+    let names = desk.names();
+    for (arguments, code, cause) in [
+        ("fractal ragged.csv --extent 9 --size 9 -o out.csv", 1, "ragged.csv, line 2: this row has 2 heights"),
+        ("fractal control.csv --extent 0,9 --size 9 -o out.csv", 1, "width is 0"),
+        ("fractal control.csv --extent 9 --size 0 -o out.csv", 1, "too few samples"),
+        ("fractal control.csv --extent 9 --size 99999 -o out.csv", 1, "limit of 16385"),
+        ("fractal control.csv --extent 9 --size 9 -o out.bmp", 2, "must end in .asc or"),
+        ("fractal control.csv --extent 9 --size 9 -o nowhere/out.csv", 1, "there is no folder nowhere"),
+        ("grid nan.csv --size 9 -o out.csv", 1, "nan.csv, line 2, column 3: z is NaN"),
+        ("grid plane.csv -o out.csv", 2, "--size"),
+        ("grid plane.csv --size 9 --radius 3 -o out.csv", 2, "--radius does not apply"),
+        ("grid plane.csv --size 9 -o plane.csv", 2, "would replace an input"),
+        ("road point.csv -o out.csv", 1, "point.csv: too few"),
+        ("road line.csv --step 0 -o out.csv", 1, "step is 0"),
+        ("road absent.csv -o out.csv", 1, "absent.csv"),
+    ] {
+        let run = desk.run(arguments);
+        assert!(run.code == Some(code) && run.messages.contains(cause), "{arguments}: {:?} {}", run.code, run.messages);
+    }
+    assert_eq!((desk.names(), std::fs::read_to_string(desk.path("out.csv")).unwrap()), (names, "precious".into()));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn with_no_display_the_showcase_is_written_to_files() {
+    let desk = Desk::with(&[]);
+    let run = desk.run_with("", &[("DISPLAY", "".as_ref())]);
+    assert!(run.code == Some(0) && run.messages.contains("No window can open"), "{}", run.messages);
+    let map = desk.picture("out/showcase.png");
+    assert!(share(&map, WHOLE, WHOLE, is_blue) > 0.2 && share(&map, WHOLE, WHOLE, is_grass) > 0.1);
+    let mesh = std::fs::read_to_string(desk.path("out/showcase.obj")).unwrap();
+    assert!(mesh.starts_with("o ground\n") && mesh.contains("\no road_0_surface\n"));
+}

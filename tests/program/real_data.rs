@@ -1,0 +1,58 @@
+//! Checks on real files, which may not be passed on. `LANDFORM_DATA` names the folder that has them.
+
+use std::collections::HashMap;
+
+use bevy_landform::io::{read_asc, read_road_points, read_samples};
+use bevy_landform::prelude::*;
+use bevy_landform::road::RoadPart;
+use bevy_landform::{DVec2, MapFrame};
+
+use crate::support::{Desk, WHOLE, is_grass, share};
+
+/// A desk with a copy of one file, as `input.csv`.
+pub fn desk_with(file: &str) -> Desk {
+    let folder = std::env::var_os("LANDFORM_DATA").expect("LANDFORM_DATA must name the folder of real data");
+    Desk::with(&[("input.csv", &std::fs::read_to_string(std::path::Path::new(&folder).join(file)).unwrap())])
+}
+
+#[test]
+#[ignore = "needs LANDFORM_DATA"]
+fn the_circuits_have_their_lengths() {
+    for (circuit, length) in [("Monza", 5790.70), ("Spa", 7000.77), ("Suzuka", 5803.44)] {
+        let desk = desk_with(&format!("tracks/{circuit}.csv"));
+        desk.succeed("road input.csv --closed --step 100 -o road.csv");
+        let found = desk.table("road.csv", "s,x,y,z,curvature,bank").last().unwrap()[0];
+        assert!((found - length).abs() < 0.05, "{circuit} is {found} long");
+    }
+}
+
+#[test]
+#[ignore = "needs LANDFORM_DATA"]
+fn spa_at_its_own_widths_has_no_folded_or_overlapping_triangle() {
+    let points = read_road_points(desk_with("tracks/Spa.csv").path("input.csv"), None).unwrap();
+    let mesh = Road::through(points).closed().build(None).unwrap().mesh(RoadPart::Surface, MapFrame::default());
+    // Every quarter-metre point inside a triangle claims its place.
+    let mut claimed = HashMap::new();
+    for triangle in &mesh.triangles {
+        let corners = triangle.map(|corner| mesh.positions[corner as usize]).map(|[x, _, z]| DVec2::new(x.into(), (-z).into()) * 4.0);
+        let turn = |edge: usize, point: DVec2| (corners[(edge + 1) % 3] - corners[edge]).perp_dot(point - corners[edge]);
+        assert!(turn(0, corners[2]) > 0.0, "folded at {}", corners[0] / 4.0);
+        let bounds = bevy_landform::Bounds::of(corners);
+        for x in bounds.min.x.floor() as i32..=bounds.max.x.ceil() as i32 {
+            for y in (bounds.min.y.floor() as i32..=bounds.max.y.ceil() as i32).filter(|y| (0..3).all(|edge| turn(edge, DVec2::new(x.into(), (*y).into())) > 0.0)) {
+                assert!(claimed.insert([x, y], ()).is_none(), "covered twice at {}", corners[0] / 4.0);
+            }
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs LANDFORM_DATA"]
+fn the_davis_survey_becomes_ground_through_every_sample() {
+    let desk = desk_with("points/davis_topo.csv");
+    desk.succeed("grid input.csv --size 200 --exact --picture map.png -o land.asc");
+    let (land, samples) = (read_asc(desk.path("land.asc")).unwrap(), read_samples(desk.path("input.csv"), None).unwrap());
+    assert_eq!(samples.len(), 52);
+    assert!(samples.iter().all(|sample| (land.height_at(sample.truncate()).unwrap() - sample.z).abs() < 5e-4));
+    assert!(share(&desk.picture("map.png"), WHOLE, WHOLE, is_grass) > 0.3);
+}
