@@ -12,6 +12,12 @@ pub const THIN_PLATE_SAMPLES: usize = 3_000;
 pub const SHEPARD_SAMPLES: usize = 100_000;
 /// Points of one road or spline.
 pub const PATH_POINTS: usize = 100_000;
+/// The degree of a polynomial or of a Bézier curve that is given.
+pub const CURVE_DEGREE: usize = 32;
+/// The degree of the implicit equation of a curve or an offset. It admits the offsets of any quintic.
+pub const IMPLICIT_CURVE_DEGREE: usize = 18;
+/// The degree of the implicit equation of a surface. It admits any biquadratic patch or cubic triangle.
+pub const IMPLICIT_SURFACE_DEGREE: usize = 9;
 /// The length of one road, in its own widths.
 pub const ROAD_WIDTHS: usize = 250_000;
 /// Points of one curve flattened to a polyline.

@@ -2,6 +2,8 @@ use std::ops::{Add, Mul, Neg, Sub};
 
 use num_traits::{FromPrimitive, Num};
 
+use crate::{Result, check, limits};
+
 /// A number that a [`Polynomial`] can have as coefficient.
 pub trait Coefficient: Clone + Num + Neg<Output = Self> + FromPrimitive {}
 
@@ -55,6 +57,17 @@ impl<T: Coefficient> Polynomial<T> {
         Self::new(self.0.iter().enumerate().skip(1).map(|(power, c)| c.clone() * whole(power)))
     }
 
+    /// The polynomial with this derivative and this value at zero.
+    pub fn integral(&self, constant: T) -> Self {
+        Self::new([constant].into_iter().chain(self.0.iter().zip(1..).map(|(c, power)| c.clone() / whole(power))))
+    }
+
+    /// The polynomial that takes from 0 to 1 the values that this one takes between two arguments.
+    pub fn between(&self, from: T, to: T) -> Self {
+        let argument = Self::new([from.clone(), to - from]);
+        self.0.iter().rev().fold(Self(Vec::new()), |sum, c| &(&sum * &argument) + &Self::new([c.clone()]))
+    }
+
     /// The polynomial times a number.
     pub fn scaled(&self, factor: T) -> Self {
         Self::new(self.0.iter().map(|c| c.clone() * factor.clone()))
@@ -63,6 +76,13 @@ impl<T: Coefficient> Polynomial<T> {
     fn combine(&self, other: &Self, operation: fn(T, T) -> T) -> Self {
         let powers = 0..self.0.len().max(other.0.len());
         Self::new(powers.map(|power| operation(self.coefficient(power), other.coefficient(power))))
+    }
+}
+
+impl Polynomial {
+    pub(super) fn check(&self, name: &str) -> Result<()> {
+        check::at_most("powers in a polynomial", self.degree(), limits::CURVE_DEGREE)?;
+        self.0.iter().enumerate().try_for_each(|(power, c)| check::finite(format_args!("coefficient {power} of {name}"), *c))
     }
 }
 

@@ -1,12 +1,14 @@
 use glam::DVec2;
 
-use super::Polynomial;
+use super::bernstein::Bernstein;
+use super::{Bezier, Polynomial};
 use super::complex::{Complex, complex, dot, right_of, vector};
 use super::roots::{Tangent, least, rising_root};
 use crate::Bounds;
 
 /// A Pythagorean-hodograph quintic on the parameters 0 to 1: r′ = w², with w a complex quadratic.
-/// Its speed |w|² is a polynomial, so its length is one too.
+/// Its speed |w|² is a polynomial, so its length is one too. For its exact offsets, convert it into a
+/// [`PhCurve`](super::PhCurve).
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct PhQuintic {
     /// w, in powers of the parameter.
@@ -35,6 +37,16 @@ impl PhQuintic {
         }
         position[0] = start;
         Self { preimage, position, arc }
+    }
+
+    /// w, in powers of the parameter.
+    pub(super) fn preimage(&self) -> [Complex; 3] {
+        self.preimage
+    }
+
+    /// The same curve by its six control points.
+    pub fn bezier(&self) -> Bezier {
+        Bezier(Bernstein::from_powers(&self.position))
     }
 
     fn w(&self, t: f64) -> Complex {

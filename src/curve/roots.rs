@@ -40,19 +40,19 @@ impl Polynomial {
         if rest.is_empty() || constant.abs() > rest.iter().map(|c| c.abs()).sum() {
             return Vec::new();
         }
-        // Between two turning points there is at most one root.
         let slope = self.derivative();
-        let mut roots = Vec::new();
-        let mut low = 0.0;
-        for high in slope.sign_changes().into_iter().chain([1.0]) {
-            let rising = self.at(low) < 0.0;
-            if rising != (self.at(high) < 0.0) {
-                let sign = if rising { 1.0 } else { -1.0 };
-                let function = |t| Tangent { value: sign * self.at(t), slope: sign * slope.at(t) };
-                roots.push(rising_root(function, low, high, (low + high) / 2.0));
-            }
-            low = high;
-        }
+        sign_changes_between(slope.sign_changes(), |t| Tangent { value: self.at(t), slope: slope.at(t) })
+    }
+
+    /// The places on the whole real line where the sign changes, in order.
+    pub fn real_sign_changes(&self) -> Vec<f64> {
+        let reversed = Self::new(self.coefficients().iter().rev().copied());
+        // The four stretches overlap, so that no root hides on a boundary between them.
+        let within = |polynomial: &Self| [[-1.25, 0.25], [-0.25, 1.25]].map(|[from, to]| polynomial.between(from, to).sign_changes().into_iter().map(move |t| from + 1.5 * t));
+        let far = within(&reversed).into_iter().flatten().filter(|t| t.abs() < 1.0).map(f64::recip);
+        let mut roots: Vec<f64> = within(self).into_iter().flatten().chain(far).filter(|t| t.is_finite()).collect();
+        roots.sort_by(f64::total_cmp);
+        roots.dedup_by(|later, earlier| *later - *earlier <= 1e-12 * (1.0 + later.abs()));
         roots
     }
 
@@ -65,4 +65,20 @@ impl Polynomial {
 /// The candidate at which `cost` is least.
 pub fn least(candidates: impl Iterator<Item = f64>, cost: impl Fn(f64) -> f64) -> f64 {
     candidates.min_by(|a, b| cost(*a).total_cmp(&cost(*b))).unwrap_or(0.0)
+}
+
+/// The sign changes in 0 to 1 of a function with these turning points: at most one between any two.
+pub fn sign_changes_between(turning_points: Vec<f64>, function: impl Fn(f64) -> Tangent) -> Vec<f64> {
+    let mut roots = Vec::new();
+    let mut low = 0.0;
+    for high in turning_points.into_iter().chain([1.0]) {
+        let rising = function(low).value < 0.0;
+        if rising != (function(high).value < 0.0) {
+            let sign = if rising { 1.0 } else { -1.0 };
+            let upright = |Tangent { value, slope }| Tangent { value: sign * value, slope: sign * slope };
+            roots.push(rising_root(|t| upright(function(t)), low, high, (low + high) / 2.0));
+        }
+        low = high;
+    }
+    roots
 }

@@ -6,12 +6,12 @@ use rstar::primitives::{GeomWithData, Rectangle};
 
 use super::complex::right_of;
 use super::interpolate::interpolate;
-use super::{PhQuintic, Waypoint};
-use crate::{Bounds, Result};
+use super::{PhQuintic, Side, Waypoint};
+use crate::{Bounds, Result, check, limits};
 
 type SegmentBox = GeomWithData<Rectangle<[f64; 2]>, usize>;
 
-/// A chain of [`PhQuintic`]s with continuous curvature, addressed by exact distance along it.
+/// A chain of [`PhQuintic`]s (with continuous curvature, if it is through waypoints), addressed by exact distance along it.
 ///
 /// A distance past an end wraps round a closed spline and stops at the end of an open one.
 ///
@@ -115,6 +115,27 @@ impl PhSpline {
     /// How far along each of the given waypoints lies. Empty for a spline not made from waypoints.
     pub fn waypoint_distances(&self) -> &[f64] {
         &self.waypoint_distances
+    }
+
+    /// Where those waypoints are. For a fitted spline, these give it again.
+    pub fn waypoints(&self) -> Vec<DVec2> {
+        self.waypoint_distances.iter().map(|distance| self.position_at(*distance)).collect()
+    }
+
+    /// The open splines before and after a distance, which must lie between the ends.
+    pub fn split(&self, distance: f64) -> Result<[Self; 2]> {
+        check::within("the distance to split at", distance, limits::SHORTEST, self.length() - limits::SHORTEST)?;
+        let Place { segment, t } = self.locate(distance);
+        let part = |from: f64, to: f64| (to > from).then(|| self.segments[segment].part(from, to));
+        let before = self.segments[..segment].iter().copied().chain(part(0.0, t)).collect();
+        let after = part(t, 1.0).into_iter().chain(self.segments[segment + 1..].iter().copied()).collect();
+        Ok([before, after].map(|segments| Self::from_segments(segments, false)))
+    }
+
+    /// Which side of the spline's nearest place a point lies on. The inside of an anticlockwise loop
+    /// is its left.
+    pub fn side_of(&self, point: DVec2, tolerance: f64) -> Side {
+        Side::of(self.nearest(point).offset, tolerance)
     }
 
     /// The same place as `distance`, between 0 and the length.

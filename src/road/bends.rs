@@ -11,6 +11,7 @@ use rstar::primitives::GeomWithData;
 use super::Road;
 use super::alignment::Alignment;
 use super::sections::{Section, Side, TOLERANCE};
+use crate::blend::lerp;
 
 /// Sections stop this share short of meeting, as the lines between their ends cut corners.
 const SEAM: f64 = 0.004;
@@ -56,7 +57,7 @@ impl Bends<'_> {
             let abreast = from.heading.dot(section.heading) < -0.8 && (from.pose.position.z - pose.position.z).abs() < HEADROOM * width;
             for side in Side::BOTH.into_iter().filter(|_| same_bend || abreast) {
                 let curved = &mut most_curved[side as usize];
-                *curved = curved.max(curvature_to_touch(&section, side, [from, to], 1e-6 * width));
+                *curved = curved.max(self.curvature_to_touch(&section, side, [from, to]));
             }
         }
         let level = pose.right.truncate().length();
@@ -81,21 +82,20 @@ impl Bends<'_> {
         }
         refined.push(*to);
     }
-}
 
-/// Of the largest circle that touches the centre line at a section, on one side, and stays clear of
-/// a chord. Points nearer than `same` are the section's own.
-fn curvature_to_touch(section: &Section, side: Side, chord: [&Section; 2], same: f64) -> f64 {
-    let outward = -side.sign() * section.heading.perp();
-    let through = |point: DVec2| if point.length() > same { 2.0 * point.dot(outward) / point.length_squared() } else { 0.0 };
-    let [from, to] = chord.map(|end| end.center() - section.center());
-    // A chord of the section's own smooth stretch lies inside the curve, and would crowd it.
-    if chord.iter().any(|end| end.heading.dot(section.heading) > 0.9999) || chord[0].pose.curvature.abs() * (to - from).length() > 0.01 {
-        return through(from).max(through(to));
+    /// Of the largest circle that touches the centre line at a section, on one side, and stays clear of
+    /// the centre line between two others.
+    fn curvature_to_touch(&self, section: &Section, side: Side, chord: [&Section; 2]) -> f64 {
+        let outward = -side.sign() * section.heading.perp();
+        let is_own = |point: DVec2| point.length() < 1e-4 * self.road.width;
+        let through = |point: DVec2| if is_own(point) { 0.0 } else { 2.0 * point.dot(outward) / point.length_squared() };
+        let [from, to] = chord.map(|end| end.center() - section.center());
+        let along = (to - from).normalize_or_zero();
+        let facing = along.perp() * -along.perp().dot(from).signum();
+        let radius = -from.dot(facing) / (1.0 - outward.dot(facing));
+        let share = (outward * radius - from).dot(along) / from.distance(to);
+        // The chord says where it touches. The point is taken on the curve, which the chord cuts inside.
+        let touch = (share > 0.0 && share < 1.0).then(|| self.alignment.plan.position_at(lerp(chord[0].pose.distance, chord[1].pose.distance, share)));
+        [from, to].into_iter().chain(touch.map(|touch| touch - section.center())).map(through).fold(0.0, f64::max)
     }
-    let along = (to - from).normalize_or_zero();
-    let facing = along.perp() * -along.perp().dot(from).signum();
-    let radius = -from.dot(facing) / (1.0 - outward.dot(facing));
-    let touch = from + along * (outward * radius - from).dot(along).max(0.0).min((to - from).length());
-    through(from).max(through(to)).max(through(touch))
 }

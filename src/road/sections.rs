@@ -88,7 +88,7 @@ pub(super) fn sections(road: &Road, alignment: &Alignment) -> Result<Vec<Section
     check::at_most("cross-sections of a road", sections.len(), limits::MESH_TRIANGLES / 4)?;
     if alignment.plan.is_closed() {
         let last = sections.len() - 1;
-        sections[last] = Section { pose: RoadPose { distance: alignment.plan.length(), ..sections[0].pose }, ..sections[0] };
+        sections[last] = Section { pose: RoadPose { distance: alignment.plan.length(), ..sections[0].pose }, room: sections[last].room, ..sections[0] };
     }
     Ok(fit_into_bends(road, alignment, &sections))
 }

@@ -87,7 +87,7 @@ impl Terrain {
         let terrain = Self::fractal(preset.control_heights(seed)).size(SIZE).seed(seed);
         let (natural, erosion, look) = (Natural::default(), Erosion::default(), Look::default());
         match preset {
-            Preset::Alpine => terrain.look(look.snow_line(SnowLine::At(600.0))),
+            Preset::Alpine => terrain.look(look.snow_line(SnowLine::At(600.0)).rock_slope(1.05)),
             Preset::Hills => terrain
                 .style(natural.variety(1.5).erosion(erosion.softness(0.2).roughness(0.8).sediment(0.7)))
                 .look(Look { grass: Rgb(96, 116, 58), snow_line: SnowLine::Never, ..look }),

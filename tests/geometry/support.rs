@@ -1,5 +1,6 @@
 use std::fmt::Debug;
 
+use bevy_landform::curve::Bezier;
 use bevy_landform::surface::MeshData;
 use bevy_landform::terrain::{Grid, Heightfield};
 use bevy_landform::{Bounds, DVec2, DVec3, MapFrame};
@@ -79,4 +80,21 @@ pub fn heights_over(triangles: &[[DVec3; 3]], position: DVec2) -> Vec<f64> {
         (shares.min_element() >= 0.0 && shares.element_sum() > 0.0).then(|| shares.dot(DVec3::new(a.z, b.z, c.z)) / shares.element_sum())
     };
     triangles.iter().filter_map(height).collect()
+}
+
+pub fn point_within(reach: f64) -> impl Strategy<Value = DVec2> + Debug + Clone {
+    [-reach..reach, -reach..reach].prop_map(DVec2::from)
+}
+
+pub fn any_bezier(points: std::ops::Range<usize>) -> impl Strategy<Value = Bezier> + Debug {
+    prop::collection::vec(point_within(10.0), points).prop_map(|points| Bezier::new(points).unwrap())
+}
+
+/// The parameters that divide 0 to 1 evenly.
+pub fn steps(count: u32) -> impl Iterator<Item = f64> + Clone {
+    (0..=count).map(move |step| f64::from(step) / f64::from(count))
+}
+
+pub fn polyline_length(points: impl IntoIterator<Item = DVec2>) -> f64 {
+    points.into_iter().collect::<Vec<_>>().windows(2).map(|pair| pair[0].distance(pair[1])).sum()
 }

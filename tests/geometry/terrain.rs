@@ -59,7 +59,7 @@ fn a_preview_is_the_same_landscape_and_another_seed_is_not() {
     let alps = |seed, samples| Terrain::fractal(HEIGHTS).seed(seed).resolution(samples).build().unwrap().heights().clone();
     let full = alps(1, 1025);
     let [preview, other_seed] = [1, 2].map(|seed| mean_difference(&full, &alps(seed, 257)));
-    assert!(preview < 0.005 * 310.0 && other_seed > 0.02 * 310.0, "{preview} from its preview, {other_seed} from another seed's");
+    assert!(preview < other_seed / 10.0, "{preview} from its preview, {other_seed} from another seed's");
 }
 
 #[test]

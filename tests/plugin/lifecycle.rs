@@ -158,7 +158,9 @@ fn a_local_edit_replaces_only_the_chunks_that_it_touches() {
 fn detail_follows_a_viewer() {
     let mut app = app();
     app.world_mut().spawn(hill(80.0).resolution(513).look(Look::default().sides(false)));
-    let viewer = app.world_mut().spawn((TerrainViewer::default(), Transform::from_xyz(0.0, 1e6, 0.0))).id();
+    let mut thumbnail = TerrainViewer::default();
+    thumbnail.pixels = 200.0;
+    let viewer = app.world_mut().spawn((thumbnail, Transform::from_xyz(0.0, 1e6, 0.0))).id();
     settle(&mut app);
     assert_eq!((chunks(&mut app).len(), mesh_count(&app)), (1, 1));
     edit(&mut app, viewer, |transform: &mut Transform| transform.translation = Vec3::new(-490.0, 10.0, -490.0));

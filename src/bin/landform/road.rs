@@ -1,5 +1,6 @@
 use std::path::{Path, PathBuf};
 
+use bevy_landform::curve::PhSpline;
 use bevy_landform::io::{self, Columns, NamedMesh};
 use bevy_landform::level::{BuiltLevel, Level};
 use bevy_landform::road::{self, Banking, BuiltRoad, OffsetPath, RoadPart};
@@ -40,6 +41,9 @@ pub struct Road {
     /// Do not pin the road to the table's heights
     #[arg(long)]
     ignore_heights: bool,
+    /// Pass smoothly within this distance of noisy points instead of through them; only x and y are used
+    #[arg(long, value_name = "TOLERANCE")]
+    fit: Option<f64>,
     /// The plan length between rows of a .csv
     #[arg(long, value_name = "S", default_value_t = 1.0)]
     step: f64,
@@ -68,6 +72,11 @@ impl Road {
 
     fn describe(&self) -> Outcome<road::Road> {
         let mut road = with_usual_width(road::Road::through(io::read_road_points(&self.path, self.columns.as_ref())?));
+        if let Some(tolerance) = self.fit {
+            let recorded: Vec<_> = road.points.iter().map(|point| point.waypoint.position).collect();
+            let fitted = PhSpline::fit(&recorded, self.closed, tolerance).map_err(blame(&self.path))?;
+            road.points = fitted.waypoints().into_iter().map(Into::into).collect();
+        }
         for point in &mut road.points {
             point.widths = point.widths.filter(|_| self.width.is_none());
             point.height = point.height.filter(|_| !self.ignore_heights);

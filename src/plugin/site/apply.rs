@@ -55,6 +55,10 @@ pub fn apply_results(world: &mut World) {
 }
 
 impl Upload {
+    pub fn free_assets(&mut self) {
+        self.changes.clear();
+    }
+
     /// Whether all is uploaded.
     fn advance(&mut self, world: &mut World, budget: &mut usize) -> bool {
         for wanted in &mut self.delivery.wanted[self.changes.len()..] {

@@ -12,7 +12,7 @@ use bevy::math::Affine3A;
 use bevy::prelude::*;
 
 use super::plan::{Placed, Plan};
-use super::{Site, Workload, discard};
+use super::{Site, Stage, Workload, discard};
 use crate::plugin::{BuildStatus, BuiltGround, LaidPath, LaidRoad};
 use crate::road::{OffsetPath, Road};
 use crate::terrain::Terrain;
@@ -83,9 +83,12 @@ impl Descriptions<'_, '_> {
 
 pub fn notice_edits(mut workload: ResMut<Workload>, descriptions: Descriptions, mut statuses: Query<&mut BuildStatus>, mut commands: Commands) {
     let gathered = descriptions.members();
-    for (_, gone) in workload.sites.extract_if(|entity, _| !gathered.contains_key(entity)) {
+    for (_, mut gone) in workload.sites.extract_if(|entity, _| !gathered.contains_key(entity)) {
         gone.entities.values().for_each(|piece| commands.entity(*piece).try_despawn());
         forget_departed(&gone, &descriptions, &mut commands);
+        if let Stage::Uploading(upload) = &mut gone.stage {
+            upload.free_assets();
+        }
         discard(gone);
     }
     for (entity, members) in gathered {

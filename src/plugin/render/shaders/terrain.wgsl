@@ -85,9 +85,9 @@ fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> Fragment
 
     let bed = p.y / cover.relief + 0.035 * region.r + 0.008 * cliff.tone;
     let bands = grain(vec2(0.9 * bed, 0.37));
-    var rock = cover.rock * (0.74 + 0.6 * cliff.tone + 0.6 * cliff.height + 0.4 * stones.tone + 0.7 * stones.height);
+    var rock = cover.rock * (0.66 + 0.45 * region.a + 0.6 * cliff.tone + 0.6 * cliff.height + 0.4 * stones.tone + 0.7 * stones.height);
     let cracks = smoothstep(0.12, 0.3, cliff.height) + smoothstep(0.14, 0.32, stones.height);
-    rock *= 1.0 - 0.3 * cracks;
+    rock *= (1.0 - 0.3 * cracks) * clamp(1.0 - 1.1 * gully, 0.55, 1.3) * (1.0 + vec3(0.5, 0.1, -0.3) * field.r);
     rock *= 1.0 + cover.strata * (1.3 * bands.r + vec3(0.3, 0.9, 1.2) * bands.a);
     var sand = cover.sand * (0.9 + 0.25 * field.r + 0.2 * clumps.r + 0.3 * blades.a);
     var snow = cover.snow * (0.86 + 0.06 * clumps.r);
