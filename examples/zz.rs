@@ -32,7 +32,10 @@ fn step(shots:Res<Shots>,mut i:Local<usize>,mut t:Local<u32>,mut land:Local<Opti
    *rd=level.roads.into_iter().map(|r|c.spawn((r,ChildOf(l))).id()).collect();
    for p in level.paths{c.spawn((p.path,ChildOf(p.road.map_or(l,|r|rd[r]))));}
   } c.entity(land.unwrap()).insert(Visibility::Hidden); *t=1; return}
- if let Some(d)=s["drive"].as_f64(){ if let Some(p)=roads.pose_at(rd[s["on"].as_u64().unwrap_or(0) as usize],d,Lane::Center){let e=p.position+Vec3::Y*s["up"].as_f64().unwrap_or(1.8) as f32+p.forward.cross(Vec3::Y)*s["side"].as_f64().unwrap_or(0.) as f32; cam.1.set_if_neq(Transform::from_translation(e).looking_at(p.position+Vec3::Y*1.5+*p.forward*s["ahead"].as_f64().unwrap_or(50.) as f32,Vec3::Y));}}
+ let on=rd.get(s["on"].as_u64().unwrap_or(0) as usize).and_then(|r|roads.get(*r));
+ let special=on.and_then(|r|{let k=s["span"].as_str()?; Some(r.spans().into_iter().filter(|x|format!("{:?}",x.span)==k).nth(s["n"].as_u64().unwrap_or(0) as usize)?.from)}).unwrap_or(0.);
+ if *t==4&&s["list"]==true{println!("{:?}",on.map(|r|r.spans().iter().map(|x|format!("{:?} {:.0}",x.span,x.from)).collect::<Vec<_>>()));}
+ if let Some(d)=s["drive"].as_f64().map(|d|d+special){ if let Some(p)=roads.pose_at(rd[s["on"].as_u64().unwrap_or(0) as usize],d,Lane::Center){let e=p.position+Vec3::Y*s["up"].as_f64().unwrap_or(1.8) as f32+p.forward.cross(Vec3::Y)*s["side"].as_f64().unwrap_or(0.) as f32; cam.1.set_if_neq(Transform::from_translation(e).looking_at(p.position+Vec3::Y*1.5+*p.forward*s["ahead"].as_f64().unwrap_or(50.) as f32,Vec3::Y));}}
  else {let mut e=v3(&s["eye"]); if s["foot"]==true{e.y+=ground.height_at(e.xz()).unwrap_or(0.)} cam.1.set_if_neq(Transform::from_translation(e).looking_at(v3(&s["at"]),Vec3::Y));}
  *t=if !w.is_idle()&&*t<4{1}else{*t+1};
  if *t==4{c.entity(land.unwrap()).insert(Visibility::Inherited);}

@@ -61,6 +61,12 @@ pub enum Error {
         /// Which limit is in the way.
         cause: String,
     },
+    /// A route's leg cannot be reached from the one before it.
+    #[error("no junction ahead leads into leg {leg} of the route in its direction")]
+    NoTurn {
+        /// The leg, counted from 0.
+        leg: usize,
+    },
     /// A file could not be read, understood or written.
     #[error("{place}: {cause}")]
     File {

@@ -60,6 +60,11 @@ pub use error::{Error, FilePlace, Result};
 pub use glam::{DVec2, DVec3};
 pub use space::{Bounds, MapFrame};
 
+/// Compiles and runs the examples in the manual.
+#[cfg(doctest)]
+#[doc = concat!(include_str!("../docs/roads.md"), include_str!("../docs/curves.md"))]
+struct Manual;
+
 /// What most programs need. None of it clashes with Bevy's prelude.
 pub mod prelude {
     pub use crate::Rgb;
@@ -70,9 +75,9 @@ pub mod prelude {
     #[cfg(feature = "avian")]
     pub use crate::plugin::Solid;
     #[cfg(feature = "bevy")]
-    pub use crate::plugin::{BuildStatus, Built, Ground, LandformPlugin, LandformSystems, Roads};
+    pub use crate::plugin::{BuildStatus, Built, Follower, Ground, LandformPlugin, LandformSystems, Props, Roads};
     #[cfg(feature = "render")]
     pub use crate::plugin::{CustomMaterial, Sky, TerrainTextures};
-    pub use crate::road::{Banking, Lane, Markings, OffsetPath, PathCurve, Road, RoadPoint, RoadPreset};
+    pub use crate::road::{Banking, Crossings, Lane, Leg, Markings, OffsetPath, PathCurve, Road, RoadPoint, RoadPreset, Span};
     pub use crate::terrain::{Layer, Look, Preset, SnowLine, Stroke, Style, Terrain, Water};
 }

@@ -16,7 +16,8 @@ pub struct Interpolation {
     pub spans: Vec<usize>,
 }
 
-pub fn interpolate(waypoints: &[Waypoint], closed: bool) -> Result<Interpolation> {
+/// With a `window`, the direction and curvature at each point come from only that many to either side.
+pub fn interpolate(waypoints: &[Waypoint], closed: bool, window: Option<usize>) -> Result<Interpolation> {
     check::at_most("points in a path", waypoints.len(), limits::PATH_POINTS)?;
     for (index, point) in waypoints.iter().enumerate() {
         check::point(format_args!("point {index}"), point.position)?;
@@ -48,13 +49,14 @@ pub fn interpolate(waypoints: &[Waypoint], closed: bool) -> Result<Interpolation
         check::at_least("distinct points in a closed path", points.len(), 3)?;
     }
     check::at_least("distinct points in a path", points.len(), 2)?;
-    Ok(Interpolation { pieces: Path { points, closed }.solve(), spans })
+    Ok(Interpolation { pieces: Path { points, closed, window }.solve(), spans })
 }
 
 /// Distinct waypoints. On a closed path, indices wrap round.
 struct Path {
     points: Vec<Waypoint>,
     closed: bool,
+    window: Option<usize>,
 }
 
 impl Path {
@@ -115,6 +117,19 @@ impl Path {
         self.hold_along(index, if doubles_back { arriving.perp() } else { bisector.normalize() })
     }
 
+    /// The window, if a run of this many spans is long enough to gain by it.
+    fn window_for(&self, spans: usize) -> Option<usize> {
+        self.window.filter(|window| spans > 3 * window)
+    }
+
+    /// The hold that the spline from `from` to `to` has at a point between them.
+    fn hold_within(&self, from: usize, index: usize, to: usize, ends: [Option<Hold>; 2]) -> Hold {
+        let mut pieces = Vec::new();
+        self.solve_run(from, to, ends, &mut pieces);
+        let leaving = pieces.iter().find(|piece| piece.span == index).map(|piece| piece.curve);
+        leaving.map_or_else(|| self.local_hold(index), |curve| Hold { tangent: curve.tangent(0.0), curvature: curve.curvature(0.0) })
+    }
+
     fn positions(&self, from: usize, to: usize) -> Vec<DVec2> {
         (from..=to).map(|index| self.point(index).position).collect()
     }
@@ -124,6 +139,11 @@ impl Path {
         let mut breaks: Vec<usize> = (0..self.points.len()).filter(|&index| self.breaks_at(index)).collect();
         let mut pieces = Vec::with_capacity(count);
         let Some(&first) = breaks.first() else {
+            if let Some(window) = self.window_for(count) {
+                let holds: Vec<_> = (count..=2 * count).map(|index| Some(self.hold_within(index - window, index, index + window, [None; 2]))).collect();
+                holds.windows(2).enumerate().for_each(|(span, pair)| self.solve_run(span, span + 1, [pair[0], pair[1]], &mut pieces));
+                return pieces;
+            }
             return run::solve(&self.positions(0, count), Ends::Closed).unwrap_or_else(|| {
                 let hold = Some(self.local_hold(0));
                 self.solve_run(0, count, [hold, hold], &mut pieces);
@@ -137,6 +157,13 @@ impl Path {
             let (from, to) = (pair[0], pair[1]);
             if self.point(from).straight {
                 pieces.push(SolvedPiece { span: from, curve: run::line(self.point(from).position, self.point(to).position) });
+            } else if let Some(window) = self.window_for(to - from) {
+                let inner = (from + 1..to).map(|index| {
+                    let (first, last) = (index.saturating_sub(window).max(from), (index + window).min(to));
+                    Some(self.hold_within(first, index, last, [self.hold_at(from).filter(|_| first == from), self.hold_at(to).filter(|_| last == to)]))
+                });
+                let holds: Vec<_> = [self.hold_at(from)].into_iter().chain(inner).chain([self.hold_at(to)]).collect();
+                holds.windows(2).zip(from..).for_each(|(pair, span)| self.solve_run(span, span + 1, [pair[0], pair[1]], &mut pieces));
             } else {
                 self.solve_run(from, to, [self.hold_at(from), self.hold_at(to)], &mut pieces);
             }

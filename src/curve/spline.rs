@@ -78,7 +78,16 @@ impl PhSpline {
     }
 
     pub(crate) fn through(points: &[Waypoint], closed: bool) -> Result<Self> {
-        let solved = interpolate(points, closed)?;
+        Self::solved(points, closed, None)
+    }
+
+    /// A spline as smooth, and all but the same, in which a point moves nothing beyond the fifth from it.
+    pub(crate) fn locally_through(points: &[Waypoint], closed: bool) -> Result<Self> {
+        Self::solved(points, closed, Some(4))
+    }
+
+    fn solved(points: &[Waypoint], closed: bool, window: Option<usize>) -> Result<Self> {
+        let solved = interpolate(points, closed, window)?;
         let mut spline = Self::from_segments(solved.pieces.iter().map(|piece| piece.curve).collect(), closed);
         let mut piece = 0;
         for span in solved.spans {

@@ -22,6 +22,7 @@ pub(super) fn show(
     if !shown.panel {
         return;
     }
+    let mut first_road = None;
     let height = context.viewport_rect().height() - 60.0;
     egui::Window::new("Landform").default_pos([12.0, 12.0]).default_width(250.0).resizable(false).show(context, |ui| {
         egui::ScrollArea::vertical().max_height(height).min_scrolled_height(height).show(ui, |ui| {
@@ -29,7 +30,8 @@ pub(super) fn show(
                 Section { entity, name, kind: "Terrain", status, open: true }.show(ui, &mut terrain, |ui, terrain| terrain_controls::show(ui, terrain, built));
             }
             for (entity, mut road, status, name, laid) in &mut roads {
-                Section { entity, name, kind: "Road", status, open: true }.show(ui, &mut road, |ui, road| road_controls::show_road(ui, road, laid));
+                let open = *first_road.get_or_insert(entity) == entity;
+                Section { entity, name, kind: "Road", status, open }.show(ui, &mut road, |ui, road| road_controls::show_road(ui, road, laid));
             }
             for (entity, mut path, status, name) in &mut paths {
                 Section { entity, name, kind: "Offset path", status, open: false }.show(ui, &mut path, road_controls::show_path);

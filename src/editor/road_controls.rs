@@ -29,6 +29,10 @@ pub(super) fn show_road(ui: &mut egui::Ui, road: &mut Road, laid: Option<&LaidRo
         ui.checkbox(&mut road.kerbs, "Kerbs");
         ui.checkbox(&mut road.earthworks, "Earthworks");
     });
+    let mut spans = road.bridge_depth != Some(f64::INFINITY) || road.tunnel_depth != Some(f64::INFINITY);
+    if ui.checkbox(&mut spans, "Bridges and tunnels where it is deep").changed() {
+        [road.bridge_depth, road.tunnel_depth] = [(!spans).then_some(f64::INFINITY); 2];
+    }
     if let Some(laid) = laid {
         ui.label(format!("Length {:.2} in plan, {:.2} in 3D", laid.plan_length(), laid.length_3d()));
     }

@@ -6,9 +6,9 @@ use rayon::prelude::*;
 
 use super::{Level, LevelPath};
 use crate::io::NamedMesh;
-use crate::road::{BuiltRoad, DrapedPath, OffsetPath, RoadPart, reshape};
-use crate::terrain::{BuiltTerrain, Heightfield};
-use crate::{Bounds, Cancel, MapFrame, Result};
+use crate::road::{BuiltRoad, Draft, DrapedPath, Junction, Leg, Network, OffsetPath, RoadPart, Route, join, reshape};
+use crate::terrain::{BuiltTerrain, ChunkTree, Heightfield};
+use crate::{Bounds, Cancel, Error, MapFrame, Result};
 
 /// Finished ground, with the roads that are cut into it.
 #[derive(Clone, Debug, Default)]
@@ -16,6 +16,7 @@ pub struct BuiltLevel {
     terrain: Option<BuiltTerrain>,
     ground: Option<Arc<Heightfield>>,
     roads: Vec<Arc<BuiltRoad>>,
+    junctions: Vec<Arc<Junction>>,
     paths: Vec<BuiltPath>,
 }
 
@@ -39,7 +40,7 @@ impl Level {
     /// as a fresh one.
     pub fn rebuild(&self, earlier: Option<&BuiltLevel>, cancel: &Cancel) -> Result<BuiltLevel> {
         let terrain = self.terrain.as_ref().map(|terrain| terrain.rebuild(earlier.and_then(BuiltLevel::terrain), cancel)).transpose()?;
-        let roads: Vec<Result<BuiltRoad>> = self.roads.par_iter().map(|road| road.build(terrain.as_ref())).collect();
+        let roads: Vec<Result<Draft>> = self.roads.par_iter().map(|road| Draft::new(road, terrain.as_ref())).collect();
         let mut level = BuiltLevel::assemble(terrain, roads.into_iter().collect::<Result<_>>()?, cancel)?;
         let drape = |LevelPath { path, road }: &LevelPath| level.drape(path, *road);
         level.paths = self.paths.iter().map(drape).collect::<Result<_>>()?;
@@ -48,17 +49,16 @@ impl Level {
 }
 
 impl BuiltLevel {
-    /// Cuts roads into the terrain that they were laid over.
-    pub(crate) fn assemble(terrain: Option<BuiltTerrain>, mut roads: Vec<BuiltRoad>, cancel: &Cancel) -> Result<Self> {
+    /// Joins roads, and cuts them into the terrain that they were laid over.
+    pub(crate) fn assemble(terrain: Option<BuiltTerrain>, drafts: Vec<Draft>, cancel: &Cancel) -> Result<Self> {
+        let Network { mut roads, junctions } = join(drafts, terrain.as_ref());
         let cutting: Vec<&BuiltRoad> = roads.iter().filter(|road| road.description().earthworks).collect();
         let ground = match &terrain {
             Some(terrain) if !cutting.is_empty() => Some(Arc::new(reshape(terrain.heights(), &cutting, cancel)?)),
             terrain => terrain.as_ref().map(|terrain| terrain.heights().clone()),
         };
-        if let Some(ground) = &ground {
-            roads.iter_mut().for_each(|road| road.settle_on(ground));
-        }
-        Ok(Self { terrain, ground, roads: roads.into_iter().map(Arc::new).collect(), paths: Vec::new() })
+        BuiltRoad::settle_all(&mut roads, ground.as_deref());
+        Ok(Self { terrain, ground, roads: roads.into_iter().map(Arc::new).collect(), junctions, paths: Vec::new() })
     }
 
     pub(crate) fn drape(&self, path: &OffsetPath, road: Option<usize>) -> Result<BuiltPath> {
@@ -79,6 +79,24 @@ impl BuiltLevel {
     /// The roads, in the level's order.
     pub fn roads(&self) -> &[Arc<BuiltRoad>] {
         &self.roads
+    }
+
+    /// Where roads meet at one level.
+    pub fn junctions(&self) -> &[Arc<Junction>] {
+        &self.junctions
+    }
+
+    /// The way along some roads, named by their places in the level, and through their junctions.
+    pub fn route(&self, legs: &[Leg<usize>]) -> Result<Route> {
+        let built = |leg: &Leg<usize>| self.roads.get(leg.road).map(|road| leg.on(road.clone())).ok_or(Error::Unsolvable("the route names a road that the level does not have"));
+        Route::new(&legs.iter().map(built).collect::<Result<Vec<_>>>()?)
+    }
+
+    /// The ground at every level of detail, kept under the roads and opened at the mouths of tunnels.
+    pub fn chunks(&self) -> Option<ChunkTree> {
+        let cutting = || self.roads.par_iter().filter(|road| road.description().earthworks);
+        let (ceilings, bores): (Vec<_>, _) = (cutting().map(|road| road.ceilings()).collect(), self.roads.iter().flat_map(|road| road.bores()).collect());
+        Some(ChunkTree::with_earthworks(self.terrain.as_ref()?, self.ground.clone()?, &ceilings, bores))
     }
 
     /// The paths, in the level's order.
@@ -102,8 +120,8 @@ impl BuiltLevel {
     pub fn meshes(&self) -> Result<Vec<NamedMesh>> {
         let frame = self.frame();
         let mut meshes = Vec::new();
-        if let Some(ground) = &self.ground {
-            meshes.push(NamedMesh { name: "ground".into(), mesh: ground.mesh(frame)? });
+        if let Some(ground) = self.chunks() {
+            meshes.push(NamedMesh { name: "ground".into(), mesh: ground.whole_mesh()? });
         }
         for (index, road) in self.roads.iter().enumerate() {
             meshes.extend(RoadPart::ALL.iter().map(|part| NamedMesh { name: format!("road_{index}_{part:?}").to_lowercase(), mesh: road.mesh(*part, frame) }));

@@ -32,6 +32,9 @@ impl BuiltLevel {
             picture.pixels.par_iter_mut().enumerate().for_each(|(index, pixel)| *pixel = painter.color(index % grid.columns(), index / grid.columns()));
         }
         for road in self.roads() {
+            self.draw(&mut picture, grid, &road.mesh(RoadPart::Structures, self.frame()), PAPER);
+        }
+        for road in self.roads() {
             self.draw(&mut picture, grid, &road.mesh(RoadPart::Surface, self.frame()), road.description().color);
         }
         for path in self.paths() {

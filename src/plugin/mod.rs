@@ -1,10 +1,12 @@
 //! The Bevy plugin. Its systems only notice changes, start tasks and apply their results.
 
+mod follow;
 mod ground;
 #[cfg(feature = "avian")]
 mod physics;
 #[cfg(feature = "render")]
 mod render;
+mod props;
 mod roads;
 mod site;
 mod space;
@@ -13,6 +15,8 @@ mod viewers;
 
 use bevy::prelude::*;
 
+pub use self::follow::{Follower, Following};
+pub use self::props::Props;
 pub use self::ground::{BuiltGround, Ground, GroundHit, GroundPoint};
 #[cfg(feature = "avian")]
 pub use self::physics::Solid;
@@ -68,6 +72,8 @@ pub enum LandformSystems {
     Apply,
     /// In `PreUpdate`, after `Apply`: gives the new meshes their materials.
     Dress,
+    /// In `Update`: moves each [`Follower`] and sets out [`Props`].
+    Follow,
     /// In `PostUpdate`, after transforms are propagated: notices edits and moved viewers, and starts
     /// builds.
     Notice,
@@ -97,6 +103,7 @@ impl Plugin for LandformPlugin {
         prepare::<Road>(app);
         prepare::<OffsetPath>(app);
         app.register_type::<BuildStatus>()
+            .register_type::<Follower>()
             .register_type::<Piece>()
             .register_type::<TerrainViewer>()
             .register_type::<LandformSettings>()
@@ -105,6 +112,7 @@ impl Plugin for LandformPlugin {
             .configure_sets(PreUpdate, (LandformSystems::Apply, LandformSystems::Dress).chain())
             .configure_sets(PostUpdate, LandformSystems::Notice.after(TransformSystems::Propagate))
             .add_systems(PreUpdate, site::apply_results.in_set(LandformSystems::Apply))
+            .add_systems(Update, (follow::follow, props::set_out).in_set(LandformSystems::Follow))
             .add_systems(PostUpdate, (site::notice_edits, site::start_jobs).chain().in_set(LandformSystems::Notice));
         #[cfg(feature = "avian")]
         app.register_type::<Solid>();

@@ -2,7 +2,7 @@
 
 use avian3d::parry::shape::{HeightFieldFlags, SharedShape};
 use avian3d::parry::utils::Array2;
-use avian3d::prelude::{Collider, RigidBody, TrimeshFlags};
+use avian3d::prelude::{Collider, ColliderOf, ContactGraph, RigidBody, Sleeping, TrimeshFlags, WakeBody};
 use bevy::prelude::*;
 
 use crate::surface::MeshData;
@@ -42,6 +42,15 @@ impl<'a> Tile<'a> {
     /// `Collider::heightfield` scrambles grids that are not square and lets bodies trip on inner
     /// edges, so this goes to parry. Its cells are split the way the ground's are.
     pub fn collider(&self) -> Collider {
+        // A heightfield cannot have the mouth of a tunnel in it.
+        let centered = |mut mesh: MeshData| {
+            let center = self.transform().translation;
+            mesh.positions.iter_mut().for_each(|position| *position = (Vec3::from(*position) - center).into());
+            mesh_collider(mesh)
+        };
+        if let Some(bored) = self.tree.bored_mesh(self.id).and_then(centered) {
+            return bored;
+        }
         let (window, heights) = (self.window(), self.tree.heights());
         let by_columns = (window.west..=window.east).flat_map(|column| (window.north..=window.south).map(move |row| heights.height(column, row)));
         let samples = Array2::new(window.south - window.north + 1, window.east - window.west + 1, by_columns.collect());
@@ -50,7 +59,17 @@ impl<'a> Tile<'a> {
     }
 }
 
-pub(super) fn road_collider(mesh: MeshData) -> Option<Collider> {
+pub(super) fn mesh_collider(mesh: MeshData) -> Option<Collider> {
     let flags = TrimeshFlags::FIX_INTERNAL_EDGES | TrimeshFlags::DELETE_DEGENERATE_TRIANGLES;
     Collider::try_trimesh_with_config(mesh.positions.into_iter().map(Vec3::from).collect(), mesh.triangles, flags).ok()
+}
+
+/// Avian lets a body sleep on when the collider under it is taken away.
+pub(super) fn wake_what_rests_on(world: &mut World, collider: Entity) {
+    let Some(contacts) = world.get_resource::<ContactGraph>() else { return };
+    let bodies = contacts.entities_colliding_with(collider).filter_map(|other| Some(world.get::<ColliderOf>(other)?.body));
+    for body in bodies.filter(|body| world.get::<Sleeping>(*body).is_some()).collect::<Vec<_>>() {
+        // It fails only for a body that is in no island, and so not asleep.
+        _ = WakeBody(body).apply(world);
+    }
 }

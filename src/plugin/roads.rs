@@ -83,6 +83,12 @@ impl Roads<'_, '_> {
         MapSpace::new(map.frame, self.transforms.get(map.entity).ok()?)
     }
 
+    /// The transform that puts a child of `parent` at a place in the world.
+    pub(super) fn under(&self, parent: Option<Entity>, world: Transform) -> Transform {
+        let parent = parent.and_then(|parent| self.transforms.get(parent).ok()).filter(|parent| parent.affine().matrix3.determinant().abs() > 0.0);
+        parent.map_or(world, |parent| GlobalTransform::from(world).reparented_to(parent).with_scale(Vec3::ONE))
+    }
+
     /// A road on its map, for its lengths and its curve.
     pub fn get(&self, road: Entity) -> Option<&BuiltRoad> {
         Some(&self.roads.get(road).ok()?.1.road)
@@ -95,8 +101,17 @@ impl Roads<'_, '_> {
 
     /// The place at a distance along a road, in a lane: its number from the left, or any [`Lane`].
     pub fn pose_at(&self, road: Entity, distance: impl Into<f64>, lane: impl Into<Lane>) -> Option<WorldPose> {
-        let (_, laid) = self.roads.get(road).ok()?;
-        let (space, map) = (self.space(laid.map)?, laid.pose_at(distance.into(), lane));
+        self.in_world(road, self.get(road)?.pose_at(distance.into(), lane))
+    }
+
+    /// A road as a [`Route`](crate::road::Route) takes it, or another thread.
+    pub fn shared(&self, road: Entity) -> Option<Arc<BuiltRoad>> {
+        Some(self.roads.get(road).ok()?.1.road.clone())
+    }
+
+    /// A place on a road's map, such as one of a route, in the world.
+    pub fn in_world(&self, road: Entity, map: RoadPose) -> Option<WorldPose> {
+        let space = self.space(self.roads.get(road).ok()?.1.map)?;
         Some(WorldPose { position: space.point_to_world(map.position), forward: space.direction_to_world(map.forward), up: space.normal_to_world(map.up), map })
     }
 

@@ -1,17 +1,22 @@
 //! A road's line in three dimensions: plan, profile, bank and widths, each by distance along it.
 
+use std::ops::RangeInclusive;
+
 use glam::{DVec2, DVec3};
 
 use super::keys::{Key, Keys};
-use super::profile::{Brief, Pin, Profile};
+use super::profile::{Brief, Pin, Profile, Target};
 use super::{Banking, Road, RoadPoint, Widths};
+use crate::blend::{lerp, smoothstep};
 use crate::curve::{CurvePoint, PhSpline, Waypoint};
 use crate::terrain::BuiltTerrain;
 use crate::{Result, check, limits};
 
 const GRAVITY: f64 = 9.81;
+/// Points are close if they are at most this many widths apart, on average.
+const CLOSE_POINTS: f64 = 3.0;
 /// A road keeps this share of its width above any water.
-const FREEBOARD: f64 = 0.25;
+const FREEBOARD: f64 = 0.5;
 /// Banking answers to the curvature within this many widths to either side.
 const BANK_EASING: f64 = 4.0;
 
@@ -63,6 +68,15 @@ pub struct RoadPose {
     pub widths: Widths,
 }
 
+/// A stretch that is tilted to lie in a junction's plane.
+#[derive(Clone, Debug)]
+pub(super) struct Flat {
+    pub stretch: RangeInclusive<f64>,
+    pub gradient: DVec2,
+    /// The distance to either side over which the road's own bank returns.
+    pub easing: f64,
+}
+
 #[derive(Clone, Debug)]
 pub(super) struct Alignment {
     pub plan: PhSpline,
@@ -70,6 +84,7 @@ pub(super) struct Alignment {
     /// Where the profile's parabolas meet. Each span between points is divided on its own, so
     /// that moving one point does not slide the knots of the whole road.
     pub knots: Vec<f64>,
+    pub flats: Vec<Flat>,
     for_speed: Keys,
     by_hand: Keys,
     left: Keys,
@@ -80,10 +95,14 @@ impl Alignment {
     pub fn new(road: &Road, terrain: Option<&BuiltTerrain>) -> Result<Self> {
         road.check()?;
         let waypoints: Vec<Waypoint> = road.points.iter().map(|point| point.waypoint).collect();
-        let plan = PhSpline::through(&waypoints, road.closed || returns_to_start(&waypoints))?;
+        let plan = plan_through(&waypoints, road)?;
         check::at_most("widths in the length of a road", (plan.length() / road.width) as usize, limits::ROAD_WIDTHS)?;
         let knots = knots(&plan, road.width);
-        let profile = fit_profile(road, &plan, &knots, terrain)?;
+        super::sections::check_count(&plan, knots.len())?;
+        let pins = pins(road, &plan);
+        let brief = brief(road, &plan, &knots, &pins);
+        let profile = fit_profile(&brief, &plan, terrain);
+        profile.check_pins(&brief)?;
 
         let period = plan.is_closed().then(|| plan.length());
         let at_points = |value: &dyn Fn(&RoadPoint, f64) -> f64| {
@@ -94,7 +113,27 @@ impl Alignment {
         let by_hand = at_points(&|point, distance| point.bank.map_or(0.0, |bank| bank - for_speed.at(distance)));
         let widths = |point: &RoadPoint| point.widths.unwrap_or(Widths::even(road.width));
         let (left, right) = (at_points(&|point, _| widths(point).left), at_points(&|point, _| widths(point).right));
-        Ok(Self { plan, profile, knots, for_speed, by_hand, left, right })
+        Ok(Self { plan, profile, knots, flats: Vec::new(), for_speed, by_hand, left, right })
+    }
+
+    /// Fits the profile again, as near to some targets as its limits and pins allow.
+    pub fn aim_for(&mut self, road: &Road, terrain: Option<&BuiltTerrain>, targets: &[Target]) {
+        self.profile = fit_profile(&Brief { targets, ..brief(road, &self.plan, &self.knots, &pins(road, &self.plan)) }, &self.plan, terrain);
+    }
+
+    /// The same place as `distance`, counted the short way round a loop from `from`.
+    pub fn beside(&self, from: f64, distance: f64) -> f64 {
+        if self.plan.is_closed() { distance - ((distance - from) / self.plan.length()).round() * self.plan.length() } else { distance }
+    }
+
+    /// How far a distance lies outside a stretch; negative inside it.
+    pub fn outside(&self, stretch: &RangeInclusive<f64>, distance: f64) -> f64 {
+        let middle = stretch.start().midpoint(*stretch.end());
+        (self.beside(middle, distance) - middle).abs() - (stretch.end() - middle)
+    }
+
+    pub fn widths(&self, distance: f64) -> Widths {
+        Widths { left: self.left.at(distance), right: self.right.at(distance) }
     }
 
     pub fn pose(&self, point: CurvePoint) -> RoadPose {
@@ -102,6 +141,10 @@ impl Alignment {
         let elevation = self.profile.at(distance);
         let steepest = super::point::STEEPEST_BANK;
         let bank = (self.for_speed.at(distance) + self.by_hand.at(distance)).clamp(-steepest, steepest);
+        let bank = self.flats.iter().fold(bank, |bank, flat| match smoothstep(flat.easing, 0.0, self.outside(&flat.stretch, distance)) {
+            0.0 => bank,
+            share => lerp(bank, libm::atan(-tangent.perp_dot(flat.gradient)), share),
+        });
         let (sine, cosine) = libm::sincos(bank);
         let forward = tangent.extend(elevation.grade).normalize();
         let right = (-tangent.perp() * cosine).extend(sine);
@@ -114,13 +157,17 @@ impl Alignment {
             curvature,
             grade: elevation.grade,
             bank,
-            widths: Widths { left: self.left.at(distance), right: self.right.at(distance) },
+            widths: self.widths(distance),
         }
     }
 }
 
-fn returns_to_start(points: &[Waypoint]) -> bool {
-    points.len() > 3 && points[0].position == points[points.len() - 1].position
+/// A change in a global spline fades by a quarter at each point, which is soon enough only where the
+/// points are close. Elsewhere, moving one must not disturb the ground under the whole road.
+fn plan_through(points: &[Waypoint], road: &Road) -> Result<PhSpline> {
+    let closed = road.closed || (points.len() > 3 && points[0].position == points[points.len() - 1].position);
+    let length: f64 = points.windows(2).map(|pair| pair[0].position.distance(pair[1].position)).sum();
+    if length > CLOSE_POINTS * road.width * points.len() as f64 { PhSpline::locally_through(points, closed) } else { PhSpline::through(points, closed) }
 }
 
 fn knots(plan: &PhSpline, width: f64) -> Vec<f64> {
@@ -139,15 +186,19 @@ fn knots(plan: &PhSpline, width: f64) -> Vec<f64> {
     knots
 }
 
-fn fit_profile(road: &Road, plan: &PhSpline, knots: &[f64], terrain: Option<&BuiltTerrain>) -> Result<Profile> {
-    let pin = |(point, (described, &distance)): (usize, (&RoadPoint, &f64))| {
-        described.height.map(|height| Pin { distance, height, point, position: described.waypoint.position })
-    };
-    let pins: Vec<Pin> = road.points.iter().zip(plan.waypoint_distances()).enumerate().filter_map(pin).collect();
-    let brief = Brief { knots, closed: plan.is_closed(), width: road.width, max_grade: road.max_grade, crest_radius: road.least_crest_radius(), pins: &pins };
-    let Some(terrain) = terrain else { return Profile::fit(&brief, None) };
-    let dry = terrain.description().water.map_or(f64::NEG_INFINITY, |water| water.level + FREEBOARD * road.width);
-    Profile::fit(&brief, Some(&|distance| terrain.heights().height_near(plan.position_at(distance)).max(dry)))
+fn pins(road: &Road, plan: &PhSpline) -> Vec<Pin> {
+    let pin = |(point, (described, &distance)): (usize, (&RoadPoint, &f64))| described.height.map(|height| Pin { distance, height, point, position: described.waypoint.position });
+    road.points.iter().zip(plan.waypoint_distances()).enumerate().filter_map(pin).collect()
+}
+
+fn brief<'a>(road: &Road, plan: &PhSpline, knots: &'a [f64], pins: &'a [Pin]) -> Brief<'a> {
+    Brief { knots, closed: plan.is_closed(), width: road.width, max_grade: road.max_grade, crest_radius: road.least_crest_radius(), pins, targets: &[] }
+}
+
+fn fit_profile(brief: &Brief, plan: &PhSpline, terrain: Option<&BuiltTerrain>) -> Profile {
+    let Some(terrain) = terrain else { return Profile::fit(brief, None) };
+    let dry = terrain.description().water.map_or(f64::NEG_INFINITY, |water| water.level + FREEBOARD * brief.width);
+    Profile::fit(brief, Some(&|distance| terrain.heights().height_near(plan.position_at(distance)).max(dry)))
 }
 
 fn bank_for_speed(road: &Road, plan: &PhSpline, distance: f64) -> f64 {

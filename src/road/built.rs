@@ -1,12 +1,14 @@
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
-use glam::DVec3;
+use glam::{DVec2, DVec3};
 use rstar::RTree;
 use rstar::primitives::{GeomWithData, Line};
 
 use super::alignment::Alignment;
 use super::sections::{Section, Side, sections};
-use super::{Lane, Road, RoadPose};
+use super::network::Passage;
+use super::structures::Pier;
+use super::{Draft, Junction, Lane, Road, RoadPose, Span, SpanStretch, join};
 use crate::curve::PhSpline;
 use crate::terrain::{BuiltTerrain, Heightfield};
 use crate::{Result, limits};
@@ -19,10 +21,26 @@ type Chord = GeomWithData<Line<[f64; 3]>, usize>;
 /// A distance past an end wraps round a closed road and stops at the end of an open one.
 #[derive(Clone, Debug)]
 pub struct BuiltRoad {
+    /// Its place among the roads that it was built with.
+    pub(super) number: usize,
     description: Road,
     pub(super) alignment: Alignment,
+    /// One for each interval between the profile's knots.
+    spans: Vec<Span>,
+    pub(super) passages: Vec<Passage>,
+    /// Those of the junctions that it paves.
+    pub(super) rims: Vec<Vec<Section>>,
+    pub(super) piers: Vec<Pier>,
     pub(super) sections: Vec<Section>,
     chords: OnceLock<RTree<Chord>>,
+}
+
+/// Sections in a row between which the road is all of a kind.
+pub(super) struct Run<'a, Kind> {
+    pub kind: Kind,
+    pub sections: &'a [Section],
+    /// Whether it ends at its first and at its last section, rather than going on round a loop.
+    pub ends: [bool; 2],
 }
 
 /// Where a point lies relative to a road.
@@ -36,6 +54,7 @@ pub struct RoadPlace {
     /// How far above the surface, or above where the surface would reach.
     pub height: f64,
     /// The lane that it is over or under, counted from 0 on the left. `None` off the road.
+    /// In a junction's corners it is the nearest lane.
     pub lane: Option<usize>,
     /// The nearest point of the surface.
     pub nearest: DVec3,
@@ -52,13 +71,56 @@ impl Road {
     /// Lays the road over a terrain, or over level ground. This reshapes no ground: a
     /// [`Level`](crate::level::Level) does that, for all its roads together.
     pub fn build(&self, terrain: Option<&BuiltTerrain>) -> Result<BuiltRoad> {
-        let alignment = Alignment::new(self, terrain)?;
-        let sections = sections(self, &alignment)?;
-        Ok(BuiltRoad { description: self.clone(), alignment, sections, chords: OnceLock::new() })
+        let mut roads = join(vec![Draft::new(self, terrain)?], terrain).roads;
+        BuiltRoad::settle_all(&mut roads, terrain.map(|terrain| &**terrain.heights()));
+        Ok(roads.swap_remove(0))
     }
 }
 
 impl BuiltRoad {
+    pub(super) fn new(number: usize, description: Road, alignment: Alignment, spans: Vec<Span>, passages: Vec<Passage>) -> Self {
+        let mouths: Vec<f64> = passages.iter().flat_map(|passage| [passage.stretch.start(), passage.stretch.end()]).map(|end| alignment.plan.wrap(*end)).collect();
+        let rims = passages.iter().filter(|passage| passage.paves).flat_map(|passage| passage.junction.rims.clone()).collect();
+        Self { number, sections: sections(&description, &alignment, &mouths), description, alignment, spans, passages, rims, piers: Vec::new(), chords: OnceLock::new() }
+    }
+
+    /// What carries it at a distance.
+    pub fn span_at(&self, distance: f64) -> Span {
+        let (knots, distance) = (&self.alignment.knots, self.plan().wrap(distance));
+        self.spans[knots[1..knots.len() - 1].partition_point(|knot| *knot <= distance)]
+    }
+
+    /// Its stretches on the ground, on bridges and in tunnels, from its start to its end.
+    pub fn spans(&self) -> Vec<SpanStretch> {
+        let stretch = |Run { kind, sections, .. }: Run<Span>| SpanStretch { span: kind, from: sections[0].pose.distance, to: sections[sections.len() - 1].pose.distance };
+        self.runs(|distance| Some(self.span_at(distance))).into_iter().map(stretch).collect()
+    }
+
+    /// The junctions that it enters.
+    pub fn junctions(&self) -> impl Iterator<Item = &Arc<Junction>> {
+        self.passages.iter().map(|passage| &passage.junction)
+    }
+
+    /// The junction whose surface replaces its own at a distance.
+    pub fn junction_at(&self, distance: f64) -> Option<&Arc<Junction>> {
+        let distance = self.plan().wrap(distance);
+        self.passages.iter().find(|passage| self.alignment.outside(&passage.stretch, distance) <= 0.0).map(|passage| &passage.junction)
+    }
+
+    /// The runs of sections between which `kind` gives the same answer, other than `None`.
+    pub(super) fn runs<Kind: Copy + PartialEq>(&self, kind: impl Fn(f64) -> Option<Kind>) -> Vec<Run<'_, Kind>> {
+        let kinds: Vec<Option<Kind>> = self.sections.windows(2).map(|pair| kind(pair[0].pose.distance.midpoint(pair[1].pose.distance))).collect();
+        let goes_round = self.plan().is_closed() && kinds.first() == kinds.last();
+        let (mut runs, mut start) = (Vec::new(), 0);
+        for same in kinds.chunk_by(|a, b| a == b) {
+            let end = start + same.len();
+            let ends = [start > 0 || !goes_round, end < kinds.len() || !goes_round];
+            runs.extend(same[0].map(|kind| Run { kind, sections: &self.sections[start..=end], ends }));
+            start = end;
+        }
+        runs
+    }
+
     /// What it was built from.
     pub fn description(&self) -> &Road {
         &self.description
@@ -120,12 +182,14 @@ impl BuiltRoad {
         let past_an_end = !self.plan().is_closed() && across.perp_dot(to_point).abs() > 1e-6 * self.description.width && (pose.distance == 0.0 || pose.distance == self.plan_length());
         let share = (offset + pose.widths.left) / pose.widths.total();
         let lanes = self.description.lanes;
+        let is_between_edges = !past_an_end && (0.0..=1.0).contains(&share);
+        let in_a_corner = self.junction_at(pose.distance).filter(|_| !is_between_edges).and_then(|junction| junction.height_at(point.truncate()));
         Some(RoadPlace {
             distance: pose.distance,
             offset,
             height: point.z - pose.position.z - pose.right.z * offset,
-            lane: (!past_an_end && (0.0..=1.0).contains(&share)).then(|| ((share * lanes as f64) as usize).min(lanes - 1)),
-            nearest: pose.position + pose.right * offset.clamp(-pose.widths.left, pose.widths.right),
+            lane: (is_between_edges || in_a_corner.is_some()).then(|| ((share * lanes as f64) as usize).min(lanes - 1)),
+            nearest: in_a_corner.map_or(pose.position + pose.right * offset.clamp(-pose.widths.left, pose.widths.right), |height| point.with_z(height)),
         })
     }
 
@@ -168,14 +232,38 @@ impl BuiltRoad {
         self.chords();
     }
 
-    /// Lets the shoulders down to the finished ground.
-    pub(crate) fn settle_on(&mut self, ground: &Heightfield) {
-        let shoulder = self.description.shoulder_width();
-        for section in &mut self.sections {
-            section.drop = Side::BOTH.map(|side| {
-                let edge = section.point(section.offset(side, shoulder));
-                ground.height_at(edge.truncate()).map_or(0.0, |height| (edge.z - height).max(0.0))
-            });
+    /// Lets shoulders and piers down to the finished ground.
+    pub(crate) fn settle_all(roads: &mut [Self], ground: Option<&Heightfield>) {
+        let piers: Vec<Vec<Pier>> = roads.iter().map(|road| road.pier_sections().into_iter().filter_map(|section| road.pier(section, roads, ground)).collect()).collect();
+        for (road, piers) in roads.iter_mut().zip(piers) {
+            let shoulder = road.description.shoulder_width();
+            road.piers = piers;
+            for section in road.sections.iter_mut().chain(road.rims.iter_mut().flatten()) {
+                section.drop = Side::BOTH.map(|side| {
+                    let edge = section.point(section.offset(side, shoulder));
+                    ground.and_then(|ground| ground.height_at(edge.truncate())).map_or(0.0, |height| (edge.z - height).max(0.0))
+                });
+            }
         }
+    }
+
+    /// `None` if it would stand on a road, or has no height.
+    fn pier(&self, section: Section, roads: &[Self], ground: Option<&Heightfield>) -> Option<Pier> {
+        let (width, top) = (self.description.width, section.pose.position.z);
+        let feet = [section.offset(Side::Left, 0.0), 0.0, section.offset(Side::Right, 0.0)].map(|offset| section.point(0.6 * offset).truncate());
+        let lowest = || self.sections.iter().map(|section| section.pose.position.z).fold(top, f64::min);
+        let floor = feet.iter().map(|foot| ground.map_or_else(lowest, |ground| ground.height_near(*foot))).fold(top, f64::min);
+        let is_in_the_way = |road: &Self| {
+            let (reach, half) = (road.description.width, 0.1 * width + road.description.shoulder_width());
+            let around = rstar::AABB::from_corners((feet[1] - reach - width).extend(floor - reach).into(), (feet[1] + reach + width).extend(top - 0.4 * width).into());
+            road.chords().locate_in_envelope_intersecting(&around).any(|chord| {
+                let under = |foot: &DVec2| {
+                    let pose = road.pose_at(road.abreast_of(foot.extend(floor), chord.data), Lane::Center);
+                    pose.position.z < top - 0.3 * width && pose.position.truncate().distance(*foot) < pose.widths.left.max(pose.widths.right) + half
+                };
+                feet.iter().any(under)
+            })
+        };
+        (floor < top - 0.15 * width && !roads.iter().any(is_in_the_way)).then_some(Pier { section, base: floor - 0.25 * width })
     }
 }

@@ -51,6 +51,30 @@ pub struct Road {
     pub cut_slope: f64,
     /// The slope of an embankment's sides, as rise over run. Default 0.6.
     pub fill_slope: f64,
+    /// The depth of fill beyond which it takes a bridge, as it also does over water. If `None`, 1.5
+    /// widths. Infinity means never, unless a point or an overpass asks for one.
+    pub bridge_depth: Option<f64>,
+    /// The depth of cut beyond which it takes a tunnel. If `None`, 2 widths. Infinity means never.
+    pub tunnel_depth: Option<f64>,
+    /// What it does where it crosses a road.
+    pub crossings: Crossings,
+}
+
+/// What a road does where it crosses another, or itself. A road that ends on another always joins it,
+/// unless its end is pinned well above or below.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
+#[non_exhaustive]
+pub enum Crossings {
+    /// It joins a road that is near its own height there. It passes over or under any other, and itself.
+    #[default]
+    Auto,
+    /// It joins it.
+    Level,
+    /// It passes over it.
+    Over,
+    /// It passes under it.
+    Under,
 }
 
 /// The lines on a road.
@@ -119,6 +143,9 @@ impl Road {
             earthworks: true,
             cut_slope: 1.0,
             fill_slope: 0.6,
+            bridge_depth: None,
+            tunnel_depth: None,
+            crossings: Crossings::Auto,
         }
     }
 
@@ -206,6 +233,23 @@ impl Road {
         self
     }
 
+    /// Sets the depth of fill beyond which it takes a bridge, and of cut a tunnel. Infinity means never.
+    pub fn span_depths(mut self, bridge: f64, tunnel: f64) -> Self {
+        (self.bridge_depth, self.tunnel_depth) = (Some(bridge), Some(tunnel));
+        self
+    }
+
+    /// Keeps it on the ground however deep the cut or fill.
+    pub fn grounded(self) -> Self {
+        self.span_depths(f64::INFINITY, f64::INFINITY)
+    }
+
+    /// Sets what it does where it crosses a road.
+    pub fn crossings(mut self, crossings: Crossings) -> Self {
+        self.crossings = crossings;
+        self
+    }
+
     pub(super) fn least_crest_radius(&self) -> f64 {
         self.crest_radius.unwrap_or(25.0 * self.width)
     }
@@ -223,6 +267,8 @@ impl Road {
         self.crest_radius.map_or(Ok(()), |radius| check::positive("the crest radius", radius))?;
         check::within("the cut slope", self.cut_slope, 0.01, 100.0)?;
         check::within("the fill slope", self.fill_slope, 0.01, 100.0)?;
+        check::within("the bridge depth", self.bridge_depth.unwrap_or(0.0), 0.0, f64::INFINITY)?;
+        check::within("the tunnel depth", self.tunnel_depth.unwrap_or(0.0), 0.0, f64::INFINITY)?;
         if let Banking::ForSpeed { speed, steepest } = self.banking {
             check::not_negative("the banking speed", speed)?;
             check::within("the steepest bank in radians", steepest, 0.0, STEEPEST_BANK)?;

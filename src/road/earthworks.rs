@@ -3,15 +3,16 @@
 //! Each sample is worked out alone from the uncut ground and every road near it, so the result
 //! depends on no order, and a road that is gone leaves no trace.
 
-use glam::DVec2;
+use glam::{DVec2, DVec3};
 use rayon::prelude::*;
 use rstar::RTree;
 use rstar::primitives::{GeomWithData, Rectangle};
 
 use super::sections::{Section, Side};
-use super::{BuiltRoad, Road};
+use super::{BuiltRoad, Junction, Road, Span};
 use crate::blend::lerp;
-use crate::terrain::{HeightRange, Heightfield, Window};
+use crate::surface::triangulate;
+use crate::terrain::{Ceilings, HeightRange, Heightfield, Window};
 use crate::{Bounds, Cancel, Result};
 
 /// Samples along a side of the squares that share a list of nearby road.
@@ -20,6 +21,8 @@ const TILE: usize = 16;
 const CLEARANCE: f64 = 0.008;
 /// Side slopes hold for this many widths and then steepen, so that they meet even a mountainside.
 const SLOPE_REACH: f64 = 5.0;
+/// An embankment ends this many times as steeply under a bridge, and a cutting over a tunnel.
+const ABUTMENT_STEEPENING: f64 = 2.5;
 /// The break between a side slope and the land is rounded over this share of the slope's height.
 const ROUNDING: f64 = 0.5;
 
@@ -45,22 +48,27 @@ pub(crate) fn reshape(ground: &Heightfield, roads: &[&BuiltRoad], cancel: &Cance
             }
             let range = ground.range_in(tile);
             near.retain(|stretch| stretch.reach(range).distance_to(&area) == 0.0);
+            let quantum = near.iter().map(|stretch| stretch.quantum).fold(f64::INFINITY, f64::min);
             for row in (tile.north..=tile.south).filter(|_| !near.is_empty()) {
                 for column in tile.west..=tile.east {
                     let height = &mut heights[(row - north) * grid.columns() + column];
-                    *height = shape(f64::from(*height), grid.position(column, row), &near) as f32;
+                    let moved = shape(f64::from(*height), grid.position(column, row), &near) - f64::from(*height);
+                    *height += ((moved / quantum).round() * quantum) as f32;
                 }
             }
         }
         Ok(())
     })?;
-    clear_surfaces(&mut shaped, roads);
+    shaped.sink_under(&roads.iter().map(|road| road.ceilings()).collect::<Vec<_>>());
     Ok(shaped)
 }
 
 /// The road between two sections, or the half-disc beyond an end.
 struct Stretch<'a> {
     road: &'a Road,
+    /// Under a bridge, ground is only ever taken away.
+    fills: bool,
+    quantum: f64,
     from: Cut,
     to: Cut,
 }
@@ -80,6 +88,8 @@ struct Cut {
     reach: [f64; 2],
     /// How far it reaches past an end.
     margin: f64,
+    /// How many times as steep the slopes are past an end.
+    steepening: f64,
 }
 
 /// What one stretch asks of one sample.
@@ -91,7 +101,7 @@ struct Demand {
 
 impl<'a> Stretch<'a> {
     fn all(built: &'a BuiltRoad, margin: f64) -> impl Iterator<Item = Self> {
-        let road = built.description();
+        let (road, quantum) = (built.description(), quantum(built.description()));
         let cut = move |section: &Section| {
             let level = section.pose.right.truncate().length();
             Cut {
@@ -103,13 +113,21 @@ impl<'a> Stretch<'a> {
                 tilt: section.pose.right.z / level,
                 reach: Side::BOTH.map(|side| (section.width(side) + road.shoulder_width()) * level + margin),
                 margin,
+                steepening: 1.0,
             }
         };
-        let [first, last] = [0, built.sections.len() - 1].map(|index| cut(&built.sections[index]));
         let open = |cut: Cut| Cut { gate: DVec2::ZERO, ..cut };
-        let ends = [Self { road, from: open(first), to: first }, Self { road, from: last, to: open(last) }];
-        let between = built.sections.windows(2).map(move |pair| Self { road, from: cut(&pair[0]), to: cut(&pair[1]) });
-        between.chain(ends.into_iter().filter(|_| !built.plan().is_closed()))
+        let ending = move |section: &Section| {
+            let meets_a_span = built.plan().is_closed() || (section.pose.distance > 0.0 && section.pose.distance < built.plan_length());
+            Cut { steepening: if meets_a_span { ABUTMENT_STEEPENING } else { 1.0 }, ..cut(section) }
+        };
+        let along = move |sections: &'a [Section], fills: bool| sections.windows(2).map(move |pair| Self { road, fills, quantum, from: cut(&pair[0]), to: cut(&pair[1]) });
+        let runs = built.runs(|distance| Some(built.span_at(distance)).filter(|span| *span != Span::Tunnel)).into_iter().flat_map(move |run| {
+            let ([first, last], fills) = ([0, run.sections.len() - 1].map(|index| ending(&run.sections[index])), run.kind == Span::Ground);
+            let ends = [Self { road, fills, quantum, from: open(first), to: first }, Self { road, fills, quantum, from: last, to: open(last) }];
+            along(run.sections, fills).chain(ends.into_iter().zip(run.ends).filter_map(|(end, is_end)| is_end.then_some(end)))
+        });
+        runs.chain(built.rims.iter().flat_map(move |rim| along(rim, true)))
     }
 
     /// How far a side slope has climbed at this distance outside the bed.
@@ -146,7 +164,7 @@ impl<'a> Stretch<'a> {
         let [left, right] = [0, 1].map(|side| mix(from.reach[side], to.reach[side]));
         let on_bed = local.clamp(DVec2::new(-from.margin, -left), DVec2::new(from.margin, right));
         let bed = mix(from.bed, to.bed) + on_bed.dot(DVec2::new(from.grade, mix(from.tilt, to.tilt)));
-        Some(Demand { bed, outside: local.distance(on_bed) })
+        Some(Demand { bed, outside: ((local - on_bed) * DVec2::new(from.steepening, 1.0)).length() })
     }
 }
 
@@ -158,12 +176,13 @@ struct Bound {
 }
 
 fn shape(ground: f64, position: DVec2, near: &[&Stretch]) -> f64 {
-    let mut bed = f64::INFINITY;
+    let [mut bed, mut deck] = [f64::INFINITY; 2];
     let [mut ceiling, mut floor] = [Bound { height: ground, outside: f64::INFINITY }; 2];
     for stretch in near {
         let Some(demand) = stretch.demand(position) else { continue };
         if demand.outside == 0.0 {
-            bed = bed.min(demand.bed);
+            let lowest = if stretch.fills { &mut bed } else { &mut deck };
+            *lowest = lowest.min(demand.bed);
             continue;
         }
         let [cut, fill] = [stretch.road.cut_slope, stretch.road.fill_slope].map(|slope| stretch.rise(slope, demand.outside));
@@ -173,17 +192,17 @@ fn shape(ground: f64, position: DVec2, near: &[&Stretch]) -> f64 {
         if highest.height < ground && (highest.height, highest.outside) < (ceiling.height, ceiling.outside) {
             ceiling = highest;
         }
-        if lowest.height > ground && (-lowest.height, lowest.outside) < (-floor.height, floor.outside) {
+        if stretch.fills && lowest.height > ground && (-lowest.height, lowest.outside) < (-floor.height, floor.outside) {
             floor = lowest;
         }
     }
-    match (ceiling.height < ground, floor.height > ground) {
+    deck.min(match (ceiling.height < ground, floor.height > ground) {
         _ if bed.is_finite() => bed,
         // Between stacked switchbacks both cannot have their way: each has it beside its own bed.
         (true, true) => lerp(ceiling.height, floor.height, ceiling.outside / (ceiling.outside + floor.outside)),
         (true, false) => ceiling.height,
         (false, _) => floor.height,
-    }
+    })
 }
 
 /// The positive part of `amount`, with its corner rounded over `rounding` to either side.
@@ -192,33 +211,26 @@ fn excess(amount: f64, rounding: f64) -> f64 {
     amount.max(0.0) + if near > 0.0 { near * near / (4.0 * rounding) } else { 0.0 }
 }
 
-/// Lowers any triangle that still reaches a road, as a large one can across a dip or a twist.
-fn clear_surfaces(ground: &mut Heightfield, roads: &[&BuiltRoad]) {
-    struct Lowering {
-        sample: usize,
-        to: f32,
-    }
-
-    let step = ground.grid().spacing().min_element() / 2.0;
-    let shaped = &*ground;
-    let under = |road: &Road, pair: &[Section]| {
-        let edges = |section: &Section| Side::BOTH.map(|side| section.point(section.offset(side, 0.0)));
-        let ([left, right], [next_left, next_right]) = (edges(&pair[0]), edges(&pair[1]));
-        let [along, across] = [left.distance(next_left).max(right.distance(next_right)), left.distance(right)].map(|span| (span / step).ceil().clamp(2.0, 8.0) as usize);
-        let mut lowerings = Vec::new();
-        for (ahead, aside) in (0..=along).flat_map(|ahead| (0..=across).map(move |aside| (ahead as f64 / along as f64, aside as f64 / across as f64))) {
-            let point = left.lerp(next_left, ahead).lerp(right.lerp(next_right, ahead), aside);
-            let facet = shaped.facet(point.truncate());
-            let too_high = shaped.height_on(&facet) - (point.z - 0.75 * CLEARANCE * road.width);
-            if too_high > 0.0 && shaped.covers(point.truncate()) {
-                lowerings.extend(facet.samples.map(|sample| Lowering { sample, to: shaped.heights()[sample] - too_high as f32 }));
-            }
+impl BuiltRoad {
+    /// What the ground must stay under: a little below the surface, outside tunnels.
+    pub(crate) fn ceilings(&self) -> Ceilings {
+        let below = DVec3::Z * 0.5 * CLEARANCE * self.description().width;
+        let halves = |pair: &[Section]| {
+            let [[left, right], [next_left, next_right]] = [&pair[0], &pair[1]].map(|section| Side::BOTH.map(|side| section.point(section.offset(side, 0.0))));
+            [[left, right, next_left], [right, next_right, next_left]]
+        };
+        let mut triangles: Vec<[DVec3; 3]> = self.paved(|span| span != Span::Tunnel).flat_map(|sections| sections.windows(2).flat_map(halves)).collect();
+        for outline in self.own_junctions().map(Junction::outline) {
+            let flat: Vec<DVec2> = outline.iter().map(|corner| corner.truncate()).collect();
+            triangles.extend(triangulate(&flat).into_iter().map(|corners| corners.map(|corner| outline[corner])));
         }
-        lowerings
-    };
-    let lowerings: Vec<Lowering> = roads.par_iter().flat_map(|road| road.sections.par_windows(2).flat_map_iter(|pair| under(road.description(), pair))).collect();
-    for Lowering { sample, to } in lowerings {
-        let height = &mut ground.heights_mut()[sample];
-        *height = height.min(to);
+        triangles.iter_mut().flatten().for_each(|corner| *corner -= below);
+        Ceilings { triangles, quantum: quantum(self.description()) }
     }
+}
+
+/// A power of two near a thousandth of the road's width. Earthworks move the ground by multiples of it, so
+/// that the last bits of a distant edit change nothing.
+fn quantum(road: &Road) -> f64 {
+    libm::exp2(libm::floor(libm::log2(road.width)) - 10.0)
 }

@@ -2,12 +2,12 @@
 
 use glam::{DVec3, Vec2};
 
-use super::BuiltRoad;
+use super::{BuiltRoad, Junction, Span};
 use super::alignment::eased_curvature;
 use super::sections::{Section, Side};
 use crate::MapFrame;
 use crate::blend::smoothstep;
-use crate::surface::MeshData;
+use crate::surface::{MeshData, triangulate};
 
 // These are shares of the road's width.
 const KERB_WIDTH: f64 = 0.085;
@@ -16,6 +16,8 @@ const KERB_HEIGHT: f64 = 0.005;
 const FOOTING: f64 = 0.04;
 /// The furthest that it reaches out, however far down it has to go.
 const FOOT_REACH: f64 = 0.25;
+/// The band round a junction's rim that carries its edge line.
+const RIM_BAND: f64 = 0.06;
 /// Kerbs begin at a radius of this many widths.
 const KERB_RADIUS: f64 = 16.0;
 
@@ -24,18 +26,21 @@ const KERB_RADIUS: f64 = 16.0;
 #[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
 #[non_exhaustive]
 pub enum RoadPart {
-    /// From edge to edge. U runs from 0 on the left to 1 on the right.
+    /// From edge to edge. U runs from 0 on the left to 1 on the right. A junction is part of its
+    /// main road's, with U falling from 1 at its rim to 0.94 all over its middle.
     Surface,
     /// The loose ground outside each edge, and its slope down into the land. U runs from 0 at the
     /// edge to 1 where the slope begins, and on to 2.
     Shoulders,
     /// The striped strips along bends. U runs from 0 at the edge to 1 outside.
     Kerbs,
+    /// The decks, parapets and piers of bridges, and the linings of tunnels.
+    Structures,
 }
 
 impl RoadPart {
     /// Every part.
-    pub const ALL: &[Self] = &[Self::Surface, Self::Shoulders, Self::Kerbs];
+    pub const ALL: &[Self] = &[Self::Surface, Self::Shoulders, Self::Kerbs, Self::Structures];
 }
 
 /// A vertex of a cross-section.
@@ -51,27 +56,54 @@ impl BuiltRoad {
     pub fn mesh(&self, part: RoadPart, frame: MapFrame) -> MeshData {
         let mut mesh = MeshData::default();
         match part {
-            RoadPart::Surface => strip(&mut mesh, frame, &self.sections, Side::Right, surface),
+            RoadPart::Surface => {
+                self.paved(|_| true).for_each(|sections| strip(&mut mesh, frame, sections, Side::Right, surface));
+                self.own_junctions().for_each(|junction| self.add_junction(&mut mesh, frame, junction, RIM_BAND));
+            }
             RoadPart::Shoulders => {
-                for side in Side::BOTH {
-                    strip(&mut mesh, frame, &self.sections, side, |section| self.shoulder(section, side));
+                let sides = self.paved(|span| span == Span::Ground).flat_map(|sections| Side::BOTH.map(|side| (sections, side)));
+                for (sections, side) in sides.chain(self.rims.iter().map(|rim| (&rim[..], Side::Right))) {
+                    strip(&mut mesh, frame, sections, side, |section| self.shoulder(section, side));
                 }
             }
+            RoadPart::Structures => self.add_structures(&mut mesh, frame),
             RoadPart::Kerbs if self.description().kerbs => self.add_kerbs(&mut mesh, frame),
             RoadPart::Kerbs => {}
         }
         mesh
     }
 
-    /// The surface and both shoulders as one sheet with no seam, for a collider.
+    /// The surface with its shoulders and structures, for a collider. Where parts meet they share
+    /// their vertices' positions, so that a wheel feels no seam.
     pub fn solid_mesh(&self, frame: MapFrame) -> MeshData {
-        let mut mesh = MeshData::default();
-        strip(&mut mesh, frame, &self.sections, Side::Right, |section| {
-            let [[_, left_brink, left_foot], [_, right_brink, right_foot]] = Side::BOTH.map(|side| self.shoulder(section, side));
-            let [left, center, right] = surface(section);
-            [left_foot, left_brink, left, center, right, right_brink, right_foot]
-        });
+        let mut mesh = self.mesh(RoadPart::Shoulders, frame);
+        self.paved(|_| true).for_each(|sections| strip(&mut mesh, frame, sections, Side::Right, surface));
+        self.own_junctions().for_each(|junction| self.add_junction(&mut mesh, frame, junction, 0.0));
+        self.add_structures(&mut mesh, frame);
         mesh
+    }
+
+    /// The runs of sections, in spans of some kinds, whose surface no junction replaces.
+    pub(super) fn paved(&self, wanted: impl Fn(Span) -> bool) -> impl Iterator<Item = &[Section]> {
+        self.runs(|distance| (wanted(self.span_at(distance)) && self.junction_at(distance).is_none()).then_some(())).into_iter().map(|run| run.sections)
+    }
+
+    pub(super) fn own_junctions(&self) -> impl Iterator<Item = &Junction> {
+        self.passages.iter().filter(|passage| passage.paves).map(|passage| &*passage.junction)
+    }
+
+    /// `band` is the share of the road's width along the rims in which U varies.
+    fn add_junction(&self, mesh: &mut MeshData, frame: MapFrame, junction: &Junction, band: f64) {
+        let (inset, up, start) = (band * self.description().width, junction.normal(), mesh.uvs.len());
+        for rim in junction.rims.iter().filter(|_| band > 0.0) {
+            strip(mesh, frame, rim, Side::Right, |section| [(-inset, 1.0 - band), (0.0, 1.0)].map(|(offset, u)| Rib { position: section.point(offset), normal: up, u }));
+        }
+        let (outline, first) = (junction.outline_within(inset), mesh.positions.len());
+        outline.iter().for_each(|corner| mesh.push(frame, *corner, up, Vec2::new(1.0 - band as f32, 0.0)));
+        let triangles = triangulate(&outline.iter().map(|corner| corner.truncate()).collect::<Vec<_>>());
+        mesh.triangles.extend(triangles.into_iter().map(|corners| corners.map(|corner| (first + corner) as u32)));
+        // Clear of a start line.
+        mesh.uvs[start..].iter_mut().for_each(|uv| uv[1] = self.description().width as f32);
     }
 
     fn shoulder(&self, section: &Section, side: Side) -> [Rib; 3] {
@@ -86,7 +118,8 @@ impl BuiltRoad {
         let width = self.description().width;
         let size = |section: &Section| {
             let sharpness = eased_curvature(self.plan(), section.pose.distance, 2.0 * width).abs() * KERB_RADIUS * width;
-            smoothstep(1.0, 1.25, sharpness) * width
+            let clear = self.passages.iter().map(|passage| self.alignment.outside(&passage.stretch, section.pose.distance)).fold(width, f64::min);
+            smoothstep(1.0, 1.25, sharpness) * smoothstep(0.5 * width, width, clear) * width
         };
         let mut start = 0;
         let sizes: Vec<f64> = self.sections.iter().map(size).collect();

@@ -4,6 +4,7 @@
 use bevy::ecs::reflect::ReflectComponent;
 use glam::{DVec2, DVec3, Vec2};
 
+use super::sections::Side;
 use super::{BuiltRoad, Lane};
 use crate::curve::{Join, OffsetPoint, PhSpline, TrimmedOffset, Waypoint};
 use crate::surface::MeshData;
@@ -105,7 +106,8 @@ impl OffsetPath {
     }
 
     /// The parts that are left after trimming. They lie on the road as far as its shoulders reach,
-    /// and beyond on the ground, or else level with the road's edge.
+    /// and beyond on the ground, or else level with the road's edge. Beside the road, they stop for
+    /// the mouths of other roads.
     pub fn drape(&self, road: Option<&BuiltRoad>, ground: Option<&Heightfield>) -> Result<Vec<DrapedPath>> {
         check::positive("the path's width", self.width)?;
         check::not_negative("the path's height", self.height)?;
@@ -116,8 +118,22 @@ impl OffsetPath {
         // Short enough to follow the ground's triangles and the road's crests.
         let longest = [ground.map(|ground| ground.grid().spacing().min_element() / 2.0), road.map(|road| road.description().width / 2.0)];
         let longest = longest.into_iter().flatten().fold(f64::INFINITY, f64::min).max(2.0 * plan.length() / limits::FLATTENED_POINTS as f64);
-        let drape = |part: TrimmedOffset| DrapedPath { points: divided(&part.points, longest, plan).map(lift).collect(), closed: part.closed };
-        Ok(plan.trimmed_offset(self.offset, self.join, TOLERANCE * self.width)?.into_iter().map(drape).collect())
+        let is_clear = |point: &OffsetPoint| road.is_none_or(|road| !self.blocks_a_turning(road, point.distance));
+        let drape = |part: TrimmedOffset| {
+            let points: Vec<OffsetPoint> = divided(&part.points, longest, plan).collect();
+            let clear = points.split(|point| !is_clear(point)).filter(|run| run.len() > 1);
+            clear.map(|run| DrapedPath { points: run.iter().copied().map(lift).collect(), closed: part.closed && run.len() == points.len() }).collect::<Vec<_>>()
+        };
+        Ok(plan.trimmed_offset(self.offset, self.join, TOLERANCE * self.width)?.into_iter().flat_map(drape).collect())
+    }
+
+    /// Whether it is outside the road's edge, in a junction where another road leaves on its side.
+    fn blocks_a_turning(&self, road: &BuiltRoad, distance: f64) -> bool {
+        road.junction_at(distance).is_some_and(|junction| {
+            let (pose, side) = (road.pose_at(distance, Lane::Center), if self.offset < 0.0 { Side::Left } else { Side::Right });
+            let reach = junction.outline().into_iter().map(|corner| side.sign() * road.plan().nearest(corner.truncate()).offset).fold(0.0, f64::max);
+            self.offset.abs() >= side.of(pose.widths) && reach > 1.2 * side.of(pose.widths)
+        })
     }
 
     fn height_at(&self, point: OffsetPoint, road: Option<&BuiltRoad>, ground: Option<&Heightfield>) -> f64 {

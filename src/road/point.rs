@@ -1,5 +1,6 @@
 use glam::DVec2;
 
+use super::Span;
 use crate::curve::Waypoint;
 use crate::{Result, check};
 
@@ -20,6 +21,8 @@ pub struct RoadPoint {
     pub bank: Option<f64>,
     /// The road's reach to either side here.
     pub widths: Option<Widths>,
+    /// What carries the road from here to the next point.
+    pub span: Option<Span>,
 }
 
 /// How far a road's surface reaches from its centre line, measured along the surface.
@@ -65,6 +68,12 @@ impl RoadPoint {
     /// Sets how far the road reaches to the left and right here.
     pub fn widths(mut self, left: f64, right: f64) -> Self {
         self.widths = Some(Widths { left, right });
+        self
+    }
+
+    /// Sets what carries the road from here to the next point.
+    pub fn span(mut self, span: Span) -> Self {
+        self.span = Some(span);
         self
     }
 

@@ -5,8 +5,8 @@ use rayon::prelude::*;
 
 use super::alignment::Alignment;
 use super::bends::fit_into_bends;
-use super::{Road, RoadPose};
-use crate::curve::CurvePoint;
+use super::{Road, RoadPose, Widths};
+use crate::curve::{CurvePoint, PhQuintic, PhSpline};
 use crate::{Result, check, limits};
 
 /// An edge may stray from its true curve by this share of the road's width.
@@ -24,6 +24,13 @@ pub(super) enum Side {
 
 impl Side {
     pub const BOTH: [Self; 2] = [Self::Left, Self::Right];
+
+    pub fn of(self, widths: Widths) -> f64 {
+        match self {
+            Self::Left => widths.left,
+            Self::Right => widths.right,
+        }
+    }
 
     pub fn sign(self) -> f64 {
         match self {
@@ -46,7 +53,11 @@ pub(super) struct Section {
 
 impl Section {
     pub fn new(alignment: &Alignment, point: CurvePoint) -> Self {
-        Self { pose: alignment.pose(point), heading: point.tangent, room: [f64::INFINITY; 2], drop: [0.0; 2] }
+        Self::posed(alignment.pose(point), point.tangent)
+    }
+
+    pub fn posed(pose: RoadPose, heading: DVec2) -> Self {
+        Self { pose, heading, room: [f64::INFINITY; 2], drop: [0.0; 2] }
     }
 
     pub fn center(&self) -> DVec2 {
@@ -54,10 +65,7 @@ impl Section {
     }
 
     pub fn width(&self, side: Side) -> f64 {
-        match side {
-            Side::Left => self.pose.widths.left,
-            Side::Right => self.pose.widths.right,
-        }
+        side.of(self.pose.widths)
     }
 
     /// The offset, positive to the right, that lies `beyond` an edge, or as far as there is room.
@@ -70,10 +78,17 @@ impl Section {
     }
 }
 
-/// From the start to the end, which on a closed road is the start again.
-pub(super) fn sections(road: &Road, alignment: &Alignment) -> Result<Vec<Section>> {
+/// Refuses a road that turns so often that its sections would not fit a mesh.
+pub(super) fn check_count(plan: &PhSpline, knots: usize) -> Result<()> {
+    let turning = |curve: &PhQuintic| [0.0, 1.0].map(|end| curve.tangent(end).distance(curve.tangent(0.5))).iter().sum::<f64>();
+    let turned = plan.segments().iter().map(turning).sum::<f64>() + std::f64::consts::PI * plan.corners().len() as f64;
+    check::at_most("cross-sections of a road", knots + (2.0 * turned / LARGEST_TURN) as usize, limits::MESH_TRIANGLES / 4)
+}
+
+/// From the start to the end, which on a closed road is the start again. There is one at each of `mouths`.
+pub(super) fn sections(road: &Road, alignment: &Alignment, mouths: &[f64]) -> Vec<Section> {
     let at = |distance| Section::new(alignment, alignment.plan.at(distance));
-    let marks = marks(alignment);
+    let marks = marks(alignment, mouths, 1e-3 * road.width);
     let stretches: Vec<Vec<Section>> = marks
         .par_windows(2)
         .map(|pair| {
@@ -85,12 +100,11 @@ pub(super) fn sections(road: &Road, alignment: &Alignment) -> Result<Vec<Section
         .collect();
     let mut sections = vec![Section::new(alignment, marks[0].leaving)];
     sections.extend(stretches.into_iter().flatten());
-    check::at_most("cross-sections of a road", sections.len(), limits::MESH_TRIANGLES / 4)?;
     if alignment.plan.is_closed() {
         let last = sections.len() - 1;
         sections[last] = Section { pose: RoadPose { distance: alignment.plan.length(), ..sections[0].pose }, room: sections[last].room, ..sections[0] };
     }
-    Ok(fit_into_bends(road, alignment, &sections))
+    fit_into_bends(road, alignment, &sections)
 }
 
 /// A place that must have a section. Its two halves differ at a corner.
@@ -99,11 +113,13 @@ struct Mark {
     leaving: CurvePoint,
 }
 
-fn marks(alignment: &Alignment) -> Vec<Mark> {
+fn marks(alignment: &Alignment, mouths: &[f64], sliver: f64) -> Vec<Mark> {
     let plan = &alignment.plan;
     let corners = plan.corners();
     let at_corner = |distance: &f64| corners.binary_search_by(|[arriving, _]| arriving.distance.total_cmp(distance)).is_ok();
-    let smooth = alignment.knots.iter().filter(|distance| !at_corner(distance)).map(|distance| [plan.at(*distance); 2]);
+    let is_inner = |distance: &&f64| **distance > 0.0 && **distance < plan.length();
+    let knots = alignment.knots.iter().filter(|knot| !is_inner(knot) || mouths.iter().all(|mouth| (mouth - *knot).abs() > sliver));
+    let smooth = knots.chain(mouths.iter().filter(is_inner)).filter(|distance| !at_corner(distance)).map(|distance| [plan.at(*distance); 2]);
     let mut marks: Vec<Mark> = smooth.chain(corners.iter().copied()).map(|[arriving, leaving]| Mark { arriving, leaving }).collect();
     marks.sort_by(|a, b| a.arriving.distance.total_cmp(&b.arriving.distance));
     marks

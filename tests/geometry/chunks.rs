@@ -1,7 +1,7 @@
 use std::collections::{HashMap, HashSet};
 
 use bevy_landform::prelude::*;
-use bevy_landform::terrain::{ChunkTree, Detail, Grid, Heightfield, Lens, Viewer};
+use bevy_landform::terrain::{Chunk, ChunkTree, Detail, Grid, Heightfield, Lens, Viewer};
 use bevy_landform::{Bounds, Cancel, DVec2, DVec3};
 
 use crate::support::{assert_near, field, heights_over, map_triangles, plan_area, scattered};
@@ -45,15 +45,8 @@ fn a_ray_meets_the_first_ground_on_its_way_or_none() {
 }
 
 /// Every edge must have its reverse in another triangle, or in a wall, bit for bit.
-#[test]
-fn levels_of_detail_leave_no_gap_and_share_their_normals() {
-    for (resolution, eye) in [([513, 513], [-300.0, 200.0]), ([700, 331], [440.0, -290.0]), ([130, 643], [0.0, 0.0])] {
-        let land = Terrain::fractal(HEIGHTS).size([900.0, 600.0]).resolution(resolution).build().unwrap();
-        let (tree, eye) = (ChunkTree::new(&land), DVec2::from(eye));
-        let viewer = Viewer::new(eye.extend(land.heights().height_near(eye) + 2.0), Lens::perspective(200.0, 1.0));
-        let chunks = tree.select(&[viewer], Detail::default().pixel_error(4.0));
-        assert!(chunks.iter().any(|chunk| chunk.id.level == 0) && chunks.iter().any(|chunk| chunk.id.level > 0), "{resolution:?}");
-
+#[track_caller]
+pub fn assert_watertight(tree: &ChunkTree, chunks: &[Chunk]) {
         let (mut edges, mut normals, mut area) = (HashSet::new(), HashMap::new(), 0.0);
         for mesh in chunks.iter().map(|chunk| tree.mesh(*chunk)) {
             for (position, normal) in mesh.positions.iter().zip(&mesh.normals) {
@@ -66,12 +59,24 @@ fn levels_of_detail_leave_no_gap_and_share_their_normals() {
                 (0..3).for_each(|corner| assert!(edges.insert([bits(corner), bits(corner + 1)])));
             }
         }
-        let walls = map_triangles(&tree.sides(&chunks)).into_iter().map(|triangle| triangle.map(|corner| corner.to_array().map(f64::to_bits)));
+        let walls = map_triangles(&tree.sides(chunks)).into_iter().map(|triangle| triangle.map(|corner| corner.to_array().map(f64::to_bits)));
         let wall_edges: HashSet<_> = walls.flat_map(|[a, b, c]| [[a, b], [b, c], [c, a]]).collect();
         for &[from, to] in edges.iter().filter(|[from, to]| !edges.contains(&[*to, *from])) {
             assert!(wall_edges.contains(&[to, from]), "an open edge at {:?}", from.map(f64::from_bits));
         }
-        assert_near(area, 900.0 * 600.0, 1e-3);
+    assert_near(area, tree.bounds(tree.root()).size().element_product(), 1e-3);
+}
+
+#[test]
+fn levels_of_detail_leave_no_gap_and_share_their_normals() {
+    for (resolution, eye) in [([513, 513], [-300.0, 200.0]), ([700, 331], [440.0, -290.0]), ([130, 643], [0.0, 0.0])] {
+        let land = Terrain::fractal(HEIGHTS).size([900.0, 600.0]).resolution(resolution).build().unwrap();
+        let (tree, eye) = (ChunkTree::new(&land), DVec2::from(eye));
+        let viewer = Viewer::new(eye.extend(land.heights().height_near(eye) + 2.0), Lens::perspective(200.0, 1.0));
+        let chunks = tree.select(&[viewer], Detail::default().pixel_error(4.0));
+        assert!(chunks.iter().any(|chunk| chunk.id.level == 0) && chunks.iter().any(|chunk| chunk.id.level > 0), "{resolution:?}");
+
+        assert_watertight(&tree, &chunks);
     }
 }
 

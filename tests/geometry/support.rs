@@ -1,5 +1,3 @@
-use std::fmt::Debug;
-
 use bevy_landform::curve::Bezier;
 use bevy_landform::surface::MeshData;
 use bevy_landform::terrain::{Grid, Heightfield};
@@ -32,11 +30,11 @@ pub fn rows(matrix: &serde_json::Value) -> Vec<Vec<f64>> {
 }
 
 pub fn seeded(cases: u32) -> ProptestConfig {
-    ProptestConfig { cases, rng_seed: RngSeed::Fixed(2026), failure_persistence: None, ..ProptestConfig::default() }
+    ProptestConfig { cases, rng_seed: RngSeed::Fixed(2026), failure_persistence: None, max_shrink_iters: 8, ..ProptestConfig::default() }
 }
 
 /// Points as a designer might click them: steps of 2 to 200, turning by up to 115° at each.
-pub fn clicked_points() -> impl Strategy<Value = Vec<DVec2>> + Debug {
+pub fn clicked_points() -> impl Strategy<Value = Vec<DVec2>> {
     prop::collection::vec((0.3..2.3f64, -2.0..2.0f64), 3..10).prop_map(|steps| {
         let (mut position, mut heading) = (DVec2::ZERO, 0.0);
         let step = |(digits, turn): (f64, f64)| {
@@ -82,11 +80,11 @@ pub fn heights_over(triangles: &[[DVec3; 3]], position: DVec2) -> Vec<f64> {
     triangles.iter().filter_map(height).collect()
 }
 
-pub fn point_within(reach: f64) -> impl Strategy<Value = DVec2> + Debug + Clone {
+pub fn point_within(reach: f64) -> impl Strategy<Value = DVec2> + Clone {
     [-reach..reach, -reach..reach].prop_map(DVec2::from)
 }
 
-pub fn any_bezier(points: std::ops::Range<usize>) -> impl Strategy<Value = Bezier> + Debug {
+pub fn any_bezier(points: std::ops::Range<usize>) -> impl Strategy<Value = Bezier> {
     prop::collection::vec(point_within(10.0), points).prop_map(|points| Bezier::new(points).unwrap())
 }
 

@@ -5,3 +5,4 @@ mod lifecycle;
 mod physics;
 mod queries;
 mod support;
+mod traffic;

@@ -88,3 +88,20 @@ fn a_road_is_solid_at_its_surface() {
         assert!((collider_height(&mut app, surface.xz()) - surface.y).abs() < 0.02);
     }
 }
+
+#[test]
+fn a_ball_rolls_through_a_junction_and_a_tunnel_without_a_bump() {
+    let mut app = physical_app();
+    let ridge = raster(101, 51, [400.0, 200.0], |column, _| 40.0 * (-((column as f32 - 70.0) / 9.0).powi(2)).exp());
+    let level = |points: [[f64; 2]; 2]| Road::through(points.map(|point| RoadPoint::new(point).height(0.0))).max_grade(1e-4);
+    app.world_mut().spawn((ridge, Solid, children![level([[-190.0, 0.0], [190.0, 0.0]]), level([[-60.0, 0.0], [-60.0, 90.0]])]));
+    settle(&mut app);
+    let start = Transform::from_xyz(-120.0, 0.5, 1.3);
+    let ball = app.world_mut().spawn((RigidBody::Dynamic, Collider::sphere(0.5), LinearVelocity(Vec3::X * 20.0), AngularVelocity(Vec3::NEG_Z * 40.0), start)).id();
+    for _ in 0..15 * 64 {
+        app.update();
+        let position = app.world().get::<Transform>(ball).unwrap().translation;
+        assert!((position.y - 0.5).abs() < 0.02, "a bump at {position}");
+    }
+    assert!(app.world().get::<Transform>(ball).unwrap().translation.x > 150.0);
+}

@@ -40,7 +40,7 @@ pub fn hill(summit: f64) -> Terrain {
 }
 
 pub fn straight_road() -> Road {
-    Road::through([[-400.0, 100.0], [400.0, 100.0]])
+    Road::through([[-400.0, 100.0], [400.0, 100.0]]).grounded()
 }
 
 pub fn ask<Param: SystemParam + 'static, Answer: Send + 'static>(app: &mut App, question: impl Fn(&SystemParamItem<Param>) -> Answer + Send + Sync + 'static) -> Answer {

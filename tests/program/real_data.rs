@@ -48,6 +48,28 @@ fn spa_at_its_own_widths_has_no_folded_or_overlapping_triangle() {
 
 #[test]
 #[ignore = "needs LANDFORM_DATA"]
+fn suzuka_crosses_itself_on_an_overpass() {
+    let points = read_road_points(desk_with("tracks/Suzuka.csv").path("input.csv"), None).unwrap();
+    let hills = Terrain::preset(Preset::Hills, 0).size(6000.0).resolution(1025);
+    for terrain in [None, Some(hills)] {
+        let mut level = Level::default().road(Road::through(points.clone()).closed().width(10.0).grounded());
+        level.terrain = terrain;
+        let level = level.build().unwrap();
+        let (road, mesh) = (&level.roads()[0], level.roads()[0].mesh(RoadPart::Surface, MapFrame::default()));
+        let [crossing] = road.plan().self_intersections(1e-6).unwrap()[..] else { panic!("it crosses itself once") };
+        let mut decks = [crossing.first, crossing.second].map(|distance| road.pose_at(distance, Lane::Center));
+        decks.sort_by(|a, b| a.position.z.total_cmp(&b.position.z));
+        assert!(decks[1].position.z - decks[0].position.z > 7.0);
+        assert_eq!(decks.map(|deck| road.span_at(deck.distance)), [Span::Ground, Span::Bridge]);
+        // Four triangles between every two sections: none is missing from either deck.
+        assert!(level.junctions().is_empty() && mesh.triangles.len() == 4 * (mesh.positions.len() / 3 - 1));
+        assert!(decks.iter().all(|deck| (road.locate(deck.position + bevy_landform::DVec3::Z).unwrap().distance - deck.distance).abs() < 1e-6));
+        assert!(level.ground().is_none_or(|ground| ground.height_near(crossing.position) < decks[0].position.z));
+    }
+}
+
+#[test]
+#[ignore = "needs LANDFORM_DATA"]
 fn the_davis_survey_becomes_ground_through_every_sample() {
     let desk = desk_with("points/davis_topo.csv");
     desk.succeed("grid input.csv --size 200 --exact --picture map.png -o land.asc");

@@ -49,6 +49,8 @@ pub struct View {
     /// Hide the panel
     #[arg(long)]
     pub no_panel: bool,
+    #[arg(skip)]
+    pub is_showcase: bool,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -63,7 +65,8 @@ fn preset_named(name: &str) -> Result<Preset, &'static str> {
 }
 
 impl Edit {
-    pub fn run(self) -> Outcome {
+    pub fn run(mut self) -> Outcome {
+        self.view.is_showcase = self.file.is_none() && self.preset.is_none();
         self.view.screenshot.as_deref().map(|path| Format::among(&[Format::Png], path)).transpose()?;
         let mut level = match (&self.file, self.preset) {
             (Some(file), _) => self.open(file)?,

@@ -3,7 +3,7 @@ use std::path::{Path, PathBuf};
 use bevy_landform::curve::PhSpline;
 use bevy_landform::io::{self, Columns, NamedMesh};
 use bevy_landform::level::{BuiltLevel, Level};
-use bevy_landform::road::{self, Banking, BuiltRoad, OffsetPath, RoadPart};
+use bevy_landform::road::{self, Banking, BuiltRoad, OffsetPath, RoadPart, Span};
 use bevy_landform::terrain::Terrain;
 
 use crate::output::{Format, Output};
@@ -38,6 +38,9 @@ pub struct Road {
     /// Bank the bends for this speed in metres a second, by up to 10°
     #[arg(long, value_name = "V")]
     speed: Option<f64>,
+    /// Cut and fill however deep, with no bridges or tunnels but at overpasses
+    #[arg(long)]
+    grounded: bool,
     /// Do not pin the road to the table's heights
     #[arg(long)]
     ignore_heights: bool,
@@ -86,7 +89,7 @@ impl Road {
         road.max_grade = self.max_grade.unwrap_or(road.max_grade);
         road.crest_radius = self.crest_radius;
         road.banking = self.speed.map_or(Banking::Level, |speed| Banking::ForSpeed { speed, steepest: 10f64.to_radians() });
-        Ok(road)
+        Ok(if self.grounded { road.grounded() } else { road })
     }
 
     fn write(&self, format: Format, level: &BuiltLevel) -> Outcome {
@@ -108,6 +111,9 @@ impl Road {
         let tightest = road.plan().tightest();
         if tightest.curvature.abs() * road.plan_length() > 1e-9 {
             eprintln!("the tightest radius is {:.2}, at {:.1} along", 1.0 / tightest.curvature.abs(), tightest.distance);
+        }
+        for stretch in road.spans().into_iter().filter(|stretch| stretch.span != Span::Ground) {
+            eprintln!("a {} from {:.1} to {:.1} along", format!("{:?}", stretch.span).to_lowercase(), stretch.from, stretch.to);
         }
         if let Some(path) = level.paths().first() {
             eprintln!("parts of the offset left after trimming: {}", path.parts.len());

@@ -20,8 +20,11 @@ const EYE_HEIGHT: f32 = 1.8;
 /// The error says why no window can open.
 pub fn show(level: &Level, view: &View) -> Result<Outcome, String> {
     let mut app = open(view)?;
-    spawn(app.world_mut(), level.clone(), if view.screenshot.is_some() { Visibility::Hidden } else { Visibility::Inherited });
-    app.insert_resource(Start(view.clone())).add_systems(Update, take_position.run_if(resource_exists::<Start>));
+    let roads = spawn(app.world_mut(), level.clone(), if view.screenshot.is_some() { Visibility::Hidden } else { Visibility::Inherited });
+    if view.is_showcase {
+        stage_showcase(app.world_mut(), &roads);
+    }
+    app.insert_resource(Start { view: view.clone(), road: roads.first().copied() }).add_systems(Update, take_position.run_if(resource_exists::<Start>));
     if let Some(path) = &view.screenshot {
         let compiling = Compiling::default();
         app.insert_resource(compiling.clone()).insert_resource(Destination(path.clone())).add_systems(Last, shoot_when_quiet);
@@ -56,33 +59,51 @@ fn open(view: &View) -> Result<App, String> {
     Ok(app)
 }
 
-fn spawn(world: &mut World, level: Level, visibility: Visibility) {
-    let Some(terrain) = level.terrain else { return };
+/// Returns the roads' entities.
+fn spawn(world: &mut World, level: Level, visibility: Visibility) -> Vec<Entity> {
+    let Some(terrain) = level.terrain else { return Vec::new() };
     let land = world.spawn((Name::new("Terrain"), terrain, visibility)).id();
     let roads: Vec<Entity> = level.roads.into_iter().map(|road| world.spawn((Name::new("Road"), road, ChildOf(land))).id()).collect();
     for path in level.paths {
         world.spawn((path.path, ChildOf(path.road.map_or(land, |road| roads[road]))));
     }
+    roads
+}
+
+/// Starts the camera over the circuit, and puts cars on the roads.
+fn stage_showcase(world: &mut World, roads: &[Entity]) {
+    for mut camera in world.query::<&mut OrbitCamera>().iter_mut(world) {
+        *camera = OrbitCamera::looking(vec3(1640.0, 400.0, 2230.0), vec3(800.0, 60.0, 1130.0));
+    }
+    let body = world.resource_mut::<Assets<Mesh>>().add(Cuboid::new(1.9, 1.1, 4.4).mesh().build().translated_by(Vec3::Y * 0.7));
+    for (index, &road) in roads.iter().cycle().take(12).enumerate() {
+        let paint = world.resource_mut::<Assets<StandardMaterial>>().add(Color::hsl(67.0 * index as f32 % 360.0, 0.85, 0.5));
+        let leg = if index % 4 == 3 { Leg::new(road, 0).backwards() } else { Leg::new(road, 1) };
+        world.spawn((Follower::along([leg], 28.0).starting_at(430.0 * index as f64).repeat(), Mesh3d(body.clone()), MeshMaterial3d(paint)));
+    }
 }
 
 #[derive(Resource)]
-struct Start(View);
+struct Start {
+    view: View,
+    road: Option<Entity>,
+}
 
 fn take_position(start: Res<Start>, land: Single<Entity, With<BuiltGround>>, mut camera: Single<&mut OrbitCamera>, ground: Ground, roads: Roads, mut commands: Commands) {
     let eye = Vec3::Y * EYE_HEIGHT;
     let driving = || {
-        let pose = roads.pose_at(roads.iter().next()?, start.0.drive?, Lane::Center)?;
+        let pose = roads.pose_at(start.road?, start.view.drive?, Lane::Center)?;
         Some(OrbitCamera::looking(pose.position + eye, pose.position + eye + *pose.forward * 40.0))
     };
     let standing = || {
-        let [x, y] = start.0.stand?.0;
+        let [x, y] = start.view.stand?.0;
         let foot = ground.at(ground.to_world(*land, [x, y, 0.0].into())?.xz())?.position;
         let middle = ground.bounds().map(|bounds| Vec3::from(bounds.min + bounds.max) / 2.0)?;
         Some(OrbitCamera::looking(foot + eye, foot + eye + (middle - foot).with_y(0.0).normalize_or(Vec3::NEG_Z) * 40.0 + Vec3::Y * 4.0))
     };
     match driving().or_else(standing) {
         Some(placed) => **camera = placed,
-        None if start.0.drive.is_some() || start.0.stand.is_some() => warn!("there is no such place to start from"),
+        None if start.view.drive.is_some() || start.view.stand.is_some() => warn!("there is no such place to start from"),
         None => {}
     }
     commands.remove_resource::<Start>();

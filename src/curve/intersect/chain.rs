@@ -8,7 +8,7 @@ use super::super::spline::Place;
 use super::super::{PhSpline, RationalBezier};
 use super::pair::Pair;
 use super::{Contact, Intersection};
-use crate::Result;
+use crate::{Bounds, Result};
 
 /// Reached only at a cusp.
 const FINEST_LINK: f64 = 1.0 / 65_536.0;
@@ -24,6 +24,19 @@ pub struct Link {
     pub segment: usize,
     pub from: f64,
     pub to: f64,
+}
+
+impl Link {
+    fn bounds(&self) -> Bounds {
+        self.curve.hull().map_or_else(|| self.curve.bounds(), Bounds::of)
+    }
+
+    /// Whether it and the next always move on in one direction, and so meet only where they join.
+    fn runs_on_into(&self, next: &Self) -> bool {
+        let onward = next.curve.point(1.0) - self.curve.point(0.0);
+        let advances = |link: &Self| link.curve.hull().is_some_and(|hull| hull.clone().zip(hull.skip(1)).all(|(from, to)| (to - from).dot(onward) > 0.0));
+        advances(self) && advances(next)
+    }
 }
 
 /// The whole curve, in the places that its meetings are reported by.
@@ -94,14 +107,15 @@ impl<'a> Chain<'a> {
     /// With no other chain, where it meets itself.
     pub fn meet(&self, other: Option<&Self>, tolerance: f64) -> Result<Vec<Intersection>> {
         let second = other.unwrap_or(self);
-        let boxes: Vec<_> = second.links.iter().enumerate().map(|(index, link)| GeomWithData::new(Rectangle::from(link.curve.bounds().envelope()), index)).collect();
+        let boxes: Vec<_> = second.links.iter().enumerate().map(|(index, link)| GeomWithData::new(Rectangle::from(link.bounds().envelope()), index)).collect();
         let (boxes, mut found) = (RTree::bulk_load(boxes), Vec::new());
         let extent = boxes.root().envelope();
         let [lower, upper] = [extent.lower(), extent.upper()].map(DVec2::from);
         let tolerance = tolerance.max(64.0 * f64::EPSILON * lower.abs().max(upper.abs()).max_element());
         for (index, link) in self.links.iter().enumerate() {
-            let near = boxes.locate_in_envelope_intersecting(&link.curve.bounds().grown(tolerance).envelope());
-            for other_link in near.filter(|near| other.is_some() || near.data > index).map(|near| &second.links[near.data]) {
+            let near = boxes.locate_in_envelope_intersecting(&link.bounds().grown(tolerance).envelope());
+            let can_meet = |later: usize| other.is_some() || (later > index && !(later == index + 1 && link.runs_on_into(&second.links[later])));
+            for other_link in near.filter(|near| can_meet(near.data)).map(|near| &second.links[near.data]) {
                 let on_courses = |meeting: Intersection| Intersection {
                     first: self.course.place(link, meeting.first),
                     second: second.course.place(other_link, meeting.second),

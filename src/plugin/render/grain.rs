@@ -41,12 +41,14 @@ fn layered(random: &mut Pcg32, fade: f32, shape: fn(f32) -> f32) -> Vec<f32> {
     let mut sum = vec![0.0; SIDE * SIDE];
     let mut weight = 1.0;
     for cells in [4, 7, 15, 29, 59, 113] {
-        let slopes: Vec<Vec2> = (0..cells * cells).map(|_| Vec2::from_angle(random.random_range(0.0..std::f32::consts::TAU))).collect();
+        // A slope, and a height without which the noise would cross zero along the lattice's straight lines.
+        let corner = |_| Vec2::from_angle(random.random_range(0.0..std::f32::consts::TAU)).extend(random.random_range(-0.35..0.35));
+        let slopes: Vec<Vec3> = (0..cells * cells).map(corner).collect();
         let start = Vec2::new(random.random(), random.random());
         for (index, value) in sum.iter_mut().enumerate() {
             let place = start + Vec2::new((index % SIDE) as f32, (index / SIDE) as f32) * (cells as f32 / SIDE as f32);
             let (cell, within) = (place.as_uvec2(), place.fract());
-            let at = |x: u32, y: u32| slopes[(cell.y + y) as usize % cells * cells + (cell.x + x) as usize % cells].dot(within - UVec2::new(x, y).as_vec2());
+            let at = |x: u32, y: u32| slopes[(cell.y + y) as usize % cells * cells + (cell.x + x) as usize % cells].dot((within - UVec2::new(x, y).as_vec2()).extend(1.0));
             let ease = within * within * (3.0 - 2.0 * within);
             *value += weight * shape(at(0, 0).lerp(at(1, 0), ease.x).lerp(at(0, 1).lerp(at(1, 1), ease.x), ease.y));
         }

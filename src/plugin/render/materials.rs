@@ -12,9 +12,11 @@ use crate::plugin::BuiltGround;
 use crate::road::{BuiltRoad, Markings, RoadPart};
 use crate::terrain::Look;
 
-/// Draws a road over ground that a coarse level of detail lifts a little above it. In units of the
-/// depth's last bit, this is one or two thousandths of the distance.
-const ROAD_DEPTH_BIAS: f32 = 16_000.0;
+/// Keeps a distant road from flickering through the ground just under it. In units of the depth's last
+/// bit, this is a few hundred-thousandths of the distance.
+const ROAD_DEPTH_BIAS: f32 = 300.0;
+/// A path lies on the finest ground, which a coarser level of detail may rise a few pixels above.
+const PATH_DEPTH_BIAS: f32 = 16_000.0;
 /// A dash and its gap, in lane widths.
 const DASH_PERIOD: f64 = 2.25;
 
@@ -161,7 +163,8 @@ impl Paving {
     }
 
     pub fn material(self, grain: &Handle<Image>) -> RoadMaterial {
-        let layer = if self.part == RoadPart::Shoulders as u32 { 0.9 } else { 1.0 };
+        // A tunnel must not show through its hill.
+        let layer = if self.part == RoadPart::Structures as u32 { 0.0 } else { 1.0 };
         let base = StandardMaterial { perceptual_roughness: 0.85, reflectance: 0.2, depth_bias: layer * ROAD_DEPTH_BIAS, ..default() };
         ExtendedMaterial { base, extension: RoadShader { paving: self, grain: grain.clone() } }
     }
@@ -172,7 +175,7 @@ pub fn sides_material(rock: Rgb) -> StandardMaterial {
 }
 
 pub fn path_material(color: Rgb) -> StandardMaterial {
-    StandardMaterial { base_color: color.into(), depth_bias: ROAD_DEPTH_BIAS, ..matt() }
+    StandardMaterial { base_color: color.into(), depth_bias: PATH_DEPTH_BIAS, ..matt() }
 }
 
 #[derive(Asset, AsBindGroup, TypePath, Clone)]

@@ -115,6 +115,8 @@ impl Site {
             }
         }
         for entity in stale.into_values() {
+            #[cfg(feature = "avian")]
+            crate::plugin::physics::wake_what_rests_on(world, entity);
             world.get_entity_mut(entity).into_iter().for_each(EntityWorldMut::despawn);
         }
         (self.shown, self.view) = (Arc::new(shown), delivery.view);

@@ -7,9 +7,9 @@ use bevy::ecs::entity::EntityHashMap;
 use bevy::prelude::*;
 use rayon::prelude::*;
 
-use super::plan::Plan;
+use super::plan::{Placed, Plan};
 use crate::level::{BuiltLevel, BuiltPath};
-use crate::road::BuiltRoad;
+use crate::road::{BuiltRoad, Draft, Road};
 use crate::terrain::{BuiltTerrain, ChunkTree};
 use crate::{Cancel, Error, MapFrame, Result};
 
@@ -68,12 +68,12 @@ impl SiteBuild {
         let frame = terrain.as_ref().map(BuiltTerrain::frame).unwrap_or_default();
         let footing = if plan.terrain.is_some() && terrain.is_none() { Err(NO_TERRAIN) } else { Ok(()) };
 
-        let lay = |placed: &super::plan::Placed<crate::road::Road>| {
+        let lay = |placed: &Placed<Road>| {
             let earlier = earlier_of(earlier.map(|earlier| &earlier.roads[..]), placed.entity);
-            let result = footing.clone().and_then(|()| placed.on_map(frame).build(terrain.as_ref()));
-            Attempt::new(result, || earlier?.description().build(terrain.as_ref()).ok())
+            let result = footing.clone().and_then(|()| Draft::new(&placed.on_map(frame), terrain.as_ref()));
+            Attempt::new(result, || Draft::new(earlier?.description(), terrain.as_ref()).ok())
         };
-        let attempts: Vec<Attempt<BuiltRoad>> = plan.roads.par_iter().map(lay).collect();
+        let attempts: Vec<Attempt<Draft>> = plan.roads.par_iter().map(lay).collect();
         let kept = plan.roads.iter().zip(attempts).filter_map(|(placed, attempt)| Some((placed, attempt.record(placed.entity, &mut outcomes)?)));
         let (placed_roads, roads): (Vec<_>, Vec<_>) = kept.unzip();
         let level = BuiltLevel::assemble(terrain.clone(), roads, cancel)?;
@@ -91,7 +91,7 @@ impl SiteBuild {
             paths.extend(built.map(|built| Laid { entity: placed.entity, built: Arc::new(built), mesh_transform: placed.mesh_transform() }));
         }
         cancel.check()?;
-        let tree = terrain.as_ref().zip(level.ground()).map(|(terrain, ground)| Arc::new(ChunkTree::with_earthworks(terrain, ground.clone())));
+        let tree = level.chunks().map(Arc::new);
         Ok(Self { site, terrain, tree, frame, roads, paths, outcomes })
     }
 }

@@ -88,7 +88,7 @@ impl Drop for Job {
     }
 }
 
-fn task_pool() -> &'static AsyncComputeTaskPool {
+pub(super) fn task_pool() -> &'static AsyncComputeTaskPool {
     AsyncComputeTaskPool::get_or_init(TaskPool::default)
 }
 

@@ -208,7 +208,7 @@ impl Chooser<'_> {
 
     #[cfg(feature = "avian")]
     fn colliders(&self) -> Vec<Wanted> {
-        use crate::plugin::physics::{Tile, road_collider};
+        use crate::plugin::physics::{Tile, mesh_collider};
 
         let tiles: Vec<Tile> = self.built.tree.iter().flat_map(|tree| Tile::all(tree)).collect();
         let ground = tiles.into_par_iter().map(|tile| {
@@ -218,7 +218,7 @@ impl Chooser<'_> {
         });
         let roads = self.built.roads.par_iter().filter_map(|road| {
             let key = Piece { owner: road.entity, kind: PieceKind::RoadCollider };
-            self.whole(key, road.mesh_transform, || road.built.solid_mesh(self.built.frame), |data| road_collider(data).map(Content::Collider))
+            self.whole(key, road.mesh_transform, || road.built.solid_mesh(self.built.frame), |data| mesh_collider(data).map(Content::Collider))
         });
         ground.chain(roads).collect()
     }

@@ -13,7 +13,9 @@ use self::solve::{Combination, Goal, Limit};
 use crate::{Error, Result};
 
 /// A pin outweighs the ground this many times.
-const PIN_WEIGHT: f64 = 1e11;
+const PIN_WEIGHT: f64 = 1e12;
+/// So does a target, which gives way to a pin.
+const TARGET_WEIGHT: f64 = 1e4;
 /// A pin missed by this share of the road's width is out of reach.
 const PIN_TOLERANCE: f64 = 1e-5;
 /// Bumps shorter than a few times this many widths are ridden over.
@@ -29,6 +31,13 @@ pub(super) struct Pin {
     pub position: DVec2,
 }
 
+/// A height that the road should have, for the sake of another road.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Target {
+    pub distance: f64,
+    pub height: f64,
+}
+
 pub(super) struct Brief<'a> {
     /// Rising from zero to the road's length; at least four.
     pub knots: &'a [f64],
@@ -38,6 +47,7 @@ pub(super) struct Brief<'a> {
     pub crest_radius: f64,
     /// In order of distance.
     pub pins: &'a [Pin],
+    pub targets: &'a [Target],
 }
 
 /// The profile at one distance.
@@ -57,8 +67,7 @@ pub(super) struct Profile {
 
 impl Profile {
     /// With no ground, the road runs as straight as it can between its pins, or else at zero.
-    pub fn fit(brief: &Brief, ground: Option<&(dyn Fn(f64) -> f64 + Sync)>) -> Result<Self> {
-        brief.check_grades()?;
+    pub fn fit(brief: &Brief, ground: Option<&(dyn Fn(f64) -> f64 + Sync)>) -> Self {
         let basis = Basis { knots: brief.knots, closed: brief.closed };
         let intervals = brief.knots.len() - 1;
         let between_pins = |distance| brief.between_pins(distance);
@@ -79,9 +88,10 @@ impl Profile {
             limits.push(Limit(basis.grade(interval, 0.0).scaled(1.0 / brief.max_grade)));
         }
         limits.push(Limit(basis.grade(intervals - 1, 1.0).scaled(1.0 / brief.max_grade)));
-        for pin in brief.pins {
-            let (interval, t) = place(brief.knots, pin.distance);
-            goals.push(Goal { of: basis.height(interval, t), target: pin.height - level, weight: PIN_WEIGHT });
+        let pins = brief.pins.iter().map(|pin| (pin.distance, pin.height, PIN_WEIGHT));
+        for (distance, height, weight) in pins.chain(brief.targets.iter().map(|target| (target.distance, target.height, TARGET_WEIGHT))) {
+            let (interval, t) = place(brief.knots, distance);
+            goals.push(Goal { of: basis.height(interval, t), target: height - level, weight });
         }
         let controls = solve::least_squares_within(basis.count(), brief.closed, &goals, &limits, brief.width);
         let elevation = |knot: usize| {
@@ -92,11 +102,11 @@ impl Profile {
         for interval in 0..intervals {
             profile.travelled.push(profile.travelled[interval] + profile.travelled_within(interval, 1.0));
         }
-        profile.check_pins(brief)?;
-        Ok(profile)
+        profile
     }
 
-    fn check_pins(&self, brief: &Brief) -> Result<()> {
+    pub fn check_pins(&self, brief: &Brief) -> Result<()> {
+        brief.check_grades()?;
         let miss = |pin: &Pin| (self.at(pin.distance).height - pin.height).abs();
         match brief.pins.iter().max_by(|a, b| miss(a).total_cmp(&miss(b))) {
             Some(pin) if miss(pin) > PIN_TOLERANCE * brief.width => Err(pin.out_of_reach(format!(

@@ -7,7 +7,7 @@ use super::banded::Banded;
 
 const MAX_STEPS: usize = 120;
 /// The mean product of slack and force at which the limits have stopped pushing from a distance.
-const SETTLED: f64 = 1e-10;
+const SETTLED: f64 = 1e-14;
 /// The share of the way to the nearest limit that a step may go.
 const BOLDNESS: f64 = 0.99;
 

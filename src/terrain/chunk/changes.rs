@@ -13,12 +13,16 @@ pub struct Changes {
     grid: Grid,
     /// `None` if they cannot be compared.
     windows: Option<Vec<Window>>,
+    /// For each level, the samples that it sinks by another depth.
+    sunk: Vec<Vec<Window>>,
 }
 
 impl Changes {
     /// Whether the chunk's mesh or shading may differ.
     pub fn touch(&self, id: ChunkId) -> bool {
-        self.touch_samples(id.window(self.grid).grown(SHADING_REACH.max(id.step())))
+        // A chunk's corner can be shared with one that is two levels coarser.
+        let window = id.window(self.grid);
+        self.touch_samples(window.grown(SHADING_REACH.max(id.step()))) || self.sunk.iter().take(usize::from(id.level) + 3).flatten().any(|sample| sample.overlaps(&window))
     }
 
     pub(crate) fn touch_samples(&self, window: Window) -> bool {
@@ -31,20 +35,32 @@ impl ChunkTree {
     pub fn changes_since(&self, earlier: Option<&Self>) -> Changes {
         let maps = |tree: &Self| tree.uncut.maps.as_ref().map(Arc::as_ptr);
         let comparable = |earlier: &&Self| (self.grid(), self.frame, maps(self)) == (earlier.grid(), earlier.frame, maps(earlier));
-        let windows = earlier.filter(comparable).map(|earlier| {
+        let earlier = earlier.filter(comparable);
+        let windows = earlier.map(|earlier| {
             let mut pairs = vec![[&self.heights, &earlier.heights], [&self.uncut.heights, &earlier.uncut.heights]];
             pairs.retain(|[new, old]| !Arc::ptr_eq(new, old));
             let tiles: Vec<Window> = self.level(0).map(|id| id.window(self.grid())).collect();
-            tiles.par_iter().flat_map_iter(|tile| pairs.iter().filter_map(|[new, old]| difference(new, old, *tile))).collect()
+            let mut windows: Vec<Window> = tiles.par_iter().flat_map_iter(|tile| pairs.iter().filter_map(|[new, old]| difference(new, old, *tile))).collect();
+            let bores = [[self, earlier], [earlier, self]].into_iter().flat_map(|[one, other]| one.bores.iter().filter(|bore| !other.bores.iter().any(|other| other.is_like(bore))));
+            windows.extend(bores.filter_map(|bore| self.grid().window(bore.bounds().grown(self.grid().spacing().max_element()))));
+            windows
         });
-        Changes { grid: self.grid(), windows }
+        let at = |sample: usize| {
+            let (row, column) = (sample / self.grid().columns(), sample % self.grid().columns());
+            Window { west: column, east: column, north: row, south: row }
+        };
+        let levels = earlier.into_iter().flat_map(|earlier| self.sinkings.0.iter().zip(&earlier.sinkings.0));
+        let sunk = levels.map(|(new, old)| new.keys().chain(old.keys()).filter(|sample| new.get(sample) != old.get(sample)).map(|sample| at(*sample)).collect());
+        Changes { grid: self.grid(), windows, sunk: sunk.collect() }
     }
 }
 
 /// The smallest window within `tile` that holds every sample that differs.
 fn difference(new: &Heightfield, old: &Heightfield, tile: Window) -> Option<Window> {
     let in_row = |row: usize| {
+        // This first test has no early way out, so it is vectorised.
         let pairs = || new.row(row)[tile.west..=tile.east].iter().zip(&old.row(row)[tile.west..=tile.east]);
+        pairs().fold(false, |any, (new, old)| any | (new != old)).then_some(())?;
         let west = tile.west + pairs().position(|(new, old)| new != old)?;
         let east = tile.west + pairs().rposition(|(new, old)| new != old)?;
         Some(Window { west, east, north: row, south: row })

@@ -1,18 +1,57 @@
-use glam::{DVec2, Vec2};
+use glam::{DVec2, DVec3};
 
 use super::super::{Heightfield, Window};
-use super::{Chunk, ChunkTree};
-use crate::surface::MeshData;
+use super::lattice::{Lattice, Spot};
+use super::{Chunk, ChunkId, ChunkTree};
+use crate::surface::{Bore, MeshData};
 use crate::{MapFrame, Result, check, limits};
 
 impl ChunkTree {
-    /// A chunk's triangles. All chunks share the terrain's local space, so a vertex on a border has
-    /// the same bits in both. UVs run from 0 to 1 over the whole terrain, east and south.
+    /// A chunk's triangles, less what tunnels take away. All chunks share the terrain's local space, so
+    /// a vertex on a border has the same bits in both. UVs run from 0 to 1 over the whole terrain, east
+    /// and south.
     pub fn mesh(&self, chunk: Chunk) -> MeshData {
         if !self.has(chunk.id) {
             return MeshData::default();
         }
-        self.heights.mesh_of(self.frame, chunk.id.window(self.grid()), chunk.id.step(), chunk.seams)
+        let lattice = self.lattice(chunk);
+        let mut mesh = self.heights.mesh_of(self.frame, lattice, |vertex| self.vertex(chunk, &lattice, vertex));
+        mesh.bore(&self.bores_in(chunk.id), self.frame);
+        mesh
+    }
+
+    /// All the finest triangles as one mesh, if they are within [`MESH_TRIANGLES`](limits::MESH_TRIANGLES).
+    pub fn whole_mesh(&self) -> Result<MeshData> {
+        let mut mesh = self.heights.mesh(self.frame)?;
+        mesh.bore(&self.bores.iter().collect::<Vec<_>>(), self.frame);
+        Ok(mesh)
+    }
+
+    /// The finest triangles within a chunk of any level, if a tunnel breaks through them.
+    #[cfg(feature = "avian")]
+    pub(crate) fn bored_mesh(&self, id: ChunkId) -> Option<MeshData> {
+        let bores = Some(self.bores_in(id)).filter(|bores| !bores.is_empty())?;
+        let mut mesh = self.heights.finest_mesh(self.frame, id.window(self.grid()));
+        mesh.bore(&bores, self.frame).then_some(mesh)
+    }
+
+    fn bores_in(&self, id: ChunkId) -> Vec<&Bore> {
+        self.bores.iter().filter(|bore| bore.bounds().distance_to(&self.bounds(id)) == 0.0).collect()
+    }
+
+    pub(super) fn lattice(&self, chunk: Chunk) -> Lattice {
+        Lattice { window: chunk.id.window(self.grid()), step: chunk.id.step(), seams: chunk.seams }
+    }
+
+    /// A vertex is sunk as far as the coarsest chunk that shares it needs.
+    pub(super) fn vertex(&self, chunk: Chunk, lattice: &Lattice, vertex: Spot) -> DVec3 {
+        let ([column, row], edges) = (lattice.sample(vertex), lattice.edges_at(vertex));
+        let by_seam = (0..4).any(|edge| edges[edge] && chunk.seams[edge]);
+        let by_corner = (0..4).find(|edge| edges[*edge] && edges[(edge + 1) % 4]).map_or(0, |corner| chunk.corners[corner]);
+        let level = chunk.id.level + by_corner.max(by_seam.into());
+        let may_be_in_a_seam = level > 0 || (chunk.seams != [false; 4] && edges == [false; 4]);
+        let sunk = if may_be_in_a_seam { self.sinkings.at(row * self.grid().columns() + column, level) } else { 0.0 };
+        self.heights.point(column, row) - DVec3::Z * f64::from(sunk)
     }
 }
 
@@ -21,34 +60,23 @@ impl Heightfield {
     pub fn mesh(&self, frame: MapFrame) -> Result<MeshData> {
         let window = Window { west: 0, north: 0, east: self.grid().columns() - 1, south: self.grid().rows() - 1 };
         check::at_most("triangles in a mesh", 2 * window.east * window.south, limits::MESH_TRIANGLES)?;
-        Ok(self.mesh_of(frame, window, 1, [false; 4]))
+        Ok(self.finest_mesh(frame, window))
     }
 
-    fn mesh_of(&self, frame: MapFrame, window: Window, step: usize, [west, north, east, south]: [bool; 4]) -> MeshData {
-        let across = (window.east - window.west).div_ceil(step);
-        let down = (window.south - window.north).div_ceil(step);
+    fn finest_mesh(&self, frame: MapFrame, window: Window) -> MeshData {
+        self.mesh_of(frame, Lattice { window, step: 1, seams: [false; 4] }, |[x, y]| self.point(window.west + x, window.north + y))
+    }
+
+    fn mesh_of(&self, frame: MapFrame, lattice: Lattice, position: impl Fn(Spot) -> DVec3) -> MeshData {
+        let [across, down] = lattice.cells();
         let mut mesh = MeshData::default();
-        for row in (0..=down).map(|row| (window.north + row * step).min(window.south)) {
-            for column in (0..=across).map(|column| (window.west + column * step).min(window.east)) {
-                let uv: Vec2 = (DVec2::new(column as f64, row as f64) / self.grid().last()).as_vec2();
-                mesh.push(frame, self.point(column, row), self.shading_normal(column, row), uv);
-            }
+        for vertex in (0..=down).flat_map(|y| (0..=across).map(move |x| [x, y])) {
+            let [column, row] = lattice.sample(vertex);
+            let uv = DVec2::new(column as f64, row as f64) / self.grid().last();
+            mesh.push(frame, position(vertex), self.shading_normal(column, row), uv.as_vec2());
         }
-        // On a seam, each vertex that the coarser neighbour lacks gives way to the next along the
-        // edge. Going towards the north-west and south-east corners turns no triangle over.
-        let vertex = |x: usize, y: usize| {
-            let (odd_x, odd_y) = (x % 2 == 1 && x < across, y % 2 == 1 && y < down);
-            let shifted_x = x + usize::from(odd_x && south && y == down) - usize::from(odd_x && north && y == 0);
-            let shifted_y = y + usize::from(odd_y && east && x == across) - usize::from(odd_y && west && x == 0);
-            (shifted_y * (across + 1) + shifted_x) as u32
-        };
-        for y in 0..down {
-            for x in 0..across {
-                let (north_east, south_west) = (vertex(x + 1, y), vertex(x, y + 1));
-                let halves = [[vertex(x, y), south_west, north_east], [north_east, south_west, vertex(x + 1, y + 1)]];
-                mesh.triangles.extend(halves.into_iter().filter(|[a, b, c]| a != b && b != c && c != a));
-            }
-        }
+        let triangles = (0..down).flat_map(|y| (0..across).flat_map(move |x| lattice.triangles([x, y])));
+        mesh.triangles = triangles.map(|corners| corners.map(|[x, y]| (y * (across + 1) + x) as u32)).collect();
         mesh
     }
 }

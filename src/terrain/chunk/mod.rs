@@ -1,12 +1,14 @@
 //! The ground as a quadtree of square chunks, for levels of detail and for ray casts.
 
 mod changes;
+mod lattice;
 mod mesh;
 mod raycast;
 mod select;
 #[cfg(feature = "render")]
 mod shading;
 mod sides;
+mod sinking;
 mod tree;
 
 pub use changes::Changes;
@@ -14,6 +16,7 @@ pub use raycast::RayHit;
 pub use select::{Chunk, Detail, Lens, Viewer};
 #[cfg(feature = "render")]
 pub(crate) use shading::Shading;
+pub(crate) use sinking::Ceilings;
 pub use tree::{ChunkId, ChunkTree};
 
 /// Cells along the side of every chunk that no edge of the terrain cuts short.

@@ -4,6 +4,8 @@ use super::{ChunkId, ChunkTree};
 
 /// Boxes are grown by this share of their size, so that rounding lets no ray slip between two.
 const PADDING: f64 = 1e-6;
+/// Mouths of tunnels that one ray is followed through.
+const MOST_OPENINGS: usize = 64;
 
 /// Where a ray meets the ground.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -50,14 +52,22 @@ impl Ray {
 
 impl ChunkTree {
     /// The first point at which a ray in map axes meets the finest triangles, from above or below.
+    /// It passes through the mouths of tunnels.
     pub fn raycast(&self, origin: DVec3, direction: DVec3) -> Option<RayHit> {
         if !origin.is_finite() || !direction.is_finite() {
             return None;
         }
-        let ray = Ray { origin, direction };
-        let distance = self.hit_in(self.root(), self.span(self.root(), &ray)?, &ray)?;
-        let position = ray.at(distance);
-        Some(RayHit { distance, position, normal: self.heights.normal_near(position.truncate()) })
+        let (mut distance, nudge) = (0.0, PADDING * self.grid().spacing().length() / direction.length());
+        for _ in 0..MOST_OPENINGS {
+            let ray = Ray { origin: origin + direction * distance, direction };
+            distance += self.hit_in(self.root(), self.span(self.root(), &ray)?, &ray)?;
+            let position = origin + direction * distance;
+            if !self.bores.iter().any(|bore| bore.contains(position)) {
+                return Some(RayHit { distance, position, normal: self.heights.normal_near(position.truncate()) });
+            }
+            distance += nudge;
+        }
+        None
     }
 
     fn span(&self, id: ChunkId, ray: &Ray) -> Option<Span> {

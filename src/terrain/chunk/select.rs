@@ -82,12 +82,14 @@ pub struct Chunk {
     pub id: ChunkId,
     /// Whether the neighbour to the west, north, east and south is a level coarser.
     pub(super) seams: [bool; 4],
+    /// How many levels coarser the coarsest chunk is at the corner after each of those edges, clockwise.
+    pub(super) corners: [u8; 4],
 }
 
 impl From<ChunkId> for Chunk {
     /// The chunk among neighbours of its own level.
     fn from(id: ChunkId) -> Self {
-        Self { id, seams: [false; 4] }
+        Self { id, seams: [false; 4], corners: [0; 4] }
     }
 }
 
@@ -117,7 +119,13 @@ impl ChunkTree {
             }
         }
         let is_coarser = |neighbour: ChunkId| self.has(neighbour) && !cut.split.contains(&neighbour.parent());
-        cut.leaves.iter().map(|&id| Chunk { id, seams: neighbours(id).map(is_coarser) }).collect()
+        let levels_coarser = |id: ChunkId| u8::from(is_coarser(id)) + u8::from(is_coarser(id) && is_coarser(id.parent()));
+        let chunk = |&id: &ChunkId| {
+            let beside = neighbours(id);
+            let corner = |edge: usize| [beside[edge], beside[(edge + 1) % 4], neighbours(beside[edge])[(edge + 1) % 4]].map(levels_coarser).into_iter().fold(0, u8::max);
+            Chunk { id, seams: beside.map(is_coarser), corners: std::array::from_fn(corner) }
+        };
+        cut.leaves.iter().map(chunk).collect()
     }
 
     fn pixel_error(&self, id: ChunkId, viewer: &Viewer) -> f64 {

@@ -23,22 +23,22 @@ impl ChunkTree {
             }
             mesh.join_sections(first, 2);
         };
-        for id in chunks.iter().map(|chunk| chunk.id).filter(|id| self.has(*id)) {
-            let window = id.window(grid);
-            let line = |first: usize, last: usize| (first..last).step_by(id.step()).chain([last]).collect::<Vec<_>>().into_iter();
-            let (columns, rows) = (|| line(window.west, window.east), || line(window.north, window.south));
+        for &chunk in chunks.iter().filter(|chunk| self.has(chunk.id)) {
+            let lattice = self.lattice(chunk);
+            let (window, [across, down]) = (lattice.window, lattice.cells());
+            let top = |x, y| self.vertex(chunk, &lattice, [x, y]);
             // Each runs from left to right as it is seen from outside.
             if window.south == grid.rows() - 1 {
-                wall(&mut columns().map(|column| self.heights.point(column, window.south)), DVec3::NEG_Y);
+                wall(&mut (0..=across).map(|x| top(x, down)), DVec3::NEG_Y);
             }
             if window.east == grid.columns() - 1 {
-                wall(&mut rows().rev().map(|row| self.heights.point(window.east, row)), DVec3::X);
+                wall(&mut (0..=down).rev().map(|y| top(across, y)), DVec3::X);
             }
             if window.north == 0 {
-                wall(&mut columns().rev().map(|column| self.heights.point(column, 0)), DVec3::Y);
+                wall(&mut (0..=across).rev().map(|x| top(x, 0)), DVec3::Y);
             }
             if window.west == 0 {
-                wall(&mut rows().map(|row| self.heights.point(0, row)), DVec3::NEG_X);
+                wall(&mut (0..=down).map(|y| top(0, y)), DVec3::NEG_X);
             }
         }
         mesh

@@ -4,11 +4,13 @@ use rayon::prelude::*;
 
 use super::super::maps::Land;
 use super::super::{BuiltTerrain, Grid, HeightRange, Heightfield, Window};
-use super::CHUNK_CELLS;
+use super::sinking::Sinkings;
+use super::{CHUNK_CELLS, Ceilings};
+use crate::surface::Bore;
 use crate::{Bounds, MapFrame};
 
-/// An error in ground that a road has reshaped counts this many times, as it can hide the road.
-const EARTHWORKS_WEIGHT: f32 = 4.0;
+/// An error in ground that a road has reshaped counts this many times, as the road shows it up.
+const EARTHWORKS_WEIGHT: f32 = 2.0;
 
 /// One square of a [`ChunkTree`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -54,22 +56,25 @@ pub struct ChunkTree {
     /// The ground before the roads.
     pub(super) uncut: Land,
     pub(super) frame: MapFrame,
+    pub(super) sinkings: Sinkings,
+    pub(super) bores: Vec<Bore>,
     levels: Vec<Vec<Node>>,
 }
 
 impl ChunkTree {
     /// The tree of a terrain that has no roads.
     pub fn new(terrain: &BuiltTerrain) -> Self {
-        Self::with_earthworks(terrain, terrain.heights().clone())
+        Self::with_earthworks(terrain, terrain.heights().clone(), &[], Vec::new())
     }
 
-    pub(crate) fn with_earthworks(terrain: &BuiltTerrain, heights: Arc<Heightfield>) -> Self {
-        let mut tree = Self { heights, uncut: terrain.land.clone(), frame: terrain.frame(), levels: Vec::new() };
+    pub(crate) fn with_earthworks(terrain: &BuiltTerrain, heights: Arc<Heightfield>, ceilings: &[Ceilings], bores: Vec<Bore>) -> Self {
+        let mut tree = Self { heights, uncut: terrain.land.clone(), frame: terrain.frame(), sinkings: Sinkings::default(), bores, levels: Vec::new() };
         while tree.levels.last().is_none_or(|nodes| nodes.len() > 1) {
             let ids: Vec<ChunkId> = tree.level(tree.levels.len() as u8).collect();
             let nodes = ids.into_par_iter().map(|id| tree.measure(id)).collect();
             tree.levels.push(nodes);
         }
+        tree.sinkings = Sinkings::new(&tree.heights, ceilings, tree.levels.len() as u8);
         tree
     }
 

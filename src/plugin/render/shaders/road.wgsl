@@ -25,6 +25,7 @@ const KERBS = 2u;
 const EDGE_LINES = 1u;
 const LANE_DASHES = 2u;
 const START_LINE = 4u;
+const CONCRETE = vec3(0.36, 0.35, 0.32);
 const WHITE = vec3(0.72, 0.72, 0.68);
 
 // The share of a pixel that lies between two values, so that thin lines fade rather than flicker.
@@ -69,8 +70,11 @@ fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> Fragment
         let grass = paving.verge * vec3(0.88, 0.9, 0.75) * (1.0 + 0.45 * clumps.a + 0.8 * grit.r + 0.35 * grit.a);
         let gravel = paving.gravel * (0.75 + 0.3 * clumps.r + 0.9 * grit.g);
         color = mix(gravel, grass, smoothstep(0.55, 0.95, in.uv.x + 0.5 * clumps.r + 0.6 * grit.r));
-    } else {
+    } else if paving.part == KERBS {
         color = mix(vec3(0.55, 0.03, 0.025), WHITE, stripes(4.0 * in.uv.y / paving.dash_period, 0.5)) * (0.95 + 0.2 * grit.r);
+    } else {
+        let stains = grain(vec2(p.x + p.z, 0.15 * p.y) / 14.0);
+        color = CONCRETE * (1.0 + 0.5 * stains.r + 0.2 * clumps.r - 0.3 * stripes(in.uv.y / paving.dash_period + 0.5, 0.012));
     }
     surface.material.base_color = vec4(color, 1.0);
     return lit(in, surface);

@@ -79,7 +79,7 @@ fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> Fragment
     // Grass is lush where water gathers and parched on crests.
     let dryness = clamp(0.32 + 0.9 * region.r + 0.7 * field.r + 0.35 * clumps.r - 1.1 * valley - 0.9 * gully - 0.45 * flow, 0.0, 1.0);
     var grass = mix(cover.grass * vec3(0.55, 0.72, 0.6), mix(cover.grass * vec3(1.45, 1.15, 0.9), cover.sand, 0.1), dryness);
-    let scrub = smoothstep(0.06, 0.13, 0.6 * field.a - 0.7 * region.a + 0.35 * clumps.r + 0.3 * min(slope, 0.6) + 0.5 * valley - 0.1 - earthworks);
+    let scrub = smoothstep(0.06, 0.13, -0.55 * field.r - 0.7 * region.a + 0.35 * clumps.r + 0.3 * min(slope, 0.6) + 0.5 * valley - 0.1 - earthworks);
     grass = mix(grass, cover.grass * vec3(0.36, 0.48, 0.42) * (1.0 + 1.6 * clumps.a), 0.75 * scrub);
     grass *= 1.0 + 0.45 * clumps.a + 0.8 * blades.r + 0.35 * blades.a;
 
@@ -105,7 +105,7 @@ fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> Fragment
     let rocky = smoothstep(0.94, 1.06, slope / cover.rock_slope + 1.3 * ragged + 0.15 * blades.r - 0.9 * gully - 0.25 * sediment + 0.5 * barren + 0.15 * earthworks);
     let beach = 1.0 - smoothstep(0.004, 0.008, above_water + 0.008 * field.r + 0.003 * clumps.r + 0.004 * slope);
     let stream = smoothstep(0.7, 0.9, flow + 0.2 * clumps.r) * (1.0 - smoothstep(0.2, 0.5, slope));
-    let scraped = earthworks * smoothstep(0.6, 0.9, slope + 1.2 * ragged + 0.3 * blades.r);
+    let scraped = earthworks * smoothstep(0.72, 0.82, slope + 1.2 * ragged + 0.3 * blades.r);
     let snowy = smoothstep(-0.012, 0.012, above_snow + 0.16 * region.r + 0.12 * ragged + 0.1 * gully + 0.15 * valley)
         * (1.0 - smoothstep(1.35, 1.6, slope + 1.6 * ragged - 0.8 * gully - 2.5 * above_snow));
 
@@ -116,7 +116,7 @@ fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> Fragment
     color = mix(color, snow, snowy);
     color *= mix(0.62, 1.0, smoothstep(0.0, 0.0012, above_water));
 
-    let soft = vec3(0.3 * field.g + 0.2 * blades.g, 0.0, 0.3 * field.b + 0.2 * blades.b) * (1.0 - 0.7 * beach);
+    let soft = vec3(0.12 * field.g + 0.2 * blades.g, 0.0, 0.12 * field.b + 0.2 * blades.b) * (1.0 - 0.7 * beach);
     let bump = mix(soft, -2.2 * cliff.slope - 1.5 * stones.slope, rocky) * (1.0 - 0.75 * snowy);
     let bumped = normalize(normal - bump + normal * dot(bump, normal));
 

@@ -1,0 +1,203 @@
+//! Ways along lanes and through junctions, and steady progress along them.
+
+use std::sync::Arc;
+
+use glam::DVec3;
+
+use super::{Arm, BuiltRoad, Junction, Lane, RoadPose, Span};
+use crate::curve::PhQuintic;
+use crate::{Error, Result, check, limits};
+
+/// Lengths are measured in steps of at most this share of a road's width.
+const STEP: f64 = 0.25;
+
+/// One road of a route. `Road` is whatever names it: its place in a level, or its entity.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
+#[non_exhaustive]
+pub struct Leg<Road> {
+    /// The road.
+    pub road: Road,
+    /// The lane. Left and right are the road's own, whichever way it is travelled.
+    pub lane: Lane,
+    /// Whether it is travelled from its last point towards its first.
+    pub backwards: bool,
+}
+
+impl<Road> Leg<Road> {
+    /// Along a road from its first point.
+    pub fn new(road: Road, lane: impl Into<Lane>) -> Self {
+        Self { road, lane: lane.into(), backwards: false }
+    }
+
+    /// Turns it round.
+    pub fn backwards(mut self) -> Self {
+        self.backwards = true;
+        self
+    }
+
+    /// The same leg with its road named another way.
+    pub fn on<Other>(&self, road: Other) -> Leg<Other> {
+        Leg { road, lane: self.lane, backwards: self.backwards }
+    }
+}
+
+/// An unbroken way along the lanes of one or more roads, joined by curves through their junctions.
+///
+/// It is addressed by the length travelled in three dimensions, in its own lanes: equal steps are
+/// equal lengths, uphill and round the outside of bends.
+#[derive(Clone, Debug)]
+pub struct Route {
+    parts: Vec<Part>,
+    marks: Vec<Mark>,
+    closed: bool,
+}
+
+#[derive(Clone, Debug)]
+enum Part {
+    /// Between two distances, which on a loop may lie past its ends.
+    Along { leg: Leg<Arc<BuiltRoad>>, from: f64, to: f64 },
+    Turn { curve: PhQuintic, ends: Box<[RoadPose; 2]>, up: DVec3 },
+}
+
+/// The length travelled at a share of the way through a part.
+#[derive(Clone, Copy, Debug)]
+struct Mark {
+    travelled: f64,
+    part: usize,
+    share: f64,
+}
+
+impl Route {
+    /// Starts at the first leg's beginning, turns at the first junction ahead that leads into the next
+    /// leg, and stops at the last leg's end. One leg round a closed road is a loop.
+    pub fn new(legs: &[Leg<Arc<BuiltRoad>>]) -> Result<Self> {
+        check::at_least("legs in a route", legs.len(), 1)?;
+        let mut parts = Vec::new();
+        let mut from = if legs[0].backwards { legs[0].road.plan_length() } else { 0.0 };
+        for (index, pair) in legs.windows(2).enumerate() {
+            let (junction, to, next) = turn_between(&pair[0], from, &pair[1]).ok_or(Error::NoTurn { leg: index + 1 })?;
+            let ends = [pair[0].pose_at(to), pair[1].pose_at(next)];
+            let [start, end] = ends.map(|pose| pose.position.truncate());
+            let [leaving, arriving] = ends.map(|pose| pose.forward.truncate().normalize() * 1.15 * start.distance(end));
+            parts.push(Part::Along { leg: pair[0].clone(), from, to });
+            parts.push(Part::Turn { curve: PhQuintic::hermite(start, leaving, end, arriving)?, ends: Box::new(ends), up: junction.normal() });
+            from = next;
+        }
+        let last = &legs[legs.len() - 1];
+        let (length, is_loop) = (last.road.plan_length(), last.road.plan().is_closed());
+        let to = if is_loop { from + last.sign() * length } else { (length + last.sign() * length) / 2.0 };
+        parts.push(Part::Along { leg: last.clone(), from, to });
+        Ok(Self { marks: measure(&parts), parts, closed: is_loop && legs.len() == 1 })
+    }
+
+    /// Its length in three dimensions.
+    pub fn length(&self) -> f64 {
+        self.marks[self.marks.len() - 1].travelled
+    }
+
+    /// Whether its end is its start.
+    pub fn is_closed(&self) -> bool {
+        self.closed
+    }
+
+    /// The place after this length of travel, facing the way of travel. Past an end, it wraps round a
+    /// loop and otherwise stops. The pose's `distance` is along whichever road it is on.
+    pub fn pose_at(&self, travelled: f64) -> RoadPose {
+        let travelled = if self.closed && travelled.is_finite() { travelled.rem_euclid(self.length()) } else { travelled.max(0.0).min(self.length()) };
+        let after = self.marks[1..self.marks.len() - 1].partition_point(|mark| mark.travelled <= travelled) + 1;
+        let (from, to) = (self.marks[after - 1], self.marks[after]);
+        let (part, first) = (&self.parts[to.part], if from.part == to.part { from.share } else { 0.0 });
+        let rate = (to.share - first) / (to.travelled - from.travelled).max(f64::MIN_POSITIVE);
+        let corrected = |share: f64| (share + (travelled - from.travelled - part.length_between(first, share)) * rate).clamp(first, to.share);
+        part.pose_at(corrected(corrected(corrected((first + (travelled - from.travelled) * rate).min(to.share)))))
+    }
+
+    /// Places `spacing` apart along it, from its start.
+    pub fn spaced(&self, spacing: f64) -> Result<impl Iterator<Item = RoadPose>> {
+        check::positive("the spacing", spacing)?;
+        // On a loop, one at the very end would stand on the first.
+        let gaps = (self.length() / spacing + if self.closed { -1e-6 } else { 1e-6 }) as usize;
+        check::at_most("evenly spaced places", gaps, limits::PATH_POINTS)?;
+        Ok((0..=gaps).map(move |index| self.pose_at(index as f64 * spacing)))
+    }
+}
+
+impl BuiltRoad {
+    /// Places `spacing` apart along a line, in three dimensions. Beside the road, those in a junction
+    /// are left out, as are those past the shoulder on a bridge or in a tunnel.
+    pub fn props(self: &Arc<Self>, spacing: f64, lane: impl Into<Lane>) -> Result<Vec<RoadPose>> {
+        let has_room = |pose: &RoadPose| {
+            let offset = (pose.position - self.pose_at(pose.distance, Lane::Center).position).dot(pose.right);
+            let beyond = (offset - pose.widths.right).max(-offset - pose.widths.left);
+            let is_on_a_ledge = self.span_at(pose.distance) != Span::Ground && beyond > self.description().shoulder_width();
+            beyond < -1e-9 || !(is_on_a_ledge || self.junction_at(pose.distance).is_some())
+        };
+        Ok(Route::new(&[Leg::new(self.clone(), lane)])?.spaced(spacing)?.filter(has_room).collect())
+    }
+}
+
+impl Leg<Arc<BuiltRoad>> {
+    fn sign(&self) -> f64 {
+        if self.backwards { -1.0 } else { 1.0 }
+    }
+
+    fn pose_at(&self, distance: f64) -> RoadPose {
+        let (pose, sign) = (self.road.pose_at(distance, self.lane), self.sign());
+        let widths = if self.backwards { super::Widths { left: pose.widths.right, right: pose.widths.left } } else { pose.widths };
+        RoadPose { forward: sign * pose.forward, right: sign * pose.right, curvature: sign * pose.curvature, grade: sign * pose.grade, bank: sign * pose.bank, widths, ..pose }
+    }
+}
+
+/// The first junction past `from` that leads into `next`, with the distances at which the one leg ends
+/// and the other begins.
+fn turn_between<'a>(leg: &'a Leg<Arc<BuiltRoad>>, from: f64, next: &Leg<Arc<BuiltRoad>>) -> Option<(&'a Junction, f64, f64)> {
+    let ahead = |arm: &Arm| {
+        let ahead = leg.sign() * (arm.distance - from);
+        if leg.road.plan().is_closed() { ahead.rem_euclid(leg.road.plan_length()) } else { ahead }
+    };
+    let shared = leg.road.junctions().filter(|junction| next.road.junctions().any(|other| Arc::ptr_eq(junction, other)));
+    let turns = shared.flat_map(|junction| {
+        let entries = junction.arms().iter().filter(|arm| arm.road == leg.road.number && arm.backwards != leg.backwards && ahead(arm) >= 0.0);
+        let exit = junction.arms().iter().find(|arm| arm.road == next.road.number && arm.backwards == next.backwards);
+        entries.filter_map(move |entry| Some((&**junction, ahead(entry), exit?.distance)))
+    });
+    turns.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(junction, ahead, exit)| (junction, from + leg.sign() * ahead, exit))
+}
+
+impl Part {
+    fn pose_at(&self, share: f64) -> RoadPose {
+        match self {
+            Self::Along { leg, from, to } => leg.pose_at(from + (to - from) * share),
+            Self::Turn { curve, ends, up } => {
+                let (t, [start, end]) = (curve.parameter_at(share * curve.length()), **ends);
+                let on_plane = |from: DVec3| from.z - up.truncate().dot(curve.point(t) - from.truncate()) / up.z;
+                let (tangent, height) = (curve.tangent(t), crate::blend::lerp(on_plane(start.position), on_plane(end.position), share));
+                let [forward, right] = [tangent, -tangent.perp()].map(|direction| direction.extend(-up.truncate().dot(direction) / up.z));
+                let (position, grade, right) = (curve.point(t).extend(height), forward.z, right.normalize());
+                RoadPose { position, forward: forward.normalize(), right, up: *up, curvature: curve.curvature(t), grade, bank: libm::asin(right.z), ..start }
+            }
+        }
+    }
+
+    /// By one chord and by two, with Richardson's correction.
+    fn length_between(&self, from: f64, to: f64) -> f64 {
+        let [start, middle, end] = [from, from.midpoint(to), to].map(|share| self.pose_at(share).position);
+        (4.0 * (start.distance(middle) + middle.distance(end)) - start.distance(end)) / 3.0
+    }
+}
+
+fn measure(parts: &[Part]) -> Vec<Mark> {
+    let mut marks = vec![Mark { travelled: 0.0, part: 0, share: 0.0 }];
+    for (index, part) in parts.iter().enumerate() {
+        let steps = match part {
+            Part::Along { leg, from, to } => ((to - from).abs() / (STEP * leg.road.description().width)).ceil().max(1.0),
+            Part::Turn { .. } => 16.0,
+        };
+        for step in 1..=steps as usize {
+            let [before, share] = [step - 1, step].map(|step| step as f64 / steps);
+            marks.push(Mark { travelled: marks[marks.len() - 1].travelled + part.length_between(before, share), part: index, share });
+        }
+    }
+    marks
+}

@@ -1,0 +1,46 @@
+//! Which samples a chunk's triangles join.
+
+use super::super::Window;
+
+/// A vertex or a cell of a chunk, counted east and south from its north-west corner.
+pub(super) type Spot = [usize; 2];
+
+#[derive(Clone, Copy)]
+pub(super) struct Lattice {
+    pub window: Window,
+    pub step: usize,
+    /// Whether the neighbour to the west, north, east and south is a level coarser.
+    pub seams: [bool; 4],
+}
+
+impl Lattice {
+    /// Cells from west to east, and from north to south.
+    pub fn cells(&self) -> Spot {
+        [self.window.east - self.window.west, self.window.south - self.window.north].map(|samples| samples.div_ceil(self.step))
+    }
+
+    /// The column and row of a vertex's sample.
+    pub fn sample(&self, [x, y]: Spot) -> [usize; 2] {
+        [(self.window.west + x * self.step).min(self.window.east), (self.window.north + y * self.step).min(self.window.south)]
+    }
+
+    /// Whether a vertex is on the west, north, east and south edge.
+    pub fn edges_at(&self, [x, y]: Spot) -> [bool; 4] {
+        let [across, down] = self.cells();
+        [x == 0, y == 0, x == across, y == down]
+    }
+
+    /// On a seam, each vertex that the coarser neighbour lacks gives way to the next along the edge.
+    /// Going towards the north-west and south-east corners turns no triangle over.
+    pub fn used_for(&self, [x, y]: Spot) -> Spot {
+        let (edges, [across, down]) = (self.edges_at([x, y]), self.cells());
+        let [west, north, east, south] = std::array::from_fn(|edge| usize::from(edges[edge] && self.seams[edge]));
+        [if x % 2 == 1 && x < across { x + south - north } else { x }, if y % 2 == 1 && y < down { y + east - west } else { y }]
+    }
+
+    /// A cell's triangles, anticlockwise from above.
+    pub fn triangles(&self, [x, y]: Spot) -> impl Iterator<Item = [Spot; 3]> + use<> {
+        let [north_west, north_east, south_west, south_east] = [[x, y], [x + 1, y], [x, y + 1], [x + 1, y + 1]].map(|corner| self.used_for(corner));
+        [[north_west, south_west, north_east], [north_east, south_west, south_east]].into_iter().filter(|[a, b, c]| a != b && b != c && c != a)
+    }
+}

@@ -1,0 +1,59 @@
+use std::time::Duration;
+
+use bevy::prelude::*;
+use bevy::time::TimeUpdateStrategy;
+use bevy_landform::plugin::Following;
+use bevy_landform::prelude::*;
+
+use crate::support::{app, ask, edit, hill, settle, straight_road};
+
+fn run_until(app: &mut App, done: impl Fn(&mut World) -> bool) {
+    let reached = (0..100_000).any(|_| {
+        app.update();
+        std::thread::yield_now();
+        done(app.world_mut())
+    });
+    assert!(reached);
+}
+
+#[test]
+fn a_follower_keeps_its_speed_over_hills_and_through_a_junction() {
+    let mut app = app();
+    app.insert_resource(TimeUpdateStrategy::ManualDuration(Duration::from_millis(50)));
+    let land = app.world_mut().spawn((hill(30.0), Transform::from_xyz(50.0, 9.0, 0.0).with_rotation(Quat::from_rotation_y(1.0)))).id();
+    let [main, side] = [straight_road(), Road::through([[0.0, 100.0], [40.0, 300.0]])].map(|road| app.world_mut().spawn((road, ChildOf(land))).id());
+    let garage = app.world_mut().spawn(Transform::from_xyz(-7.0, 3.0, 1.0)).id();
+    let car = app.world_mut().spawn((Follower::along([Leg::new(main, 1), Leg::new(side, 1)], 20.0), ChildOf(garage))).id();
+    settle(&mut app);
+    run_until(&mut app, |world| world.get::<Following>(car).unwrap().route().is_some());
+
+    edit(&mut app, car, |follower: &mut Follower| follower.travelled = 0.0);
+    let mut drive = || {
+        app.update();
+        *app.world().get::<GlobalTransform>(car).unwrap()
+    };
+    let track: Vec<GlobalTransform> = (0..700).map(|_| drive()).collect();
+    for pair in track[..550].windows(2) {
+        let step = pair[1].translation() - pair[0].translation();
+        assert!((step.length() - 1.0).abs() < 2e-3 && pair[0].forward().dot(step) > 0.99, "{step}");
+    }
+    let end = ask::<Roads, _>(&mut app, move |roads| roads.pose_at(side, 1e9, 1).unwrap().position);
+    assert!(track[699].translation().distance(end) < 1e-3);
+}
+
+#[derive(Component, Clone)]
+struct Post;
+
+#[test]
+fn props_follow_their_road() {
+    let mut app = app();
+    let road = app.world_mut().spawn((straight_road(), children![Props::new(2.0, Lane::LeftEdge(1.0), Post)])).id();
+    let posts = |world: &mut World| world.query_filtered::<&GlobalTransform, With<Post>>().iter(world).map(GlobalTransform::translation).collect::<Vec<_>>();
+    run_until(&mut app, |world| posts(world).len() == 401);
+    assert!(posts(app.world_mut()).iter().all(|post| post.z == -105.0 && (post.x / 2.0 - (post.x / 2.0).round()).abs() < 1e-4));
+    app.world_mut().entity_mut(road).insert(Road::through([[0.0, 0.0], [0.0, 20.0]]));
+    run_until(&mut app, |world| posts(world).len() == 11);
+    assert!(posts(app.world_mut()).iter().all(|post| (post.x + 5.0).abs() < 1e-5));
+    app.world_mut().despawn(road);
+    assert!(posts(app.world_mut()).is_empty());
+}
