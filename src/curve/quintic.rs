@@ -111,12 +111,25 @@ impl PhQuintic {
     #[inline]
     pub fn parameter_at(&self, distance: f64) -> f64 {
         let length = self.length();
-        if distance > 0.0 && distance < length {
-            let miss = |t| Tangent { value: self.length_to(t) - distance, slope: self.speed(t) };
-            rising_root(miss, 0.0, 1.0, distance / length)
-        } else {
-            f64::from(distance >= length)
+        if !(distance > 0.0 && distance < length) {
+            return f64::from(distance >= length);
         }
+        // Halley's method triples the digits, so a step this small leaves only rounding.
+        const SETTLED: f64 = 4e-6;
+        let [a, b, c, d, e] = self.arc;
+        let mut t = distance / length;
+        for _ in 0..4 {
+            let (miss, square) = (self.length_to(t) - distance, t * t);
+            let speed = a + 2.0 * b * t + square * (3.0 * c + 4.0 * d * t + 5.0 * e * square);
+            let half_bend = b + 3.0 * c * t + square * (6.0 * d + 10.0 * e * t);
+            let step = miss * speed / (speed * speed - miss * half_bend);
+            t -= step;
+            // Where the curve all but rests, a small step proves nothing.
+            if step.abs() < SETTLED && speed > 0.1 * length && (0.0..=1.0).contains(&t) {
+                return t;
+            }
+        }
+        rising_root(|t| Tangent { value: self.length_to(t) - distance, slope: self.speed(t) }, 0.0, 1.0, distance / length)
     }
 
     /// The part between two parameters, as a curve of its own.

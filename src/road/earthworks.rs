@@ -42,7 +42,7 @@ pub(crate) fn reshape(ground: &Heightfield, roads: &[&BuiltRoad], cancel: &Cance
         for west in (0..grid.columns()).step_by(TILE) {
             let tile = Window { west, north, east: (west + TILE).min(grid.columns()) - 1, south: (north + TILE).min(grid.rows()) - 1 };
             let area = grid.area(tile);
-            let mut near: Vec<&Stretch> = reaches.locate_in_envelope_intersecting(&area.envelope()).map(|found| &stretches[found.data]).collect();
+            let mut near: Vec<&Stretch> = reaches.locate_in_envelope_intersecting(&area.envelope()).map(|found| &stretches[found.data]).filter(|stretch| stretch.faces(area)).collect();
             if near.is_empty() {
                 continue;
             }
@@ -146,6 +146,12 @@ impl<'a> Stretch<'a> {
         let (straight, slope) = (SLOPE_REACH * self.road.width, self.road.cut_slope.min(self.road.fill_slope));
         let outside = (depth / slope).min(straight + (depth * straight).sqrt());
         Bounds::of([self.from.center, self.to.center]).grown(bed + outside)
+    }
+
+    /// Whether any of an area lies between the lines of the two sections.
+    fn faces(&self, area: Bounds) -> bool {
+        let reaches = |gate: DVec2, center: DVec2| gate.dot(area.center() - center) + gate.abs().dot(area.size()) / 2.0 >= 0.0;
+        reaches(self.from.gate, self.from.center) && reaches(-self.to.gate, self.to.center)
     }
 
     /// `None` unless the position lies between the lines of the two sections.

@@ -5,7 +5,7 @@ use bevy::ecs::reflect::ReflectComponent;
 use glam::{DVec2, DVec3, Vec2};
 
 use super::sections::Side;
-use super::{BuiltRoad, Lane};
+use super::{BuiltRoad, Lane, Span};
 use crate::curve::{Join, OffsetPoint, PhSpline, TrimmedOffset, Waypoint};
 use crate::surface::MeshData;
 use crate::terrain::Heightfield;
@@ -32,6 +32,9 @@ pub struct OffsetPath {
     pub width: f64,
     /// How tall it stands, as a wall does. Default 0, which is paint.
     pub height: f64,
+    /// Whether, beside a road, it stops for the mouths of other roads and for bridges and tunnels that
+    /// have no room for it. Default `true`.
+    pub gaps: bool,
     /// Its colour.
     pub color: Rgb,
 }
@@ -72,7 +75,7 @@ pub struct DrapedPath {
 impl OffsetPath {
     /// A line this far right of the centre; left if negative.
     pub fn new(offset: f64) -> Self {
-        Self { offset, curve: None, join: Join::Round, width: 0.4, height: 0.0, color: Rgb(235, 235, 230) }
+        Self { offset, curve: None, join: Join::Round, width: 0.4, height: 0.0, gaps: true, color: Rgb(235, 235, 230) }
     }
 
     /// Follows a curve of its own.
@@ -99,6 +102,12 @@ impl OffsetPath {
         self
     }
 
+    /// Sets whether it stops for other roads, bridges and tunnels.
+    pub fn gaps(mut self, gaps: bool) -> Self {
+        self.gaps = gaps;
+        self
+    }
+
     /// Sets its colour.
     pub fn color(mut self, color: Rgb) -> Self {
         self.color = color;
@@ -106,8 +115,7 @@ impl OffsetPath {
     }
 
     /// The parts that are left after trimming. They lie on the road as far as its shoulders reach,
-    /// and beyond on the ground, or else level with the road's edge. Beside the road, they stop for
-    /// the mouths of other roads.
+    /// and beyond on the ground, or else level with the road's edge.
     pub fn drape(&self, road: Option<&BuiltRoad>, ground: Option<&Heightfield>) -> Result<Vec<DrapedPath>> {
         check::positive("the path's width", self.width)?;
         check::not_negative("the path's height", self.height)?;
@@ -118,7 +126,7 @@ impl OffsetPath {
         // Short enough to follow the ground's triangles and the road's crests.
         let longest = [ground.map(|ground| ground.grid().spacing().min_element() / 2.0), road.map(|road| road.description().width / 2.0)];
         let longest = longest.into_iter().flatten().fold(f64::INFINITY, f64::min).max(2.0 * plan.length() / limits::FLATTENED_POINTS as f64);
-        let is_clear = |point: &OffsetPoint| road.is_none_or(|road| !self.blocks_a_turning(road, point.distance));
+        let is_clear = |point: &OffsetPoint| road.filter(|_| self.gaps).is_none_or(|road| !self.blocks_a_turning(road, point.distance) && !self.is_off_a_span(road, point.distance));
         let drape = |part: TrimmedOffset| {
             let points: Vec<OffsetPoint> = divided(&part.points, longest, plan).collect();
             let clear = points.split(|point| !is_clear(point)).filter(|run| run.len() > 1);
@@ -127,10 +135,18 @@ impl OffsetPath {
         Ok(plan.trimmed_offset(self.offset, self.join, TOLERANCE * self.width)?.into_iter().flat_map(drape).collect())
     }
 
+    fn is_off_a_span(&self, road: &BuiltRoad, distance: f64) -> bool {
+        road.span_at(distance) != Span::Ground && self.offset.abs() > self.side().of(road.alignment.widths(distance)) + road.description().shoulder_width()
+    }
+
+    fn side(&self) -> Side {
+        if self.offset < 0.0 { Side::Left } else { Side::Right }
+    }
+
     /// Whether it is outside the road's edge, in a junction where another road leaves on its side.
     fn blocks_a_turning(&self, road: &BuiltRoad, distance: f64) -> bool {
         road.junction_at(distance).is_some_and(|junction| {
-            let (pose, side) = (road.pose_at(distance, Lane::Center), if self.offset < 0.0 { Side::Left } else { Side::Right });
+            let (pose, side) = (road.pose_at(distance, Lane::Center), self.side());
             let reach = junction.outline().into_iter().map(|corner| side.sign() * road.plan().nearest(corner.truncate()).offset).fold(0.0, f64::max);
             self.offset.abs() >= side.of(pose.widths) && reach > 1.2 * side.of(pose.widths)
         })

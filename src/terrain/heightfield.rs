@@ -1,4 +1,4 @@
-use glam::{DVec2, DVec3};
+use glam::{DVec2, DVec3, Vec4};
 use rayon::prelude::*;
 
 use super::{Grid, Window};
@@ -26,7 +26,10 @@ impl HeightRange {
     pub(crate) const EMPTY: Self = Self { low: f32::INFINITY, high: f32::NEG_INFINITY };
 
     pub(crate) fn of(heights: &[f32]) -> Self {
-        heights.iter().fold(Self::EMPTY, |range, height| range.union(Self { low: *height, high: *height }))
+        let (fours, rest) = heights.as_chunks();
+        let lanes = fours.iter().map(|four| Vec4::from_array(*four)).chain(rest.iter().copied().map(Vec4::splat));
+        let [low, high] = lanes.fold([Vec4::INFINITY, Vec4::NEG_INFINITY], |[low, high], four| [low.min(four), high.max(four)]);
+        Self { low: low.min_element(), high: high.max_element() }
     }
 
     pub(crate) fn union(self, other: Self) -> Self {
@@ -56,7 +59,9 @@ impl Heightfield {
     }
 
     pub(crate) fn check_finite(&self) -> Result<()> {
-        let bad = self.heights.par_iter().position_first(|height| height.is_nan() || f64::from(height.abs()) > crate::limits::MAGNITUDE);
+        let is_bad = |height: &f32| height.is_nan() | (height.abs() > crate::limits::MAGNITUDE as f32);
+        let any_bad = self.heights.par_chunks(1 << 14).any(|block| block.iter().fold(false, |any, height| any | is_bad(height)));
+        let bad = any_bad.then(|| self.heights.iter().position(is_bad)).flatten();
         bad.map_or(Ok(()), |index| {
             let (row, column) = (index / self.grid.columns(), index % self.grid.columns());
             check::finite(format_args!("the height in row {row}, column {column}"), self.heights[index].into())

@@ -66,7 +66,7 @@ impl Road {
         }
         let mut level = Level::default().road(self.describe()?);
         level.terrain = self.terrain.as_ref().map(io::read_asc).transpose()?.map(Terrain::raster);
-        let level = self.offset.into_iter().map(|offset| OffsetPath::new(offset).width(0.1)).fold(level, Level::path);
+        let level = self.offset.into_iter().map(|offset| OffsetPath::new(offset).width(0.1).gaps(false)).fold(level, Level::path);
         let level = level.build().map_err(blame(&self.path))?;
         self.write(format, &level)?;
         self.report(&level, &level.roads()[0]);

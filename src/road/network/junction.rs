@@ -123,13 +123,20 @@ impl Tracer<'_> {
         (0..=steps as u32).map(|step| self.edge(branch, if f64::from(step) == steps { to } else { lerp(from, to, f64::from(step) / steps) }, hand)).collect()
     }
 
+    /// Along each edge to a place on it, and between those by an arc.
+    fn by_arc(&self, [first, second]: [Branch; 2], center: DVec2, places: [f64; 2]) -> Vec<DVec3> {
+        let before = self.edge_between(&first, [first.mouth, places[0].min(first.mouth)], Side::Left);
+        let after = self.edge_between(&second, [places[1].min(second.mouth), second.mouth], Side::Right);
+        let between = arc(self.plane, center, before[before.len() - 1], after[0]);
+        [before, between, after].concat()
+    }
+
     fn rim(&self, [first, second]: [Branch; 2], corner: Corner) -> Vec<DVec3> {
         match corner {
-            Corner::Rounded { center, places } => {
-                let before = self.edge_between(&first, [first.mouth, places[0].min(first.mouth)], Side::Left);
-                let after = self.edge_between(&second, [places[1].min(second.mouth), second.mouth], Side::Right);
-                let between = arc(self.plane, center, before[before.len() - 1], after[0]);
-                [before, between, after].concat()
+            Corner::Rounded { center, places } => self.by_arc([first, second], center, places),
+            Corner::Around => {
+                let [one, other] = [first, second].map(|branch| self.pose(&branch, 0.0).position.truncate());
+                self.by_arc([first, second], one.midpoint(other), [0.0; 2])
             }
             Corner::Through => {
                 // Where the second branch is at the first's start, it takes over.
@@ -140,10 +147,8 @@ impl Tracer<'_> {
             Corner::Swept => {
                 let (from, to) = (self.edge(&first, first.mouth, Side::Left), self.edge(&second, second.mouth, Side::Right));
                 let [back_from, back_to] = [first, second].map(|branch| -branch.direction * self.pose(&branch, branch.mouth).forward);
-                // Round the outside of a sharp turn, the curve must reach back past the middle.
-                let turning = (1.0 + back_from.dot(back_to)) / 2.0;
-                let handle = |branch: Branch| from.distance(to) / 3.0 + turning * (0.45 * branch.mouth + 0.1 * self.drafts[branch.road].road.width);
-                let controls = [from, from + back_from * handle(first), to + back_to * handle(second), to];
+                let handle = from.distance(to) / 3.0;
+                let controls = [from, from + back_from * handle, to + back_to * handle, to];
                 let at = |t: f64| [(1.0 - t) * (1.0 - t) * (1.0 - t), 3.0 * t * (1.0 - t) * (1.0 - t), 3.0 * t * t * (1.0 - t), t * t * t].into_iter().zip(controls).map(|(weight, control)| weight * control).sum();
                 (0..=SWEEP_STEPS).map(|step| at(f64::from(step) / f64::from(SWEEP_STEPS))).collect()
             }

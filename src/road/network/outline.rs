@@ -48,6 +48,8 @@ pub enum Corner {
     Rounded { center: DVec2, places: [f64; 2] },
     /// They are one edge of one road.
     Through,
+    /// By an arc round the outside of the place where they meet.
+    Around,
     /// By a smooth curve from mouth to mouth.
     Swept,
 }
@@ -125,7 +127,7 @@ fn corner([first, second]: [Branch; 2], opening: f64, drafts: &[Draft]) -> Optio
         return Some(Corner::Through);
     }
     if opening > PI - NEARLY_STRAIGHT {
-        return Some(Corner::Swept);
+        return Some(if opening > PI + NEARLY_STRAIGHT { Corner::Around } else { Corner::Swept });
     }
     let widths = [first, second].map(|branch| drafts[branch.road].road.width);
     // A sharp fork gets a tighter corner, or its nose would lie far out.

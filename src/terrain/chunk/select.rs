@@ -11,7 +11,7 @@ use super::{CHUNK_CELLS, ChunkId, ChunkTree, TEXELS_PER_CELL};
 #[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
 #[non_exhaustive]
 pub struct Detail {
-    /// The furthest that any point may appear from its true place, in pixels. Default 3.
+    /// The furthest that any point may appear from its true place, in pixels. Default 4.
     pub pixel_error: f64,
     /// Refining stops at about this many triangles a terrain, those out of view included. The
     /// worst errors are mended first. Default 2,100,000.
@@ -20,7 +20,7 @@ pub struct Detail {
 
 impl Default for Detail {
     fn default() -> Self {
-        Self { pixel_error: 3.0, max_triangles: 2_100_000 }
+        Self { pixel_error: 4.0, max_triangles: 2_100_000 }
     }
 }
 
@@ -133,7 +133,7 @@ impl ChunkTree {
         // Level ground has no error in shape, but its shading blurs once a texel spans samples.
         let texel_samples = id.step() / TEXELS_PER_CELL;
         let texel = if texel_samples > 1 { (self.grid().spacing() * scale.truncate()).max_element() * texel_samples as f64 } else { 0.0 };
-        let error = (f64::from(node.error) * scale.z).max(texel);
+        let error = (f64::from(node.error) * scale.max_element()).max(texel);
         match viewer.lens {
             Lens::Orthographic(pixels) => error * pixels,
             Lens::Perspective(pixels) => {

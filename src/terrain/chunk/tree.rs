@@ -1,5 +1,6 @@
 use std::sync::Arc;
 
+use glam::Vec2;
 use rayon::prelude::*;
 
 use super::super::maps::Land;
@@ -45,7 +46,7 @@ impl ChunkId {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Node {
     pub range: HeightRange,
-    /// No sample is further than this above or below the chunk's triangles.
+    /// About the furthest that a sample lies from the chunk's triangles.
     pub error: f32,
 }
 
@@ -141,27 +142,29 @@ impl ChunkTree {
         Node { error: finer.error + self.loss(id), ..finer }
     }
 
-    /// How far the next finer level's vertices lie from this chunk's triangles.
+    /// How far the next finer level's vertices lie from this chunk's triangles, square to them.
     fn loss(&self, id: ChunkId) -> f32 {
         let (window, step) = (id.window(self.grid()), id.step());
-        let (cut, uncut) = (&*self.heights, &*self.uncut.heights);
+        let per_cell = (0.5 / (self.grid().spacing() * step as f64)).as_vec2();
         let mut worst = 0.0f32;
         for north in (window.north..window.south).step_by(step) {
-            let (middle_row, south) = (north + step / 2, north + step);
+            let rows = [north, north + step / 2, north + step].map(|row| row.min(window.south));
+            let ([top, middle, bottom], uncut) = (rows.map(|row| self.heights.row(row)), self.uncut.heights.row(rows[1]));
             for west in (window.west..window.east).step_by(step) {
-                let (middle, east) = (west + step / 2, west + step);
-                let [north_west, north_east] = [west, east].map(|column| cut.height(column, north));
-                let [south_west, south_east] = [west, east].map(|column| cut.height(column, south));
-                let off = |column, row, a: f32, b: f32| (cut.height(column, row) - (a + b) / 2.0).abs();
-                let loss = off(middle, north, north_west, north_east)
-                    .max(off(middle, south, south_west, south_east))
-                    .max(off(west, middle_row, north_west, south_west))
-                    .max(off(east, middle_row, north_east, south_east))
-                    .max(off(middle, middle_row, north_east, south_west));
-                let reshaped = cut.height(middle, middle_row) != uncut.height(middle, middle_row);
-                worst = worst.max(if reshaped { EARTHWORKS_WEIGHT * loss } else { loss });
+                let [center, east] = [west + step / 2, west + step].map(|column| column.min(window.east));
+                let [north_west, north_east, south_west, south_east] = [top[west], top[east], bottom[west], bottom[east]];
+                let off = |height: f32, a: f32, b: f32| (height - (a + b) / 2.0).abs();
+                let offs = [off(bottom[center], south_west, south_east), off(middle[west], north_west, south_west), off(middle[east], north_east, south_east), off(middle[center], north_east, south_west)];
+                let loss = offs.into_iter().fold(off(top[center], north_west, north_east), larger) * if middle[center] == uncut[center] { 1.0 } else { EARTHWORKS_WEIGHT };
+                let gradient = Vec2::new(north_east + south_east - north_west - south_west, north_west + north_east - south_west - south_east) * per_cell;
+                worst = larger(worst, loss * loss / (1.0 + gradient.length_squared()));
             }
         }
-        worst
+        worst.sqrt()
     }
+}
+
+/// Quicker than `f32::max`, which must look for NaN.
+fn larger(a: f32, b: f32) -> f32 {
+    if b > a { b } else { a }
 }

@@ -71,10 +71,13 @@ fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> Fragment
     facing /= facing.x + facing.y + facing.z;
     let region = grain(turned(p.xz) / (0.6 * cover.size));
     let field = grain(p.xz / 310.0);
-    let clumps = grain(turned(p.xz) / 29.0);
-    let blades = grain(p.xz / 2.3);
+    // Fine grain fades before its repeats are small enough to be seen as a pattern.
+    let pixel = length(fwidth(p));
+    let near = 1.0 - smoothstep(0.5, 2.2, pixel);
+    let clumps = grain(turned(p.xz) / 29.0 + 0.6 * field.r) * near;
+    let blades = grain(p.xz / 2.3 + 0.6 * clumps.r) * (1.0 - smoothstep(0.08, 0.3, pixel));
     let cliff = crags(p * vec3(1.0, 1.5, 1.0) / 170.0, facing);
-    let stones = crags(p * vec3(1.0, 1.4, 1.0) / 19.0, facing);
+    let stones = crags(p * vec3(1.0, 1.4, 1.0) / 19.0 + 0.5 * cliff.tone, facing * near);
 
     // Grass is lush where water gathers and parched on crests.
     let dryness = clamp(0.32 + 0.9 * region.r + 0.7 * field.r + 0.35 * clumps.r - 1.1 * valley - 0.9 * gully - 0.45 * flow, 0.0, 1.0);
