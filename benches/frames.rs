@@ -35,9 +35,19 @@ fn main() {
     app.add_plugins((plugins, LandformPlugin::default().stand_ins(false))).init_resource::<Stopwatch>();
     // On one thread, the stopwatch reads the systems between its ends and not their waits for a core.
     app.add_systems(PreUpdate, (start.before(LandformSystems::Apply), stop.after(LandformSystems::Dress)))
-        .add_systems(PostUpdate, (start.after(TransformSystems::Propagate).before(LandformSystems::Notice), stop.after(LandformSystems::Notice)))
-        .edit_schedule(PreUpdate, |schedule| _ = schedule.set_executor(bevy::ecs::schedule::SingleThreadedExecutor::default()))
-        .edit_schedule(PostUpdate, |schedule| _ = schedule.set_executor(bevy::ecs::schedule::SingleThreadedExecutor::default()));
+        .add_systems(
+            PostUpdate,
+            (
+                start.after(TransformSystems::Propagate).before(LandformSystems::Notice),
+                stop.after(LandformSystems::Notice),
+            ),
+        )
+        .edit_schedule(PreUpdate, |schedule| {
+            _ = schedule.set_executor(bevy::ecs::schedule::SingleThreadedExecutor::default())
+        })
+        .edit_schedule(PostUpdate, |schedule| {
+            _ = schedule.set_executor(bevy::ecs::schedule::SingleThreadedExecutor::default())
+        });
     app.finish();
     app.cleanup();
     (0..5).for_each(|_| app.update());
@@ -62,5 +72,13 @@ fn time_frames(app: &mut App, what: &str) {
     }
     frames.sort();
     let over = frames.iter().filter(|frame| **frame > Duration::from_millis(2)).count();
-    report(what, format_args!("median {:.2?}, worst {:.2?}, {over} of {} frames over 2 ms", frames[frames.len() / 2], frames[frames.len() - 1], frames.len()));
+    report(
+        what,
+        format_args!(
+            "median {:.2?}, worst {:.2?}, {over} of {} frames over 2 ms",
+            frames[frames.len() / 2],
+            frames[frames.len() - 1],
+            frames.len()
+        ),
+    );
 }

@@ -13,7 +13,10 @@ use support::{best_of, report, report_time};
 
 /// About 5 km from west to east, with a point every 100 m.
 fn winding(north: f64) -> Vec<DVec2> {
-    (0..50).map(f64::from).map(|index| DVec2::new(-1900.0 + 77.0 * index, north + 210.0 * (0.45 * index).sin())).collect()
+    (0..50)
+        .map(f64::from)
+        .map(|index| DVec2::new(-1900.0 + 77.0 * index, north + 210.0 * (0.45 * index).sin()))
+        .collect()
 }
 
 fn main() -> Result<()> {
@@ -30,28 +33,44 @@ fn main() -> Result<()> {
     for step in 1..=21 {
         let start = Instant::now();
         let moved = dragged(3.0 * f64::from(step)).rebuild(Some(&built), &Cancel::default())?;
-        let moved_tree = moved.chunks().expect("it has a terrain");
+        let moved_tree = moved.chunks_after(Some(&tree)).expect("it has a terrain");
         let changes = moved_tree.changes_since(Some(&tree));
-        let stale = moved_tree.select(&[viewer], Detail::default()).into_par_iter().filter(|chunk| changes.touch(chunk.id));
-        let meshes: Vec<_> = stale.map(|chunk| moved_tree.mesh(chunk)).chain(RoadPart::ALL.par_iter().map(|part| moved.roads()[0].mesh(*part, moved.frame()))).collect();
+        let stale =
+            moved_tree.select(&[viewer], Detail::default()).into_par_iter().filter(|chunk| changes.touch(chunk.id));
+        let meshes: Vec<_> = stale
+            .map(|chunk| moved_tree.mesh(chunk))
+            .chain(RoadPart::ALL.par_iter().map(|part| moved.roads()[0].mesh(*part, moved.frame())))
+            .collect();
         times.push(start.elapsed());
         drop(meshes);
         touched = touched.max(moved_tree.level(0).filter(|id| changes.touch(*id)).count());
         (built, tree) = (moved, moved_tree);
     }
     times.sort();
-    report(&format!("dragging a point of {:.0} m of road on 2049²", built.roads()[0].plan_length()), format_args!("median {:.1?}, worst {:.1?}", times[10], times[20]));
-    let whole = tree.changes_since(Level::new(terrain.clone()).rebuild(Some(&built), &Cancel::default())?.chunks().as_ref());
+    report(
+        &format!("dragging a point of {:.0} m of road on 2049²", built.roads()[0].plan_length()),
+        format_args!("median {:.1?}, worst {:.1?}", times[10], times[20]),
+    );
+    let whole =
+        tree.changes_since(Level::new(terrain.clone()).rebuild(Some(&built), &Cancel::default())?.chunks().as_ref());
     let under_road = tree.level(0).filter(|id| whole.touch(*id)).count();
     report("most finest chunks touched", format_args!("{touched}, of {under_road} under the road and 1024 in all"));
 
     for roads in [2, 5, 10, 20] {
-        let level = (0..roads).map(|index| Road::through(winding(165.0 * f64::from(index) - 1600.0))).fold(Level::new(terrain.clone()), Level::road);
+        let level = (0..roads)
+            .map(|index| Road::through(winding(165.0 * f64::from(index) - 1600.0)))
+            .fold(Level::new(terrain.clone()), Level::road);
         let time = best_of(3, || level.rebuild(Some(&built), &Cancel::default()).map(|level| level.chunks()));
-        report(&format!("{} km of roads on 2049²", 5 * roads), format_args!("{time:.1?}, {:.2?} a km", time / (5 * roads)));
+        report(
+            &format!("{} km of roads on 2049²", 5 * roads),
+            format_args!("{time:.1?}, {:.2?} a km", time / (5 * roads)),
+        );
     }
     let road = &built.roads()[0];
-    report_time("pose_at", best_of(3, || (0..5000).map(|metre| road.pose_at(metre.into(), 0).position).sum::<DVec3>()) / 5000);
+    report_time(
+        "pose_at",
+        best_of(3, || (0..5000).map(|metre| road.pose_at(metre.into(), 0).position).sum::<DVec3>()) / 5000,
+    );
     let places: Vec<DVec3> = (0..5000).map(|metre| road.pose_at(metre.into(), 0).position).collect();
     report_time("locate", best_of(3, || places.iter().filter_map(|place| road.locate(*place)).count()) / 5000);
     Ok(())

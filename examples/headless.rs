@@ -4,7 +4,10 @@ use bevy::prelude::*;
 use bevy_landform::prelude::*;
 
 fn main() {
-    App::new().add_plugins((MinimalPlugins, TransformPlugin, LandformPlugin::default())).add_systems(Startup, setup).run();
+    App::new()
+        .add_plugins((MinimalPlugins, TransformPlugin, LandformPlugin::default()))
+        .add_systems(Startup, setup)
+        .run();
 }
 
 fn setup(mut commands: Commands) {

@@ -14,13 +14,26 @@ struct Drawing {
 }
 
 fn main() -> Result {
-    let mut points = [[-70.0, 5.0], [-48.0, -34.0], [-4.0, -9.0], [40.0, -36.0], [78.0, 0.0], [44.0, 34.0], [2.0, 8.0], [-36.0, 32.0]].map(Waypoint::new);
+    let mut points = [
+        [-70.0, 5.0],
+        [-48.0, -34.0],
+        [-4.0, -9.0],
+        [40.0, -36.0],
+        [78.0, 0.0],
+        [44.0, 34.0],
+        [2.0, 8.0],
+        [-36.0, 32.0],
+    ]
+    .map(Waypoint::new);
     points[4] = points[4].corner();
     App::new()
         .add_plugins((DefaultPlugins, EguiPlugin::default()))
         .insert_resource(Drawing { curve: PhSpline::closed(points)?, offset: 18.0, join: Join::Round })
         .add_systems(Startup, |mut commands: Commands| {
-            let lens = OrthographicProjection { scaling_mode: ScalingMode::FixedVertical { viewport_height: 160.0 }, ..OrthographicProjection::default_3d() };
+            let lens = OrthographicProjection {
+                scaling_mode: ScalingMode::FixedVertical { viewport_height: 160.0 },
+                ..OrthographicProjection::default_3d()
+            };
             commands.spawn((Camera3d::default(), Projection::from(lens), Transform::from_xyz(0.0, 0.0, 10.0)));
         })
         .add_systems(Update, draw)

@@ -7,7 +7,10 @@ use bevy_landform::prelude::*;
 const RADIUS: f32 = 1.2;
 
 fn main() {
-    App::new().add_plugins((DefaultPlugins, PhysicsPlugins::default(), LandformPlugin::default())).add_systems(Startup, setup).run();
+    App::new()
+        .add_plugins((DefaultPlugins, PhysicsPlugins::default(), LandformPlugin::default()))
+        .add_systems(Startup, setup)
+        .run();
 }
 
 fn setup(mut commands: Commands) {
@@ -15,7 +18,13 @@ fn setup(mut commands: Commands) {
     commands.spawn((bowl.look(Look::default().snow_line(SnowLine::Never)), Solid)).observe(drop_balls).observe(blast);
 }
 
-fn drop_balls(built: On<Built>, ground: Ground, mut meshes: ResMut<Assets<Mesh>>, mut materials: ResMut<Assets<StandardMaterial>>, mut commands: Commands) {
+fn drop_balls(
+    built: On<Built>,
+    ground: Ground,
+    mut meshes: ResMut<Assets<Mesh>>,
+    mut materials: ResMut<Assets<StandardMaterial>>,
+    mut commands: Commands,
+) {
     let mesh = meshes.add(Sphere::new(RADIUS));
     for hue in (0..360).step_by(15).map(|degrees| degrees as f32) {
         let Some(foot) = ground.at_on(built.entity, Vec2::from_angle(hue.to_radians()) * 38.0) else { continue };

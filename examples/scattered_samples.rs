@@ -30,12 +30,25 @@ fn setup(mut commands: Commands) -> Result {
     Ok(())
 }
 
-fn plant_stakes(built: On<Built>, terrains: Query<&BuiltGround>, mut meshes: ResMut<Assets<Mesh>>, mut materials: ResMut<Assets<StandardMaterial>>, mut commands: Commands) -> Result {
+fn plant_stakes(
+    built: On<Built>,
+    terrains: Query<&BuiltGround>,
+    mut meshes: ResMut<Assets<Mesh>>,
+    mut materials: ResMut<Assets<StandardMaterial>>,
+    mut commands: Commands,
+) -> Result {
     let terrain = terrains.get(built.entity)?.terrain();
     let size = terrain.heights().grid().bounds().size().max_element() as f32;
-    let stake = (Mesh3d(meshes.add(Capsule3d::new(0.003 * size, 0.05 * size))), MeshMaterial3d(materials.add(Color::srgb(1.0, 0.25, 0.1))));
+    let stake = (
+        Mesh3d(meshes.add(Capsule3d::new(0.003 * size, 0.05 * size))),
+        MeshMaterial3d(materials.add(Color::srgb(1.0, 0.25, 0.1))),
+    );
     for sample in terrain.pins() {
-        commands.spawn((stake.clone(), Transform::from_translation(terrain.frame().to_local(*sample)), ChildOf(built.entity)));
+        commands.spawn((
+            stake.clone(),
+            Transform::from_translation(terrain.frame().to_local(*sample)),
+            ChildOf(built.entity),
+        ));
     }
     Ok(())
 }

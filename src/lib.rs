@@ -65,6 +65,10 @@ pub use space::{Bounds, MapFrame};
 #[doc = concat!(include_str!("../docs/roads.md"), include_str!("../docs/curves.md"))]
 struct Manual;
 
+#[cfg(all(doctest, feature = "render"))]
+#[doc = include_str!("../README.md")]
+struct Readme;
+
 /// What most programs need. None of it clashes with Bevy's prelude.
 pub mod prelude {
     pub use crate::Rgb;
@@ -78,6 +82,8 @@ pub mod prelude {
     pub use crate::plugin::{BuildStatus, Built, Follower, Ground, LandformPlugin, LandformSystems, Props, Roads};
     #[cfg(feature = "render")]
     pub use crate::plugin::{CustomMaterial, Sky, TerrainTextures};
-    pub use crate::road::{Banking, Crossings, Lane, Leg, Markings, OffsetPath, PathCurve, Road, RoadPoint, RoadPreset, Span};
+    pub use crate::road::{
+        Banking, Crossings, Lane, Leg, Markings, OffsetPath, PathCurve, Road, RoadPoint, RoadPreset, Span,
+    };
     pub use crate::terrain::{Layer, Look, Preset, SnowLine, Stroke, Style, Terrain, Water};
 }

@@ -21,7 +21,10 @@ impl Bounds {
     pub fn of(points: impl IntoIterator<Item = DVec2>) -> Self {
         let mut points = points.into_iter();
         let first = points.next().unwrap_or_default();
-        points.fold(Self { min: first, max: first }, |bounds, point| Self { min: bounds.min.min(point), max: bounds.max.max(point) })
+        points.fold(Self { min: first, max: first }, |bounds, point| Self {
+            min: bounds.min.min(point),
+            max: bounds.max.max(point),
+        })
     }
 
     /// Width and height.

@@ -58,11 +58,22 @@ impl<T: Value> Bernstein<T> {
     /// Of two polynomials raised to the same degree.
     pub fn zip<U: Value, V>(&self, other: &Bernstein<U>, join: impl Fn(T, U) -> V) -> Bernstein<V> {
         let degree = self.degree().max(other.degree());
-        Bernstein(self.raised_to(degree).0.into_iter().zip(other.raised_to(degree).0).map(|(own, other)| join(own, other)).collect())
+        Bernstein(
+            self.raised_to(degree)
+                .0
+                .into_iter()
+                .zip(other.raised_to(degree).0)
+                .map(|(own, other)| join(own, other))
+                .collect(),
+        )
     }
 
     fn raised_to(&self, degree: usize) -> Self {
-        if degree == self.degree() { self.clone() } else { self.times(&Bernstein(vec![1.0; degree - self.degree() + 1])) }
+        if degree == self.degree() {
+            self.clone()
+        } else {
+            self.times(&Bernstein(vec![1.0; degree - self.degree() + 1]))
+        }
     }
 
     pub fn plus(&self, other: &Self) -> Self {

@@ -22,7 +22,10 @@ impl Curve<Vec2> for PhSpline {
 impl PhSpline {
     /// The spline within `tolerance` of any of Bevy's cubic splines, whose x and y are the map's.
     pub fn from_cubic_curve(curve: &CubicCurve<Vec2>, tolerance: f64) -> Result<Self> {
-        Self::from_powers(curve.segments().iter().map(|segment| segment.coeff.map(|power| power.as_dvec2())).collect(), tolerance)
+        Self::from_powers(
+            curve.segments().iter().map(|segment| segment.coeff.map(|power| power.as_dvec2())).collect(),
+            tolerance,
+        )
     }
 
     /// The same for one in Bevy's three axes, seen from above.

@@ -14,7 +14,10 @@ impl Bezier {
         let points: Vec<DVec2> = points.into_iter().map(Into::into).collect();
         check::at_least("control points", points.len(), 2)?;
         check::at_most("control points", points.len(), limits::CURVE_DEGREE + 1)?;
-        points.iter().enumerate().try_for_each(|(index, point)| check::point(format_args!("control point {index}"), *point))?;
+        points
+            .iter()
+            .enumerate()
+            .try_for_each(|(index, point)| check::point(format_args!("control point {index}"), *point))?;
         Ok(Self(Bernstein(points)))
     }
 
@@ -52,7 +55,8 @@ impl Bezier {
         let [first, middle, last] = [b - a, c - b, d - c];
         let allowed = tolerance * [first, middle, last].map(DVec2::length_squared).into_iter().fold(0.0, f64::max);
         // Rotating multiplies as complex numbers do, so this tests both the lengths and the angles.
-        let is_straight = [[first, middle], [middle, last], [first, last]].iter().all(|[a, b]| a.perp_dot(*b).abs() <= allowed);
+        let is_straight =
+            [[first, middle], [middle, last], [first, last]].iter().all(|[a, b]| a.perp_dot(*b).abs() <= allowed);
         is_straight || middle.rotate(middle).distance(first.rotate(last)) <= allowed
     }
 }

@@ -48,13 +48,20 @@ impl Bezier {
         if !self.is_a_point() {
             approximate(&self.0, offset.abs(), tolerance, 0, &mut quintics)?;
         }
-        let offsets: Result<Vec<_>> = quintics.into_iter().map(|quintic| PhCurve::from(quintic).offset(offset)).collect();
+        let offsets: Result<Vec<_>> =
+            quintics.into_iter().map(|quintic| PhCurve::from(quintic).offset(offset)).collect();
         Ok(offsets?.concat())
     }
 }
 
 /// Adds quintics that are within the tolerance of `curve`, as are their offsets out to `reach`.
-fn approximate(curve: &Bernstein<DVec2>, reach: f64, tolerance: f64, depth: u32, quintics: &mut Vec<PhQuintic>) -> Result<()> {
+fn approximate(
+    curve: &Bernstein<DVec2>,
+    reach: f64,
+    tolerance: f64,
+    depth: u32,
+    quintics: &mut Vec<PhQuintic>,
+) -> Result<()> {
     let (velocity, start) = (curve.derivative(), curve.0[0]);
     let quintic = least_turning(candidates(start, velocity.at(0.0), curve.at(1.0), velocity.at(1.0)));
     // Two curves are no further apart than the furthest pair of their control points.

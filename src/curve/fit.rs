@@ -27,7 +27,11 @@ impl PhSpline {
         let mut fit = Fit::new(points, closed);
         loop {
             let failing = match fit.relax() {
-                Ok(Trial { spline, misses }) => match fit.spans().map(|span| span.into_iter().any(|index| misses[index].length() > tolerance)).collect::<Vec<_>>() {
+                Ok(Trial { spline, misses }) => match fit
+                    .spans()
+                    .map(|span| span.into_iter().any(|index| misses[index].length() > tolerance))
+                    .collect::<Vec<_>>()
+                {
                     failing if failing.contains(&true) => failing,
                     _ => return Ok(spline),
                 },
@@ -62,7 +66,8 @@ impl<'a> Fit<'a> {
         for (index, point) in points.iter().enumerate() {
             along.push(along[index] + point.distance(points[(index + 1) % points.len()]));
         }
-        let knots = if closed { (0..4).map(|quarter| quarter * points.len() / 4).collect() } else { vec![0, points.len() - 1] };
+        let knots =
+            if closed { (0..4).map(|quarter| quarter * points.len() / 4).collect() } else { vec![0, points.len() - 1] };
         Self { points, closed, along, knots }
     }
 
@@ -75,14 +80,17 @@ impl<'a> Fit<'a> {
         let mut waypoints: Vec<Waypoint> = self.knots.iter().map(|knot| Waypoint::new(self.points[*knot])).collect();
         let spans: Vec<_> = self.spans().collect();
         let share = |span: &std::ops::Range<usize>, index: usize| {
-            (self.along[index] - self.along[span.start]) / (self.along[span.end] - self.along[span.start]).max(f64::MIN_POSITIVE)
+            (self.along[index] - self.along[span.start])
+                / (self.along[span.end] - self.along[span.start]).max(f64::MIN_POSITIVE)
         };
         let measure = |waypoints: &[Waypoint]| {
             let spline = PhSpline::through(waypoints, self.closed)?;
             let ends: Vec<f64> = spline.waypoint_distances().iter().copied().chain([spline.length()]).collect();
             let misses: Vec<DVec2> = (spans.par_iter().enumerate())
                 .flat_map_iter(|(number, span)| span.clone().map(move |index| (number, span, index)))
-                .map(|(number, span, index)| miss(&spline, self.points[index], [ends[number], ends[number + 1]], share(span, index)))
+                .map(|(number, span, index)| {
+                    miss(&spline, self.points[index], [ends[number], ends[number + 1]], share(span, index))
+                })
                 .collect();
             Ok(Trial { spline, misses })
         };
@@ -104,8 +112,13 @@ impl<'a> Fit<'a> {
     /// Halves each failing span, or if it is a single point the nearest before it that is not. Whether any was.
     fn halve(&mut self, failing: &[bool]) -> bool {
         let spans: Vec<_> = self.spans().collect();
-        let nearby = |number: usize| [0, 1, spans.len() - 1, 2, 2 * spans.len() - 2].map(|step| &spans[(number + spans.len() - step % spans.len()) % spans.len()]);
-        let halved = (0..spans.len()).filter(|number| failing[*number]).filter_map(|number| nearby(number).into_iter().find(|span| span.len() > 1));
+        let nearby = |number: usize| {
+            [0, 1, spans.len() - 1, 2, 2 * spans.len() - 2]
+                .map(|step| &spans[(number + spans.len() - step % spans.len()) % spans.len()])
+        };
+        let halved = (0..spans.len())
+            .filter(|number| failing[*number])
+            .filter_map(|number| nearby(number).into_iter().find(|span| span.len() > 1));
         self.knots.extend(halved.map(|span| span.start.midpoint(span.end)));
         self.knots.sort_unstable();
         self.knots.dedup();
@@ -118,7 +131,9 @@ fn miss(spline: &PhSpline, point: DVec2, [from, to]: [f64; 2], share: f64) -> DV
     let mut place = spline.at(from + share * (to - from));
     let mut distance = place.distance;
     for _ in 0..3 {
-        distance = (distance + place.tangent.dot(point - place.position)).max(from - (to - from) / 2.0).min(to + (to - from) / 2.0);
+        distance = (distance + place.tangent.dot(point - place.position))
+            .max(from - (to - from) / 2.0)
+            .min(to + (to - from) / 2.0);
         place = spline.at(distance);
     }
     point - place.position

@@ -25,7 +25,10 @@ impl PhSpline {
     /// Each corner, as the curve arrives at it and as it leaves.
     pub(crate) fn corners(&self) -> Vec<[CurvePoint; 2]> {
         let count = self.segments().len();
-        let joint = |segment: usize| [Place { segment, t: 1.0 }, Place { segment: (segment + 1) % count, t: 0.0 }].map(|place| self.describe(place));
+        let joint = |segment: usize| {
+            [Place { segment, t: 1.0 }, Place { segment: (segment + 1) % count, t: 0.0 }]
+                .map(|place| self.describe(place))
+        };
         let joints = (0..count - usize::from(!self.is_closed())).map(joint);
         joints.filter(|[arriving, leaving]| is_corner(arriving.tangent, leaving.tangent)).collect()
     }

@@ -19,7 +19,9 @@ impl PhQuintic {
 
     /// All four quintics with these ends and these velocities there.
     pub fn hermite_candidates(start: DVec2, leaving: DVec2, end: DVec2, arriving: DVec2) -> Result<[Self; 4]> {
-        for (what, point) in [("the start", start), ("the first velocity", leaving), ("the end", end), ("the last velocity", arriving)] {
+        for (what, point) in
+            [("the start", start), ("the first velocity", leaving), ("the end", end), ("the last velocity", arriving)]
+        {
             check::point(what, point)?;
         }
         Ok(candidates(start, leaving, end, arriving))
@@ -42,7 +44,10 @@ pub(super) fn least_turning(candidates: [PhQuintic; 4]) -> PhQuintic {
         let [a, b, c] = curve.preimage();
         let w = |step: u32| f64::from(step) / f64::from(TURNING_STEPS);
         let w = |step: u32| a + (b + c * w(step)) * w(step);
-        (0..TURNING_STEPS).map(|step| w(step + 1) * w(step).conj()).map(|change| libm::atan2(change.im, change.re).abs()).sum()
+        (0..TURNING_STEPS)
+            .map(|step| w(step + 1) * w(step).conj())
+            .map(|change| libm::atan2(change.im, change.re).abs())
+            .sum()
     };
     let scored = candidates.map(|curve| (turning(&curve), curve));
     scored.into_iter().fold(scored[0], |best, other| if other.0 < best.0 - 1e-9 { other } else { best }).1

@@ -31,7 +31,9 @@ impl RationalOffsetCurve {
         for (name, polynomial) in [("the real factor", &rho), ("u", u), ("v", v)] {
             polynomial.check(name)?;
         }
-        let g = Polynomial::new((0..=u.degree().max(v.degree())).map(|power| Complex::new(u.coefficient(power), v.coefficient(power))));
+        let g = Polynomial::new(
+            (0..=u.degree().max(v.degree())).map(|power| Complex::new(u.coefficient(power), v.coefficient(power))),
+        );
         let curve = Self::trusted(start, rho, complex(m), g);
         check::at_most("powers in a curve", curve.position.degree(), limits::CURVE_DEGREE)?;
         if curve.position.degree() == 0 {
@@ -53,7 +55,12 @@ impl RationalOffsetCurve {
             return Err(Error::Unsolvable("the control points of a parabola lie in a line"));
         }
         let (first, last) = (complex(middle - start), complex(end - middle));
-        Ok(Self::trusted(start, Polynomial::new([2.0]), last / first - 1.0, Polynomial::new([super::complex::root(first)])))
+        Ok(Self::trusted(
+            start,
+            Polynomial::new([2.0]),
+            last / first - 1.0,
+            Polynomial::new([super::complex::root(first)]),
+        ))
     }
 
     /// The point at parameter `t`.
@@ -79,7 +86,9 @@ impl RationalOffsetCurve {
     /// Unless M is zero, the offset has another parameter than the curve: a quadratic ratio of it.
     pub fn offset(&self, offset: f64) -> Result<Vec<RationalBezier>> {
         check::finite("the offset", offset)?;
-        let piece = |ends: &[f64]| self.offset_between(ends[0], ends[1], offset * self.rho.at(ends[0].midpoint(ends[1])).signum());
+        let piece = |ends: &[f64]| {
+            self.offset_between(ends[0], ends[1], offset * self.rho.at(ends[0].midpoint(ends[1])).signum())
+        };
         Ok(self.stretches().windows(2).map(piece).collect())
     }
 
@@ -104,7 +113,8 @@ impl RationalOffsetCurve {
 /// The same curve, with its parameter spread more evenly along it.
 fn with_equal_end_weights(RationalBezier(Bernstein(points)): RationalBezier) -> RationalBezier {
     let (first, last) = (points[0].z, points[points.len() - 1].z);
-    let ratio = Some(libm::pow(first / last, 1.0 / (points.len() - 1) as f64)).filter(|ratio| ratio.is_normal()).unwrap_or(1.0);
+    let ratio =
+        Some(libm::pow(first / last, 1.0 / (points.len() - 1) as f64)).filter(|ratio| ratio.is_normal()).unwrap_or(1.0);
     let factors = std::iter::successors(Some(1.0), |factor| Some(factor * ratio));
     RationalBezier(Bernstein(points.into_iter().zip(factors).map(|(point, factor)| point * factor).collect()))
 }
@@ -135,7 +145,8 @@ impl Substitution {
         let ends = |first: f64, middle: f64, last: f64| Bernstein(vec![first / scale, middle / scale, last / scale]);
         let top = ends(from * z0, (a * (z0 + z1) + z0 * z1 - b * b) / 2.0, to * z1);
         let bottom = ends(z0, z0.midpoint(z1), z1);
-        let factor_size = ends(z0 * z0 + b * b, z0 * z1 + b * b, z1 * z1 + b * b).map(|size| size * m.norm_sqr().sqrt() / 2.0);
+        let factor_size =
+            ends(z0 * z0 + b * b, z0 * z1 + b * b, z1 * z1 + b * b).map(|size| size * m.norm_sqr().sqrt() / 2.0);
         Self { factor: top.zip(&bottom, |top, bottom| m * top + bottom), top, bottom, factor_size }
     }
 }

@@ -78,13 +78,17 @@ impl Path {
 
     fn breaks_at(&self, index: usize) -> bool {
         let point = self.point(index);
-        point.joint != Joint::Smooth || point.straight || self.next(index).is_none() || self.previous(index).is_none_or(|before| before.straight)
+        point.joint != Joint::Smooth
+            || point.straight
+            || self.next(index).is_none()
+            || self.previous(index).is_none_or(|before| before.straight)
     }
 
     /// How a curved run must meet the break at `index`.
     fn hold_at(&self, index: usize) -> Option<Hold> {
         let point = self.point(index);
-        let before = self.previous(index).filter(|before| before.straight).map(|before| point.position - before.position);
+        let before =
+            self.previous(index).filter(|before| before.straight).map(|before| point.position - before.position);
         let after = self.next(index).filter(|_| point.straight).map(|after| after.position - point.position);
         match (point.joint, before.or(after)) {
             (Joint::Corner, _) | (Joint::Smooth, None) => None,
@@ -111,7 +115,9 @@ impl Path {
     /// A hold from the two neighbours alone: along the bisector of the chords.
     fn local_hold(&self, index: usize) -> Hold {
         let here = self.point(index).position;
-        let [arriving, leaving] = [here - self.point(index + self.points.len() - 1).position, self.point(index + 1).position - here].map(DVec2::normalize);
+        let [arriving, leaving] =
+            [here - self.point(index + self.points.len() - 1).position, self.point(index + 1).position - here]
+                .map(DVec2::normalize);
         let bisector = arriving + leaving;
         let doubles_back = bisector.length() < 1e-6;
         self.hold_along(index, if doubles_back { arriving.perp() } else { bisector.normalize() })
@@ -127,7 +133,10 @@ impl Path {
         let mut pieces = Vec::new();
         self.solve_run(from, to, ends, &mut pieces);
         let leaving = pieces.iter().find(|piece| piece.span == index).map(|piece| piece.curve);
-        leaving.map_or_else(|| self.local_hold(index), |curve| Hold { tangent: curve.tangent(0.0), curvature: curve.curvature(0.0) })
+        leaving.map_or_else(
+            || self.local_hold(index),
+            |curve| Hold { tangent: curve.tangent(0.0), curvature: curve.curvature(0.0) },
+        )
     }
 
     fn positions(&self, from: usize, to: usize) -> Vec<DVec2> {
@@ -140,8 +149,13 @@ impl Path {
         let mut pieces = Vec::with_capacity(count);
         let Some(&first) = breaks.first() else {
             if let Some(window) = self.window_for(count) {
-                let holds: Vec<_> = (count..=2 * count).map(|index| Some(self.hold_within(index - window, index, index + window, [None; 2]))).collect();
-                holds.windows(2).enumerate().for_each(|(span, pair)| self.solve_run(span, span + 1, [pair[0], pair[1]], &mut pieces));
+                let holds: Vec<_> = (count..=2 * count)
+                    .map(|index| Some(self.hold_within(index - window, index, index + window, [None; 2])))
+                    .collect();
+                holds
+                    .windows(2)
+                    .enumerate()
+                    .for_each(|(span, pair)| self.solve_run(span, span + 1, [pair[0], pair[1]], &mut pieces));
                 return pieces;
             }
             return run::solve(&self.positions(0, count), Ends::Closed).unwrap_or_else(|| {
@@ -156,14 +170,25 @@ impl Path {
         for pair in breaks.windows(2) {
             let (from, to) = (pair[0], pair[1]);
             if self.point(from).straight {
-                pieces.push(SolvedPiece { span: from, curve: run::line(self.point(from).position, self.point(to).position) });
+                pieces.push(SolvedPiece {
+                    span: from,
+                    curve: run::line(self.point(from).position, self.point(to).position),
+                });
             } else if let Some(window) = self.window_for(to - from) {
                 let inner = (from + 1..to).map(|index| {
                     let (first, last) = (index.saturating_sub(window).max(from), (index + window).min(to));
-                    Some(self.hold_within(first, index, last, [self.hold_at(from).filter(|_| first == from), self.hold_at(to).filter(|_| last == to)]))
+                    Some(self.hold_within(
+                        first,
+                        index,
+                        last,
+                        [self.hold_at(from).filter(|_| first == from), self.hold_at(to).filter(|_| last == to)],
+                    ))
                 });
                 let holds: Vec<_> = [self.hold_at(from)].into_iter().chain(inner).chain([self.hold_at(to)]).collect();
-                holds.windows(2).zip(from..).for_each(|(pair, span)| self.solve_run(span, span + 1, [pair[0], pair[1]], &mut pieces));
+                holds
+                    .windows(2)
+                    .zip(from..)
+                    .for_each(|(pair, span)| self.solve_run(span, span + 1, [pair[0], pair[1]], &mut pieces));
             } else {
                 self.solve_run(from, to, [self.hold_at(from), self.hold_at(to)], &mut pieces);
             }

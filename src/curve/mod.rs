@@ -29,7 +29,9 @@ mod waypoint;
 
 pub use bezier::Bezier;
 pub use hodograph::RationalOffsetCurve;
-pub use implicit::{Bivariate, Equation, ImplicitCurve, ImplicitSurface, RationalCurve, RationalSurface, Term, gcd_degree, resultant};
+pub use implicit::{
+    Bivariate, Equation, ImplicitCurve, ImplicitSurface, RationalCurve, RationalSurface, Term, gcd_degree, resultant,
+};
 pub use intersect::{Contact, Intersection};
 pub use ph::PhCurve;
 pub use polynomial::{Coefficient, Polynomial};

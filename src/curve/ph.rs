@@ -60,7 +60,8 @@ impl PhCurve {
         let noise = 4.0 * f64::EPSILON * q.norm_sqr().sqrt();
         let pivot = -(q.im + (q.im * q.im - 4.0 * p.im * r.im).sqrt().copysign(q.im)) / 2.0;
         let is_straight = [p, q, r].iter().all(|term| term.im.abs() <= noise) && leaving.dot(arriving) > 0.0;
-        let mut ratios = if is_straight { vec![q.re.signum() * p.re.signum()] } else { vec![pivot / r.im, p.im / pivot] };
+        let mut ratios =
+            if is_straight { vec![q.re.signum() * p.re.signum()] } else { vec![pivot / r.im, p.im / pivot] };
         ratios.dedup();
         let cubic = |ratio: f64| {
             let a = (p + (q + r * ratio) * ratio).re.recip().sqrt();
@@ -110,7 +111,9 @@ impl PhCurve {
     pub fn tightest(&self) -> f64 {
         let [turning, size] = self.turning();
         let bottom = &size * &self.sigma;
-        least((&(&turning.derivative() * &bottom) - &(&turning * &bottom.derivative())).extreme_candidates(), |t| -self.curvature(t).abs())
+        least((&(&turning.derivative() * &bottom) - &(&turning * &bottom.derivative())).extreme_candidates(), |t| {
+            -self.curvature(t).abs()
+        })
     }
 
     /// The arc length, in closed form.
@@ -127,13 +130,18 @@ impl PhCurve {
     pub fn parameter_at(&self, distance: f64) -> f64 {
         let length = self.length();
         let miss = |t| Tangent { value: self.length_to(t) - distance, slope: self.sigma.at(t).abs() };
-        if distance > 0.0 && distance < length { rising_root(miss, 0.0, 1.0, distance / length) } else { f64::from(distance >= length) }
+        if distance > 0.0 && distance < length {
+            rising_root(miss, 0.0, 1.0, distance / length)
+        } else {
+            f64::from(distance >= length)
+        }
     }
 
     /// The curve before and after parameter `t`, each still a PH curve.
     pub fn split(&self, t: f64) -> [Self; 2] {
         [[0.0, t], [t, 1.0]].map(|[from, to]| {
-            let (rho, g) = (self.shape.rho.between(from, to).scaled(to - from), self.shape.g.between(from.into(), to.into()));
+            let (rho, g) =
+                (self.shape.rho.between(from, to).scaled(to - from), self.shape.g.between(from.into(), to.into()));
             Self::with_shape(RationalOffsetCurve::trusted(self.point(from), rho, Complex::ZERO, g))
         })
     }
@@ -155,11 +163,20 @@ impl PhCurve {
         // Between these places the offset neither turns back nor turns by more than half a turn.
         let ([turning, size], [u, v]) = (self.turning(), parts(&self.shape.g));
         let cusps = [offset, -offset].map(|offset| &(&self.sigma * &size) + &turning.scaled(offset));
-        let mut places: Vec<f64> = cusps.iter().chain([&u, &v]).flat_map(Polynomial::sign_changes).chain(self.stretches.iter().copied()).collect();
+        let mut places: Vec<f64> = cusps
+            .iter()
+            .chain([&u, &v])
+            .flat_map(Polynomial::sign_changes)
+            .chain(self.stretches.iter().copied())
+            .collect();
         places.sort_by(f64::total_cmp);
         let slope = self.shape.g.derivative();
         let scale = self.shape.g.coefficients().iter().map(Complex::norm_sqr).sum::<f64>();
-        let direction = |t: f64| Some(self.shape.g.at(t.into())).filter(|g| g.norm_sqr() > 1e-24 * scale).unwrap_or_else(|| slope.at(t.into()));
+        let direction = |t: f64| {
+            Some(self.shape.g.at(t.into()))
+                .filter(|g| g.norm_sqr() > 1e-24 * scale)
+                .unwrap_or_else(|| slope.at(t.into()))
+        };
         let stretch = |ends: &[f64]| {
             let [first, middle, last] = [ends[0], ends[0].midpoint(ends[1]), ends[1]].map(direction);
             let turn = |change: Complex| libm::atan2(change.im * change.re.signum(), change.re.abs());
@@ -176,6 +193,11 @@ fn parts(g: &Polynomial<Complex>) -> [Polynomial; 2] {
 
 impl From<PhQuintic> for PhCurve {
     fn from(quintic: PhQuintic) -> Self {
-        Self::with_shape(RationalOffsetCurve::trusted(quintic.point(0.0), Polynomial::new([1.0]), Complex::ZERO, Polynomial::new(quintic.preimage())))
+        Self::with_shape(RationalOffsetCurve::trusted(
+            quintic.point(0.0),
+            Polynomial::new([1.0]),
+            Complex::ZERO,
+            Polynomial::new(quintic.preimage()),
+        ))
     }
 }

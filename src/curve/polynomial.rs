@@ -82,7 +82,10 @@ impl<T: Coefficient> Polynomial<T> {
 impl Polynomial {
     pub(super) fn check(&self, name: &str) -> Result<()> {
         check::at_most("powers in a polynomial", self.degree(), limits::CURVE_DEGREE)?;
-        self.0.iter().enumerate().try_for_each(|(power, c)| check::finite(format_args!("coefficient {power} of {name}"), *c))
+        self.0
+            .iter()
+            .enumerate()
+            .try_for_each(|(power, c)| check::finite(format_args!("coefficient {power} of {name}"), *c))
     }
 }
 

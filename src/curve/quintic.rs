@@ -1,9 +1,9 @@
 use glam::DVec2;
 
 use super::bernstein::Bernstein;
-use super::{Bezier, Polynomial};
 use super::complex::{Complex, complex, dot, right_of, vector};
 use super::roots::{Tangent, least, rising_root};
+use super::{Bezier, Polynomial};
 use crate::Bounds;
 
 /// A Pythagorean-hodograph quintic on the parameters 0 to 1: r′ = w², with w a complex quadratic.
@@ -79,7 +79,10 @@ impl PhQuintic {
     /// The unit direction of travel. Where the curve rests for an instant, it is the direction
     /// on either side.
     pub fn tangent(&self, t: f64) -> DVec2 {
-        [self.w(t), self.w_slope(t), self.preimage[2]].into_iter().find_map(|w| vector(w * w).try_normalize()).unwrap_or(DVec2::X)
+        [self.w(t), self.w_slope(t), self.preimage[2]]
+            .into_iter()
+            .find_map(|w| vector(w * w).try_normalize())
+            .unwrap_or(DVec2::X)
     }
 
     /// The curvature, positive in a left turn.
@@ -129,7 +132,12 @@ impl PhQuintic {
                 return t;
             }
         }
-        rising_root(|t| Tangent { value: self.length_to(t) - distance, slope: self.speed(t) }, 0.0, 1.0, distance / length)
+        rising_root(
+            |t| Tangent { value: self.length_to(t) - distance, slope: self.speed(t) },
+            0.0,
+            1.0,
+            distance / length,
+        )
     }
 
     /// The part between two parameters, as a curve of its own.

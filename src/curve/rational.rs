@@ -40,7 +40,10 @@ impl RationalBezier {
     pub fn new(points: impl IntoIterator<Item = impl Into<DVec2>>, weights: &[f64]) -> Result<Self> {
         let plain = Bezier::new(points)?;
         check::count("weights", weights.len(), plain.points().len())?;
-        weights.iter().enumerate().try_for_each(|(index, weight)| check::positive(format_args!("weight {index}"), *weight))?;
+        weights
+            .iter()
+            .enumerate()
+            .try_for_each(|(index, weight)| check::positive(format_args!("weight {index}"), *weight))?;
         Ok(Self(plain.0.zip(&Bernstein(weights.to_vec()), |point, weight| point.extend(1.0) * weight)))
     }
 
@@ -58,7 +61,8 @@ impl RationalBezier {
     /// The point at parameter `t`.
     pub fn point(&self, t: f64) -> DVec2 {
         let point = self.0.at(t);
-        let is_sound = self.0.0.iter().all(|point| point.z > 0.0) || point.z.abs() > VANISHING * self.0.map(|point| point.z.abs()).at(t);
+        let is_sound = self.0.0.iter().all(|point| point.z > 0.0)
+            || point.z.abs() > VANISHING * self.0.map(|point| point.z.abs()).at(t);
         if is_sound || self.degree() == 0 {
             return point.truncate() / point.z;
         }
@@ -76,14 +80,17 @@ impl RationalBezier {
     /// The unit direction of travel. Where the curve rests, that of its next stretch, or of its last.
     pub fn tangent(&self, t: f64) -> DVec2 {
         let step = if t < 1.0 { 1e-4 } else { -1e-4 };
-        self.velocity(t).try_normalize().unwrap_or_else(|| ((self.point(t + step) - self.point(t)) * step).normalize_or(DVec2::X))
+        self.velocity(t)
+            .try_normalize()
+            .unwrap_or_else(|| ((self.point(t + step) - self.point(t)) * step).normalize_or(DVec2::X))
     }
 
     /// The curvature, positive in a left turn; zero where the curve rests.
     pub fn curvature(&self, t: f64) -> f64 {
         let slope = self.0.derivative();
         let (value, velocity) = (self.0.at(t), self.velocity(t) * self.0.at(t).z);
-        let curvature = value.dot(slope.at(t).cross(slope.derivative().at(t))) / (velocity.length_squared() * velocity.length());
+        let curvature =
+            value.dot(slope.at(t).cross(slope.derivative().at(t))) / (velocity.length_squared() * velocity.length());
         if curvature.is_finite() { curvature } else { 0.0 }
     }
 
@@ -107,7 +114,10 @@ impl RationalBezier {
     /// Every parameter at which the distance to `target` can be least.
     pub(super) fn approaches(&self, target: DVec2) -> impl Iterator<Item = f64> + use<> {
         let about = Self(self.0.map(|point| point - (target * point.z).extend(0.0)));
-        [0.0].into_iter().chain(about.0.product(&about.heading(), |point, heading| point.truncate().dot(heading)).sign_changes()).chain([1.0])
+        [0.0]
+            .into_iter()
+            .chain(about.0.product(&about.heading(), |point, heading| point.truncate().dot(heading)).sign_changes())
+            .chain([1.0])
     }
 
     /// The parameter of the curve's nearest point to `target`.
@@ -136,7 +146,9 @@ impl RationalBezier {
     /// Whether the curve stays within `tolerance` of its chord.
     pub(super) fn is_flat(&self, tolerance: f64) -> bool {
         let (from, to) = (self.point(0.0), self.point(1.0));
-        self.hull().is_some_and(|mut hull| hull.all(|point| point.distance(from.lerp(to, share_along(from, to, point))) <= tolerance))
+        self.hull().is_some_and(|mut hull| {
+            hull.all(|point| point.distance(from.lerp(to, share_along(from, to, point))) <= tolerance)
+        })
     }
 
     /// Points from the start to the end whose polyline stays within `tolerance` of the curve. A
@@ -162,7 +174,11 @@ pub(super) fn share_along(from: DVec2, to: DVec2, target: DVec2) -> f64 {
 }
 
 /// Of rising parameters that include every extreme of `away`, the best of each run within the tolerance.
-pub(super) fn one_of_each_pass(extremes: impl Iterator<Item = f64>, away: impl Fn(f64) -> f64, tolerance: f64) -> Vec<f64> {
+pub(super) fn one_of_each_pass(
+    extremes: impl Iterator<Item = f64>,
+    away: impl Fn(f64) -> f64,
+    tolerance: f64,
+) -> Vec<f64> {
     let extremes: Vec<f64> = extremes.collect();
     let is_near = |t: f64| away(t) <= tolerance;
     let passes = extremes.chunk_by(|a, b| is_near(*a) && is_near(*b) && is_near(a.midpoint(*b)));

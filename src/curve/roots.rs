@@ -48,7 +48,10 @@ impl Polynomial {
     pub fn real_sign_changes(&self) -> Vec<f64> {
         let reversed = Self::new(self.coefficients().iter().rev().copied());
         // The four stretches overlap, so that no root hides on a boundary between them.
-        let within = |polynomial: &Self| [[-1.25, 0.25], [-0.25, 1.25]].map(|[from, to]| polynomial.between(from, to).sign_changes().into_iter().map(move |t| from + 1.5 * t));
+        let within = |polynomial: &Self| {
+            [[-1.25, 0.25], [-0.25, 1.25]]
+                .map(|[from, to]| polynomial.between(from, to).sign_changes().into_iter().map(move |t| from + 1.5 * t))
+        };
         let far = within(&reversed).into_iter().flatten().filter(|t| t.abs() < 1.0).map(f64::recip);
         let mut roots: Vec<f64> = within(self).into_iter().flatten().chain(far).filter(|t| t.is_finite()).collect();
         roots.sort_by(f64::total_cmp);

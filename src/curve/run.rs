@@ -96,7 +96,12 @@ impl<'a> Run<'a> {
                 // The mean speed over a span equals its interval.
                 let w = root_near(complex(hold.tangent * interval), guess);
                 let turn = inwards * hold.curvature * chord.length() * HOLDING_SHARE / 4.0;
-                Piece { span, interval: interval * HOLDING_SHARE, coefficient: w * Complex::new(1.0, turn), held: Some(w) }
+                Piece {
+                    span,
+                    interval: interval * HOLDING_SHARE,
+                    coefficient: w * Complex::new(1.0, turn),
+                    held: Some(w),
+                }
             };
             let first = start.filter(|_| span == 0).map(|hold| holding(hold, 1.0));
             let after = end.filter(|_| span == last).map(|hold| holding(hold, -1.0));
@@ -112,17 +117,19 @@ impl<'a> Run<'a> {
     /// w at the start and at the end of a piece.
     fn joints(&self, index: usize) -> [Joint; 2] {
         let (piece, count) = (self.pieces[index], self.pieces.len());
-        [(index == 0, (index + count - 1) % count), (index == count - 1, (index + 1) % count)].map(|(is_end, neighbour)| {
-            let Some(sign) = (if is_end { self.wrap_sign } else { Some(1.0) }) else {
-                let value = piece.held.unwrap_or(piece.coefficient);
-                return Joint { value, own_share: 1.0, neighbour_share: 0.0, neighbour: index };
-            };
-            let other = self.pieces[neighbour];
-            let own_share = other.interval / (piece.interval + other.interval);
-            let neighbour_share = sign * piece.interval / (piece.interval + other.interval);
-            let value = piece.coefficient * own_share + other.coefficient * neighbour_share;
-            Joint { value, own_share, neighbour_share, neighbour }
-        })
+        [(index == 0, (index + count - 1) % count), (index == count - 1, (index + 1) % count)].map(
+            |(is_end, neighbour)| {
+                let Some(sign) = (if is_end { self.wrap_sign } else { Some(1.0) }) else {
+                    let value = piece.held.unwrap_or(piece.coefficient);
+                    return Joint { value, own_share: 1.0, neighbour_share: 0.0, neighbour: index };
+                };
+                let other = self.pieces[neighbour];
+                let own_share = other.interval / (piece.interval + other.interval);
+                let neighbour_share = sign * piece.interval / (piece.interval + other.interval);
+                let value = piece.coefficient * own_share + other.coefficient * neighbour_share;
+                Joint { value, own_share, neighbour_share, neighbour }
+            },
+        )
     }
 
     fn preimage(&self, index: usize) -> [Complex; 3] {
@@ -150,7 +157,8 @@ impl<'a> Run<'a> {
             for (joint, slope, across) in [(start, by_start, &mut row.before), (end, by_end, &mut row.after)] {
                 let neighbour = self.pieces[joint.neighbour];
                 if neighbour.held.is_none() {
-                    *(if neighbour.span == piece.span { &mut row.own } else { across }) += slope * joint.neighbour_share;
+                    *(if neighbour.span == piece.span { &mut row.own } else { across }) +=
+                        slope * joint.neighbour_share;
                 }
             }
         }
@@ -166,7 +174,9 @@ impl<'a> Run<'a> {
     fn converge(&mut self) -> bool {
         for _ in 0..MAX_NEWTON_STEPS {
             let rows = self.linearise();
-            let met = |(row, pair): (&Row, &[DVec2])| row.right.norm_sqr() <= CONVERGED * CONVERGED * pair[0].distance_squared(pair[1]);
+            let met = |(row, pair): (&Row, &[DVec2])| {
+                row.right.norm_sqr() <= CONVERGED * CONVERGED * pair[0].distance_squared(pair[1])
+            };
             if rows.iter().zip(self.points.windows(2)).all(met) {
                 return true;
             }
@@ -189,7 +199,10 @@ impl<'a> Run<'a> {
     /// While w stays within a quarter turn of its guess, the curve never rests and never heads
     /// straight back along its chord.
     fn is_loop_free(&self) -> bool {
-        self.pieces.iter().enumerate().all(|(index, piece)| self.preimage(index).iter().all(|w| dot(*w, self.guesses[piece.span]) > 0.0))
+        self.pieces
+            .iter()
+            .enumerate()
+            .all(|(index, piece)| self.preimage(index).iter().all(|w| dot(*w, self.guesses[piece.span]) > 0.0))
     }
 
     fn curves(&self) -> Vec<SolvedPiece> {

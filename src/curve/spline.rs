@@ -171,7 +171,12 @@ impl PhSpline {
 
     pub(super) fn describe(&self, Place { segment, t }: Place) -> CurvePoint {
         let curve = &self.segments[segment];
-        CurvePoint { distance: self.starts[segment] + curve.length_to(t), position: curve.point(t), tangent: curve.tangent(t), curvature: curve.curvature(t) }
+        CurvePoint {
+            distance: self.starts[segment] + curve.length_to(t),
+            position: curve.point(t),
+            tangent: curve.tangent(t),
+            curvature: curve.curvature(t),
+        }
     }
 
     /// The position at a distance along the spline.
@@ -195,12 +200,15 @@ impl PhSpline {
     /// of its curvature.
     pub fn tightest(&self) -> CurvePoint {
         let sharpest = |segment: usize| self.describe(Place { segment, t: self.segments[segment].tightest() });
-        (1..self.segments.len()).map(sharpest).fold(sharpest(0), |best, other| if other.curvature.abs() > best.curvature.abs() { other } else { best })
+        (1..self.segments.len())
+            .map(sharpest)
+            .fold(sharpest(0), |best, other| if other.curvature.abs() > best.curvature.abs() { other } else { best })
     }
 
     pub(super) fn boxes(&self) -> &RTree<SegmentBox> {
         self.boxes.get_or_init(|| {
-            let boxed = |(index, segment): (usize, &PhQuintic)| GeomWithData::new(segment.bounds().envelope().into(), index);
+            let boxed =
+                |(index, segment): (usize, &PhQuintic)| GeomWithData::new(segment.bounds().envelope().into(), index);
             RTree::bulk_load(self.segments.iter().enumerate().map(boxed).collect())
         })
     }

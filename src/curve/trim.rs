@@ -74,8 +74,10 @@ impl PhSpline {
         let raw = RawOffset { spline: self, offset, tolerance, slack };
         let pieces = raw.pieces(join);
         let mut count = 0;
-        let parameters: Vec<Vec<f64>> = pieces.iter().map(|piece| raw.parameters(piece, &mut count)).collect::<Result<_>>()?;
-        let runs = pieces.par_iter().zip(parameters).flat_map_iter(|(piece, parameters)| raw.kept_runs(piece, &parameters));
+        let parameters: Vec<Vec<f64>> =
+            pieces.iter().map(|piece| raw.parameters(piece, &mut count)).collect::<Result<_>>()?;
+        let runs =
+            pieces.par_iter().zip(parameters).flat_map_iter(|(piece, parameters)| raw.kept_runs(piece, &parameters));
         Ok(chain(runs.collect(), tolerance.min(1e6 * slack).max(4.0 * slack)))
     }
 }
@@ -157,9 +159,12 @@ impl RawOffset<'_> {
             let (start, chord) = (position(from), position(to) - position(from));
             let stray = |share: f64| {
                 let inner = position(from + (to - from) * share) - start;
-                inner.distance(chord * (inner.dot(chord) / chord.length_squared().max(f64::MIN_POSITIVE)).clamp(0.0, 1.0))
+                inner.distance(
+                    chord * (inner.dot(chord) / chord.length_squared().max(f64::MIN_POSITIVE)).clamp(0.0, 1.0),
+                )
             };
-            chord.length() <= longest && [0.25, 0.5, 0.75].into_iter().all(|share| stray(share) <= 0.8 * self.tolerance + self.slack)
+            chord.length() <= longest
+                && [0.25, 0.5, 0.75].into_iter().all(|share| stray(share) <= 0.8 * self.tolerance + self.slack)
         };
         let mut ends = vec![1.0];
         if let Piece::Beside { segment } = piece {
@@ -191,7 +196,9 @@ impl RawOffset<'_> {
             match before {
                 None if kept => runs.push(Vec::new()),
                 Some((earlier, false)) if kept => runs.push(vec![self.boundary(piece, t, earlier)]),
-                Some((earlier, true)) if !kept => runs.last_mut().into_iter().for_each(|run| run.push(self.boundary(piece, earlier, t))),
+                Some((earlier, true)) if !kept => {
+                    runs.last_mut().into_iter().for_each(|run| run.push(self.boundary(piece, earlier, t)))
+                }
                 _ => {}
             }
             if kept && let Some(run) = runs.last_mut() {
@@ -216,13 +223,17 @@ fn chain(mut runs: Vec<Vec<OffsetPoint>>, gap: f64) -> Vec<TrimmedOffset> {
     type Start = rstar::primitives::GeomWithData<[f64; 2], usize>;
 
     runs.retain(|run| run.iter().any(|point| point.position.distance(run[0].position) > gap / 4.0));
-    let starts = rstar::RTree::bulk_load(runs.iter().enumerate().map(|(index, run)| Start::new(run[0].position.into(), index)).collect());
+    let starts = rstar::RTree::bulk_load(
+        runs.iter().enumerate().map(|(index, run)| Start::new(run[0].position.into(), index)).collect(),
+    );
     let mut next = vec![None; runs.len()];
     let mut is_followed_into = vec![false; runs.len()];
     for (index, run) in runs.iter().enumerate() {
         let near = starts.locate_within_distance(run[run.len() - 1].position.into(), gap * gap).map(|start| start.data);
         // Of several, the soonest along the curve.
-        next[index] = near.filter(|other| !is_followed_into[*other]).min_by_key(|other| (other + runs.len() - index - 1) % runs.len());
+        next[index] = near
+            .filter(|other| !is_followed_into[*other])
+            .min_by_key(|other| (other + runs.len() - index - 1) % runs.len());
         if let Some(other) = next[index] {
             is_followed_into[other] = true;
         }

@@ -40,7 +40,12 @@ impl OrbitCamera {
     /// The camera that stands at `eye` and looks at `focus`.
     pub fn looking(eye: Vec3, focus: Vec3) -> Self {
         let back = eye - focus;
-        Self { focus, distance: Some(back.length()), yaw: back.x.atan2(back.z), pitch: back.y.atan2(back.xz().length()) }
+        Self {
+            focus,
+            distance: Some(back.length()),
+            yaw: back.x.atan2(back.z),
+            pitch: back.y.atan2(back.xz().length()),
+        }
     }
 
     fn rotation(&self) -> Quat {
@@ -80,7 +85,10 @@ pub(super) fn steer(mut cameras: Query<&mut OrbitCamera>, mouse: Mouse, ground: 
     }
 }
 
-pub(super) fn place(mut cameras: Query<(&mut OrbitCamera, &mut Transform, &mut Projection, Option<&mut Sky>)>, ground: Ground) {
+pub(super) fn place(
+    mut cameras: Query<(&mut OrbitCamera, &mut Transform, &mut Projection, Option<&mut Sky>)>,
+    ground: Ground,
+) {
     for (mut camera, mut transform, mut projection, sky) in &mut cameras {
         if let (None, Some(bounds)) = (camera.distance, ground.bounds()) {
             let size = 2.0 * bounds.half_size().max_element();

@@ -17,11 +17,15 @@ pub(super) fn draw(terrains: Query<(Entity, &BuiltGround)>, ground: Ground, road
         gizmos.sphere(foot + Vec3::Y * height, 0.12 * height, color).resolution(8);
     };
     for (terrain, built) in &terrains {
-        thinned(built.terrain().pins()).filter_map(|pin| ground.to_world(terrain, *pin)).for_each(|pin| flag(pin, ORANGE_RED));
+        thinned(built.terrain().pins())
+            .filter_map(|pin| ground.to_world(terrain, *pin))
+            .for_each(|pin| flag(pin, ORANGE_RED));
     }
     for road in roads.iter() {
         let distances = roads.get(road).map_or(&[][..], |road| road.plan().waypoint_distances());
-        thinned(distances).filter_map(|distance| roads.pose_at(road, *distance, Lane::Center)).for_each(|pose| flag(pose.position, GOLD));
+        thinned(distances)
+            .filter_map(|distance| roads.pose_at(road, *distance, Lane::Center))
+            .for_each(|pose| flag(pose.position, GOLD));
     }
 }
 

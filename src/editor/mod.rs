@@ -50,7 +50,10 @@ impl Plugin for EditorPlugin {
         }
         app.register_type::<OrbitCamera>()
             .insert_resource(Shown { panel: self.panel, markers: false })
-            .add_systems(Update, ((camera::steer, camera::place).chain(), markers::draw.run_if(|shown: Res<Shown>| shown.markers)))
+            .add_systems(
+                Update,
+                ((camera::steer, camera::place).chain(), markers::draw.run_if(|shown: Res<Shown>| shown.markers)),
+            )
             .add_systems(EguiPrimaryContextPass, panel::show);
     }
 }

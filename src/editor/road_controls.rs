@@ -5,7 +5,12 @@ use crate::plugin::LaidRoad;
 use crate::road::{Banking, OffsetPath, Road, RoadPreset};
 
 pub(super) fn show_road(ui: &mut egui::Ui, road: &mut Road, laid: Option<&LaidRoad>) {
-    let presets = [("trail", RoadPreset::Trail), ("country", RoadPreset::CountryRoad), ("highway", RoadPreset::Highway), ("track", RoadPreset::RaceTrack)];
+    let presets = [
+        ("trail", RoadPreset::Trail),
+        ("country", RoadPreset::CountryRoad),
+        ("highway", RoadPreset::Highway),
+        ("track", RoadPreset::RaceTrack),
+    ];
     let width = road.width;
     if let Some(preset) = choice(ui, "Preset", presets, |_| false) {
         *road = road.clone().preset(preset);

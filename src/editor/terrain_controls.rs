@@ -13,7 +13,8 @@ const MOST_CONTROLS: usize = 17;
 
 pub(super) fn show(ui: &mut egui::Ui, terrain: &mut Terrain, built: Option<&BuiltGround>) {
     if matches!(terrain.source, Source::Fractal { .. }) {
-        if let Some(preset) = choice(ui, "Preset", Preset::ALL.iter().map(|preset| (preset.name(), *preset)), |_| false) {
+        if let Some(preset) = choice(ui, "Preset", Preset::ALL.iter().map(|preset| (preset.name(), *preset)), |_| false)
+        {
             let Terrain { size, center, origin, resolution, .. } = *terrain;
             *terrain = Terrain { size, center, origin, resolution, ..Terrain::preset(preset, terrain.seed) };
         }
@@ -26,7 +27,8 @@ pub(super) fn show(ui: &mut egui::Ui, terrain: &mut Terrain, built: Option<&Buil
     let sizes = [("257", 257), ("513", 513), ("1025", 1025), ("2049", 2049)];
     let shown = built.map(|built| built.heights().grid()).map(|grid| grid.columns().max(grid.rows()));
     let current = if let Resolution::Longest(samples) = terrain.resolution { Some(samples) } else { shown };
-    terrain.resolution = choice(ui, "Samples", sizes, |samples| Some(*samples) == current).map_or(terrain.resolution, Resolution::Longest);
+    terrain.resolution = choice(ui, "Samples", sizes, |samples| Some(*samples) == current)
+        .map_or(terrain.resolution, Resolution::Longest);
     match &mut terrain.source {
         Source::Fractal { control, style } => {
             show_style(ui, style);
@@ -60,7 +62,8 @@ fn show_style(ui: &mut egui::Ui, style: &mut Style) {
 }
 
 fn show_fractal(ui: &mut egui::Ui, control: &mut FractalCoons) {
-    control.net = choice(ui, "Net", [("1", Net::One), ("2", Net::Two)], |net| *net == control.net).unwrap_or(control.net);
+    control.net =
+        choice(ui, "Net", [("1", Net::One), ("2", Net::Two)], |net| *net == control.net).unwrap_or(control.net);
     match &mut control.scaling {
         Scaling::Factor(factor) => slider(ui, "scaling", factor, -0.9..=0.9),
         Scaling::Dimension(dimension) => slider(ui, "dimension", dimension, 1.0..=1.9),
@@ -82,7 +85,11 @@ fn show_fractal(ui: &mut egui::Ui, control: &mut FractalCoons) {
 }
 
 fn show_method(ui: &mut egui::Ui, method: &mut Method) {
-    let methods = [("thin plate", Method::from(ThinPlate::default())), ("Shepard", Shepard::default().into()), ("local", LocalShepard::default().into())];
+    let methods = [
+        ("thin plate", Method::from(ThinPlate::default())),
+        ("Shepard", Shepard::default().into()),
+        ("local", LocalShepard::default().into()),
+    ];
     if let Some(chosen) = choice(ui, "Method", methods, |other| discriminant(other) == discriminant(method)) {
         *method = chosen;
     }

@@ -34,7 +34,11 @@ impl Axis {
         }
         let span = knots[count - 1] - knots[0];
         if let Some(index) = (1..count).find(|&index| knots[index] - knots[index - 1] <= 1e-9 * span.abs()) {
-            return Err(check::bad_number(format_args!("{name} {index}"), knots[index], "greater than the knot before it"));
+            return Err(check::bad_number(
+                format_args!("{name} {index}"),
+                knots[index],
+                "greater than the knot before it",
+            ));
         }
         let unit: Vec<f64> = knots.iter().map(|knot| (knot - knots[0]) / span).collect();
         if unit.iter().zip(&axis.knots).any(|(given, even)| (given - even).abs() > 1e-14) {
@@ -64,13 +68,22 @@ impl Axis {
             return Err(check::bad_number("the box dimension", dimension, expected));
         }
         // A single interval is straight whatever its factor, and the formula would give it 1.
-        let factor = if self.intervals() == 1 { 0.0 } else { 1.0 / self.widths().map(|width| libm::pow(width, dimension - 1.0)).sum::<f64>() };
+        let factor = if self.intervals() == 1 {
+            0.0
+        } else {
+            1.0 / self.widths().map(|width| libm::pow(width, dimension - 1.0)).sum::<f64>()
+        };
         self.with_factor(factor)
     }
 
     /// The root D of Σ |dₙ| aₙ^(D−1) = 1, or 1 where there is none above it.
     pub fn dimension(&self) -> f64 {
-        let sum = |dimension: f64| self.widths().zip(&self.factors).map(|(width, factor)| factor.abs() * libm::pow(width, dimension - 1.0)).sum::<f64>();
+        let sum = |dimension: f64| {
+            self.widths()
+                .zip(&self.factors)
+                .map(|(width, factor)| factor.abs() * libm::pow(width, dimension - 1.0))
+                .sum::<f64>()
+        };
         let (mut low, mut high) = (1.0, 2.0);
         for _ in 0..f64::MANTISSA_DIGITS {
             let middle = (low + high) / 2.0;

@@ -88,7 +88,9 @@ impl FractalSurface {
 
     /// Every control height as (east, south, height), row by row.
     pub fn control_points(&self) -> impl Iterator<Item = DVec3> {
-        self.south.knots().iter().zip(&self.rows).flat_map(|(south, row)| self.east.knots().iter().zip(row).map(|(east, height)| DVec3::new(*east, *south, *height)))
+        self.south.knots().iter().zip(&self.rows).flat_map(|(south, row)| {
+            self.east.knots().iter().zip(row).map(|(east, height)| DVec3::new(*east, *south, *height))
+        })
     }
 
     /// How many cells the control heights make, east and south.
@@ -104,10 +106,12 @@ impl FractalSurface {
     /// The height at a place, which is held to the unit square.
     pub fn height(&self, place: impl Into<DVec2>) -> f64 {
         let [east, south] = place.into().to_array().map(unit);
-        let net = if self.net_along(&self.east, east) == Net::Two { self.net_along(&self.south, south) } else { Net::One };
+        let net =
+            if self.net_along(&self.east, east) == Net::Two { self.net_along(&self.south, south) } else { Net::One };
         let (across, down) = (Blend::new(&self.east, east, net), Blend::new(&self.south, south, net));
         down.of(|row| self.east.height(&self.rows[row], east))
-            + across.of(|column| self.south.height(&self.columns[column], south) - down.of(|row| self.rows[row][column]))
+            + across
+                .of(|column| self.south.height(&self.columns[column], south) - down.of(|row| self.rows[row][column]))
     }
 
     /// The heights on a grid over the whole square, the north row first.
@@ -117,7 +121,12 @@ impl FractalSurface {
         self.sample_as(columns, rows, |height| height)
     }
 
-    pub(crate) fn sample_as<T: Clone + Default + Send>(&self, columns: usize, rows: usize, store: impl Fn(f64) -> T + Sync) -> Result<Vec<T>> {
+    pub(crate) fn sample_as<T: Clone + Default + Send>(
+        &self,
+        columns: usize,
+        rows: usize,
+        store: impl Fn(f64) -> T + Sync,
+    ) -> Result<Vec<T>> {
         check::grid_sides(columns, rows)?;
         let along_rows: Vec<_> = self.rows.par_iter().map(|row| self.east.sample(row, columns)).collect();
         let along_columns: Vec<_> = self.columns.par_iter().map(|column| self.south.sample(column, rows)).collect();
@@ -127,7 +136,8 @@ impl FractalSurface {
             let south = row as f64 / (rows - 1) as f64;
             for stretch in if self.net_along(&self.south, south) == Net::Two { &quadratic } else { &linear } {
                 let down = Blend::new(&self.south, south, stretch.net);
-                let [a, b, c] = stretch.lines.map(|column| along_columns[column][row] - down.of(|line| self.rows[line][column]));
+                let [a, b, c] =
+                    stretch.lines.map(|column| along_columns[column][row] - down.of(|line| self.rows[line][column]));
                 let heights = &mut heights[stretch.samples.clone()];
                 let count = heights.len();
                 let [r0, r1, r2] = down.lines.map(|line| &along_rows[line][stretch.samples.start..][..count]);
@@ -152,7 +162,12 @@ impl FractalSurface {
                     stretch.samples.end += 1;
                     stretch.weights.iter_mut().zip(weights).for_each(|(list, weight)| list.push(weight));
                 }
-                _ => stretches.push(Stretch { samples: column..column + 1, net, lines, weights: weights.map(|weight| vec![weight]) }),
+                _ => stretches.push(Stretch {
+                    samples: column..column + 1,
+                    net,
+                    lines,
+                    weights: weights.map(|weight| vec![weight]),
+                }),
             }
         }
         stretches

@@ -15,7 +15,14 @@ pub fn write_asc(path: impl AsRef<Path>, field: &Heightfield) -> Result<()> {
     let grid = field.grid();
     let (spacing, corner) = (grid.spacing(), grid.bounds().min - grid.spacing() / 2.0);
     write_whole(path.as_ref(), |file| {
-        writeln!(file, "ncols {}\nnrows {}\nxllcorner {}\nyllcorner {}", grid.columns(), grid.rows(), corner.x, corner.y)?;
+        writeln!(
+            file,
+            "ncols {}\nnrows {}\nxllcorner {}\nyllcorner {}",
+            grid.columns(),
+            grid.rows(),
+            corner.x,
+            corner.y
+        )?;
         if (spacing.x - spacing.y).abs() <= 1e-12 * spacing.x {
             writeln!(file, "cellsize {}", spacing.x)?;
         } else {
@@ -40,9 +47,14 @@ pub fn read_asc(path: impl AsRef<Path>) -> Result<Heightfield> {
         let value = word.parse::<f64>().or_else(|_| word.replace(',', ".").parse());
         value.map_err(|_| place().line(line).error(format_args!("{} is not a number", quoted(word))))
     };
-    let mut words = (1..).zip(text.lines()).flat_map(|(line, text)| text.split_whitespace().map(move |word| (line, word))).peekable();
+    let mut words = (1..)
+        .zip(text.lines())
+        .flat_map(|(line, text)| text.split_whitespace().map(move |word| (line, word)))
+        .peekable();
     let mut header = Header(HashMap::new());
-    while let Some((line, key)) = words.next_if(|(_, word)| word.starts_with(char::is_alphabetic) && word.parse::<f64>().is_err()) {
+    while let Some((line, key)) =
+        words.next_if(|(_, word)| word.starts_with(char::is_alphabetic) && word.parse::<f64>().is_err())
+    {
         header.0.insert(key.to_lowercase(), number(words.next().map_or("", |(_, value)| value), line)?);
     }
     let grid = header.grid().map_err(|cause| place().error(cause))?;
@@ -67,13 +79,25 @@ impl Header {
     }
 
     fn grid(&self) -> Result<Grid, String> {
-        let count = |key| self.value(key).and_then(|count| if count.fract() == 0.0 { Ok(count) } else { Err(format!("{key} is {count}, but must be a whole number")) });
+        let count = |key| {
+            self.value(key).and_then(|count| {
+                if count.fract() == 0.0 {
+                    Ok(count)
+                } else {
+                    Err(format!("{key} is {count}, but must be a whole number"))
+                }
+            })
+        };
         let counts = DVec2::new(count("ncols")?, count("nrows")?);
         check::grid_sides(counts.x as usize, counts.y as usize).map_err(|cause| cause.to_string())?;
         let step = |key| self.value(key).or_else(|_| self.value("cellsize"));
         let spacing = DVec2::new(step("dx")?, step("dy")?);
-        let first = |axis, step: f64| self.value(&format!("{axis}llcenter")).or_else(|_| self.value(&format!("{axis}llcorner")).map(|corner| corner + step / 2.0));
+        let first = |axis, step: f64| {
+            self.value(&format!("{axis}llcenter"))
+                .or_else(|_| self.value(&format!("{axis}llcorner")).map(|corner| corner + step / 2.0))
+        };
         let min = DVec2::new(first('x', spacing.x)?, first('y', spacing.y)?);
-        Grid::new(Bounds { min, max: min + spacing * (counts - 1.0) }, counts.x as usize, counts.y as usize).map_err(|cause| cause.to_string())
+        Grid::new(Bounds { min, max: min + spacing * (counts - 1.0) }, counts.x as usize, counts.y as usize)
+            .map_err(|cause| cause.to_string())
     }
 }

@@ -38,7 +38,9 @@ impl FromStr for Columns {
             'w' => Ok(Field::Width),
             'b' => Ok(Field::Bank),
             'p' | 'd' | '_' => Ok(Field::Other),
-            _ => Err(Error::Unsolvable("columns are given by the letters x or e, y or n, z or h, l, r, w, b, and p, d or _ to skip one")),
+            _ => Err(Error::Unsolvable(
+                "columns are given by the letters x or e, y or n, z or h, l, r, w, b, and p, d or _ to skip one",
+            )),
         };
         let columns = Self(letters.chars().filter(|letter| *letter != ',').map(field).collect::<Result<_>>()?);
         if !columns.has_plan() || columns.repeats() {
@@ -71,7 +73,9 @@ impl Columns {
             let columns = Self(title.cells.iter().map(field_named).collect());
             if columns.has_plan() {
                 if columns.repeats() {
-                    return Err(table.place(title).error("two columns have the same meaning: give the order of the columns, such as pnezd"));
+                    return Err(table
+                        .place(title)
+                        .error("two columns have the same meaning: give the order of the columns, such as pnezd"));
                 }
                 return Ok(Some(columns));
             }
@@ -99,7 +103,22 @@ impl Columns {
 fn field_named(name: &str) -> Field {
     let name = name.to_lowercase();
     let before_unit = name.split(['(', '[']).next().unwrap_or_default();
-    let is_filler = |word: &&str| matches!(*word, "" | "m" | "ft" | "feet" | "metres" | "meters" | "rad" | "pos" | "position" | "point" | "coord" | "coordinate");
+    let is_filler = |word: &&str| {
+        matches!(
+            *word,
+            "" | "m"
+                | "ft"
+                | "feet"
+                | "metres"
+                | "meters"
+                | "rad"
+                | "pos"
+                | "position"
+                | "point"
+                | "coord"
+                | "coordinate"
+        )
+    };
     let words: Vec<&str> = before_unit.split(|c: char| !c.is_alphanumeric()).filter(|word| !is_filler(word)).collect();
     match words[..] {
         ["x" | "e" | "east" | "easting"] => Field::X,

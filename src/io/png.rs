@@ -13,7 +13,8 @@ use crate::{Result, Rgb, check};
 pub fn write_height_png(path: impl AsRef<Path>, field: &Heightfield) -> Result<()> {
     let range = field.range();
     let relief = (f64::from(range.high) - f64::from(range.low)).max(f64::MIN_POSITIVE);
-    let grey = |height: &f32| ((f64::from(*height) - f64::from(range.low)) / relief * f64::from(u16::MAX)).round() as u16;
+    let grey =
+        |height: &f32| ((f64::from(*height) - f64::from(range.low)) / relief * f64::from(u16::MAX)).round() as u16;
     let bytes: Vec<u8> = field.heights().iter().flat_map(|height| grey(height).to_be_bytes()).collect();
     write_whole(path.as_ref(), |file| {
         let mut encoder = Encoder::new(file, field.grid().columns() as u32, field.grid().rows() as u32);

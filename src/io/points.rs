@@ -29,7 +29,9 @@ pub fn guess_contents(path: impl AsRef<Path>, columns: Option<&Columns>) -> Resu
     let head = table.head()?;
     let named = if columns.is_some() { columns.cloned() } else { Columns::named(&table, &head)? };
     let is_square = table.rows(head.first.line).take(4).count() == head.first.cells.len();
-    let of_a_road = |columns: &Columns| [Field::LeftWidth, Field::Width, Field::Bank].iter().any(|field| columns.find(*field).is_some());
+    let of_a_road = |columns: &Columns| {
+        [Field::LeftWidth, Field::Width, Field::Bank].iter().any(|field| columns.find(*field).is_some())
+    };
     Ok(match (named, head.first.cells.len()) {
         (Some(columns), _) if of_a_road(&columns) || columns.find(Field::Z).is_none() => Contents::RoadPoints,
         (Some(_), _) => Contents::Samples,
@@ -45,9 +47,12 @@ pub fn read_control_heights(path: impl AsRef<Path>) -> Result<Vec<Vec<f64>>> {
     let first = table.head()?.first;
     let read = |(index, row): (usize, Row)| {
         let (found, expected) = (row.cells.len(), first.cells.len());
-        check::at_most("control heights along a side", found.max(index + 1), limits::CONTROL_SIDE).map_err(|cause| table.place(&row).error(cause))?;
+        check::at_most("control heights along a side", found.max(index + 1), limits::CONTROL_SIDE)
+            .map_err(|cause| table.place(&row).error(cause))?;
         if found != expected {
-            return Err(table.place(&row).error(format_args!("this row has {found} heights, but line {} has {expected}", first.line)));
+            return Err(table
+                .place(&row)
+                .error(format_args!("this row has {found} heights, but line {} has {expected}", first.line)));
         }
         (0..found).map(|column| table.number(&row, column, "the height")).collect()
     };
@@ -56,7 +61,9 @@ pub fn read_control_heights(path: impl AsRef<Path>) -> Result<Vec<Vec<f64>>> {
 
 /// Reads positions with heights. Without `columns`, a header tells them, or they are `x, y, z`.
 pub fn read_samples(path: impl AsRef<Path>, columns: Option<&Columns>) -> Result<Vec<DVec3>> {
-    read_records(path.as_ref(), columns, limits::SAMPLES, |record| Ok(record.position()?.extend(record.required(Field::Z, "z")?)))
+    read_records(path.as_ref(), columns, limits::SAMPLES, |record| {
+        Ok(record.position()?.extend(record.required(Field::Z, "z")?))
+    })
 }
 
 /// Reads positions, skipping any heights.
@@ -71,7 +78,10 @@ pub fn read_road_points(path: impl AsRef<Path>, columns: Option<&Columns>) -> Re
         let mut point = RoadPoint::new(record.position()?);
         point.height = record.optional(Field::Z, "z")?;
         point.bank = record.optional(Field::Bank, "the bank")?;
-        point.widths = match (record.optional(Field::LeftWidth, "the left width")?, record.optional(Field::RightWidth, "the right width")?) {
+        point.widths = match (
+            record.optional(Field::LeftWidth, "the left width")?,
+            record.optional(Field::RightWidth, "the right width")?,
+        ) {
             (Some(left), Some(right)) => Some(Widths { left, right }),
             (None, None) => record.optional(Field::Width, "the width")?.map(Widths::even),
             _ => return Err(record.table.place(&record.row).error("there is a width for one side only")),
@@ -93,7 +103,11 @@ impl Record<'_> {
     }
 
     fn required(&self, field: Field, what: &str) -> Result<f64> {
-        let column = self.columns.find(field).ok_or_else(|| self.table.place(&self.row).error(format_args!("no column is {what}: name it in the header, or give the order of the columns, such as xyz")))?;
+        let column = self.columns.find(field).ok_or_else(|| {
+            self.table.place(&self.row).error(format_args!(
+                "no column is {what}: name it in the header, or give the order of the columns, such as xyz"
+            ))
+        })?;
         self.table.number(&self.row, column, what)
     }
 
@@ -102,7 +116,12 @@ impl Record<'_> {
     }
 }
 
-fn read_records<T>(path: &Path, given: Option<&Columns>, limit: usize, read: impl Fn(&Record) -> Result<T>) -> Result<Vec<T>> {
+fn read_records<T>(
+    path: &Path,
+    given: Option<&Columns>,
+    limit: usize,
+    read: impl Fn(&Record) -> Result<T>,
+) -> Result<Vec<T>> {
     let table = Table::open(path)?;
     let head = table.head()?;
     let columns = Columns::of(&table, &head, given)?;
@@ -110,7 +129,11 @@ fn read_records<T>(path: &Path, given: Option<&Columns>, limit: usize, read: imp
         check::at_most("rows", index + 1, limit).map_err(|cause| table.place(&row).error(cause))?;
         // Unquoted decimal commas show as extra cells, and would otherwise be read as other numbers.
         if given.is_none() && row.cells.len() > columns.len() {
-            return Err(table.place(&row).error(format_args!("this row has {} cells, but the table has {} columns", row.cells.len(), columns.len())));
+            return Err(table.place(&row).error(format_args!(
+                "this row has {} cells, but the table has {} columns",
+                row.cells.len(),
+                columns.len()
+            )));
         }
         read(&Record { table: &table, columns: &columns, row })
     };

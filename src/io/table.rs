@@ -40,9 +40,11 @@ pub(super) struct Head {
 impl<'a> Table<'a> {
     pub fn open(path: &'a Path) -> Result<Self> {
         let text = read_text(path)?;
-        let has_digits = |line: &&str| !line.trim_start().starts_with('#') && line.contains(|c: char| c.is_ascii_digit());
+        let has_digits =
+            |line: &&str| !line.trim_start().starts_with('#') && line.contains(|c: char| c.is_ascii_digit());
         let lines: Vec<&str> = text.lines().filter(has_digits).take(SNIFFED_LINES).collect();
-        let is_usual = |mark: &u8| 2 * lines.iter().filter(|line| line.trim().as_bytes().contains(mark)).count() > lines.len();
+        let is_usual =
+            |mark: &u8| 2 * lines.iter().filter(|line| line.trim().as_bytes().contains(mark)).count() > lines.len();
         let delimiter = [b';', b'\t', b'|', b','].into_iter().find(is_usual);
         // In "1,\t2" the tab is only padding.
         let padded = delimiter == Some(b'\t') && lines.iter().any(|line| line.contains(",\t"));
@@ -54,7 +56,11 @@ impl<'a> Table<'a> {
             None => line.split_whitespace().map(|cell| cell.trim_matches('"')).collect(),
             Some(delimiter) if !line.contains('"') => line.split(char::from(delimiter)).collect(),
             Some(delimiter) => {
-                let mut reader = csv::ReaderBuilder::new().has_headers(false).delimiter(delimiter).buffer_capacity(line.len()).from_reader(line.as_bytes());
+                let mut reader = csv::ReaderBuilder::new()
+                    .has_headers(false)
+                    .delimiter(delimiter)
+                    .buffer_capacity(line.len())
+                    .from_reader(line.as_bytes());
                 let cells = reader.records().next().and_then(Result::ok).unwrap_or_default();
                 cells.iter().map(|cell| cell.trim().trim_matches('"')).collect()
             }
@@ -74,7 +80,10 @@ impl<'a> Table<'a> {
                 Some(*end)
             });
             let runs_on = self.delimiter.is_some_and(|delimiter| ends_inside_quotes(first, delimiter));
-            let end = runs_on.then(|| ends.find(|end| rest[..*end].matches('"').count() % 2 == 0)).flatten().unwrap_or(first.len());
+            let end = runs_on
+                .then(|| ends.find(|end| rest[..*end].matches('"').count() % 2 == 0))
+                .flatten()
+                .unwrap_or(first.len());
             let (line, record) = (next_line, &rest[..end]);
             (rest, next_line) = (&rest[end..], line + record.matches('\n').count());
             Some((line, record))
@@ -89,7 +98,8 @@ impl<'a> Table<'a> {
             // A title may hold a year; a row of data holds at least two numbers, or starts with one.
             let numbers = row.cells.iter().filter(|cell| parse(cell).is_some()).count();
             let starts_with_number = row.cells.get(0).and_then(parse).is_some();
-            let under_header = titles.last().is_some_and(|title: &Row| title.cells.len() > 1 && title.cells.len() == row.cells.len());
+            let under_header =
+                titles.last().is_some_and(|title: &Row| title.cells.len() > 1 && title.cells.len() == row.cells.len());
             if comment.is_none() && (numbers > 1 || starts_with_number || (numbers > 0 && under_header)) {
                 titles.reverse();
                 return Ok(Head { titles, first: row });
@@ -113,18 +123,23 @@ impl<'a> Table<'a> {
     pub fn optional_number(&self, row: &Row, column: usize, what: &str) -> Result<Option<f64>> {
         let Some(cell) = row.cells.get(column).filter(|cell| !cell.is_empty()) else { return Ok(None) };
         let place = || self.place(row).column(column + 1);
-        let value = parse(cell).ok_or_else(|| place().error(format_args!("{what} is {}, which is not a number", quoted(cell))))?;
+        let value = parse(cell)
+            .ok_or_else(|| place().error(format_args!("{what} is {}, which is not a number", quoted(cell))))?;
         check::finite(what, value).map_err(|cause| place().error(cause))?;
         if let Some(mark) = cell.chars().find(|c| matches!(c, '.' | ','))
             && self.decimal_mark.replace(Some(mark)).is_some_and(|earlier| earlier != mark)
         {
-            return Err(place().error(format_args!("{} has another decimal mark than the numbers before it: save them with no thousands separator", quoted(cell))));
+            return Err(place().error(format_args!(
+                "{} has another decimal mark than the numbers before it: save them with no thousands separator",
+                quoted(cell)
+            )));
         }
         Ok(Some(value))
     }
 
     pub fn number(&self, row: &Row, column: usize, what: &str) -> Result<f64> {
-        self.optional_number(row, column, what)?.ok_or_else(|| self.place(row).column(column + 1).error(format_args!("{what} is missing")))
+        self.optional_number(row, column, what)?
+            .ok_or_else(|| self.place(row).column(column + 1).error(format_args!("{what} is missing")))
     }
 }
 
@@ -135,5 +150,6 @@ fn parse(cell: &str) -> Option<f64> {
 
 /// A quote opens a cell only at its start: elsewhere it means inches.
 fn ends_inside_quotes(line: &str, delimiter: u8) -> bool {
-    line.matches('"').count() % 2 == 1 && line.split(char::from(delimiter)).any(|cell| cell.starts_with('"') && cell.matches('"').count() % 2 == 1)
+    line.matches('"').count() % 2 == 1
+        && line.split(char::from(delimiter)).any(|cell| cell.starts_with('"') && cell.matches('"').count() % 2 == 1)
 }

@@ -8,7 +8,9 @@ use crate::{FilePlace, Result};
 /// in names and notes, so they are replaced rather than refused.
 pub(super) fn read_text(path: &Path) -> Result<String> {
     let bytes = std::fs::read(path).map_err(|cause| FilePlace::new(path).error(cause))?;
-    let utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| String::from_utf16_lossy(&bytes.as_chunks().0.iter().copied().map(unit).collect::<Vec<_>>());
+    let utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
+        String::from_utf16_lossy(&bytes.as_chunks().0.iter().copied().map(unit).collect::<Vec<_>>())
+    };
     let text = match bytes[..] {
         [0xFF, 0xFE, ..] | [1..=255, 0, _, 0, ..] => utf16(&bytes, u16::from_le_bytes),
         [0xFE, 0xFF, ..] | [0, 1..=255, 0, ..] => utf16(&bytes, u16::from_be_bytes),

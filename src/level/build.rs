@@ -39,7 +39,11 @@ impl Level {
     /// Builds the level, reusing what it shares with an earlier build. The result has the same bits
     /// as a fresh one.
     pub fn rebuild(&self, earlier: Option<&BuiltLevel>, cancel: &Cancel) -> Result<BuiltLevel> {
-        let terrain = self.terrain.as_ref().map(|terrain| terrain.rebuild(earlier.and_then(BuiltLevel::terrain), cancel)).transpose()?;
+        let terrain = self
+            .terrain
+            .as_ref()
+            .map(|terrain| terrain.rebuild(earlier.and_then(BuiltLevel::terrain), cancel))
+            .transpose()?;
         let roads: Vec<Result<Draft>> = self.roads.par_iter().map(|road| Draft::new(road, terrain.as_ref())).collect();
         let mut level = BuiltLevel::assemble(terrain, roads.into_iter().collect::<Result<_>>()?, cancel)?;
         let drape = |LevelPath { path, road }: &LevelPath| level.drape(path, *road);
@@ -88,15 +92,28 @@ impl BuiltLevel {
 
     /// The way along some roads, named by their places in the level, and through their junctions.
     pub fn route(&self, legs: &[Leg<usize>]) -> Result<Route> {
-        let built = |leg: &Leg<usize>| self.roads.get(leg.road).map(|road| leg.on(road.clone())).ok_or(Error::Unsolvable("the route names a road that the level does not have"));
+        let built = |leg: &Leg<usize>| {
+            self.roads
+                .get(leg.road)
+                .map(|road| leg.on(road.clone()))
+                .ok_or(Error::Unsolvable("the route names a road that the level does not have"))
+        };
         Route::new(&legs.iter().map(built).collect::<Result<Vec<_>>>()?)
     }
 
     /// The ground at every level of detail, kept under the roads and opened at the mouths of tunnels.
     pub fn chunks(&self) -> Option<ChunkTree> {
+        self.chunks_after(None)
+    }
+
+    /// The same, made more quickly from those of an earlier build.
+    pub fn chunks_after(&self, earlier: Option<&ChunkTree>) -> Option<ChunkTree> {
         let cutting = || self.roads.par_iter().filter(|road| road.description().earthworks);
-        let (ceilings, bores): (Vec<_>, _) = (cutting().map(|road| road.ceilings()).collect(), self.roads.iter().flat_map(|road| road.bores()).collect());
-        Some(ChunkTree::with_earthworks(self.terrain.as_ref()?, self.ground.clone()?, &ceilings, bores))
+        let (ceilings, bores): (Vec<_>, _) = (
+            cutting().map(|road| road.ceilings()).collect(),
+            self.roads.iter().flat_map(|road| road.bores()).collect(),
+        );
+        Some(ChunkTree::with_earthworks(self.terrain.as_ref()?, self.ground.clone()?, &ceilings, bores, earlier))
     }
 
     /// The paths, in the level's order.
@@ -124,7 +141,10 @@ impl BuiltLevel {
             meshes.push(NamedMesh { name: "ground".into(), mesh: ground.whole_mesh()? });
         }
         for (index, road) in self.roads.iter().enumerate() {
-            meshes.extend(RoadPart::ALL.iter().map(|part| NamedMesh { name: format!("road_{index}_{part:?}").to_lowercase(), mesh: road.mesh(*part, frame) }));
+            meshes.extend(RoadPart::ALL.iter().map(|part| NamedMesh {
+                name: format!("road_{index}_{part:?}").to_lowercase(),
+                mesh: road.mesh(*part, frame),
+            }));
         }
         for (index, path) in self.paths.iter().enumerate() {
             meshes.push(NamedMesh { name: format!("path_{index}"), mesh: path.description.mesh(&path.parts, frame) });

@@ -29,7 +29,11 @@ impl BuiltLevel {
         let mut picture = Picture { width: grid.columns(), pixels: vec![PAPER; grid.len()] };
         if let (Some(terrain), Some(ground)) = (self.terrain(), self.ground()) {
             let painter = Painter::new(terrain.description(), ground, grid);
-            picture.pixels.par_iter_mut().enumerate().for_each(|(index, pixel)| *pixel = painter.color(index % grid.columns(), index / grid.columns()));
+            picture
+                .pixels
+                .par_iter_mut()
+                .enumerate()
+                .for_each(|(index, pixel)| *pixel = painter.color(index % grid.columns(), index / grid.columns()));
         }
         for road in self.roads() {
             self.draw(&mut picture, grid, &road.mesh(RoadPart::Structures, self.frame()), PAPER);
@@ -47,11 +51,15 @@ impl BuiltLevel {
     fn draw(&self, picture: &mut Picture, grid: Grid, mesh: &MeshData, color: Rgb) {
         let frame = self.frame();
         for triangle in &mesh.triangles {
-            let corners = triangle.map(|corner| frame.to_map(Vec3::from(mesh.positions[corner as usize]).as_dvec3()).truncate());
+            let corners =
+                triangle.map(|corner| frame.to_map(Vec3::from(mesh.positions[corner as usize]).as_dvec3()).truncate());
             let Some(window) = grid.window(crate::Bounds::of(corners)) else { continue };
-            for (column, row) in (window.north..=window.south).flat_map(|row| (window.west..=window.east).map(move |column| (column, row))) {
+            for (column, row) in (window.north..=window.south)
+                .flat_map(|row| (window.west..=window.east).map(move |column| (column, row)))
+            {
                 let middle = grid.position(column, row);
-                if (0..3).all(|edge| (corners[(edge + 1) % 3] - corners[edge]).perp_dot(middle - corners[edge]) >= 0.0) {
+                if (0..3).all(|edge| (corners[(edge + 1) % 3] - corners[edge]).perp_dot(middle - corners[edge]) >= 0.0)
+                {
                     picture.pixels[row * picture.width + column] = color;
                 }
             }
@@ -72,7 +80,13 @@ impl<'a> Painter<'a> {
         let (range, size) = (ground.range(), grid.bounds().size().max_element());
         let relief = (f64::from(range.relief()) / size).max(1e-9);
         let exaggeration = relief.clamp(*SHADED_RELIEF.start(), *SHADED_RELIEF.end()) / relief;
-        Self { terrain, heights: ground.resampled(grid), range, exaggeration, snow: terrain.look.snow_height(range, size) }
+        Self {
+            terrain,
+            heights: ground.resampled(grid),
+            range,
+            exaggeration,
+            snow: terrain.look.snow_height(range, size),
+        }
     }
 
     fn color(&self, column: usize, row: usize) -> Rgb {
@@ -82,7 +96,12 @@ impl<'a> Painter<'a> {
         let rocky = smoothstep(0.8 * look.rock_slope, 1.2 * look.rock_slope, gradient.length()) as f32;
         let snowy = self.snow.map_or(0.0, |line| smoothstep(line - 0.04 * relief, line + 0.04 * relief, height)) as f32;
         let upland = ((height - f64::from(self.range.low)) / relief) as f32;
-        let cover = look.grass.unit().lerp(look.sand.unit(), 0.55 * upland).lerp(look.rock.unit(), rocky).lerp(look.snow.unit(), snowy * (1.0 - 0.6 * rocky));
+        let cover = look
+            .grass
+            .unit()
+            .lerp(look.sand.unit(), 0.55 * upland)
+            .lerp(look.rock.unit(), rocky)
+            .lerp(look.snow.unit(), snowy * (1.0 - 0.6 * rocky));
         let mut color = cover * (0.35 + 1.05 * (-gradient).extend(1.0).normalize().dot(SUN).max(0.0)) as f32;
         if let Some(water) = self.terrain.water.filter(|water| water.level > height) {
             let depth = smoothstep(0.0, 0.06 * relief, water.level - height) as f32;

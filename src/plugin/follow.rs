@@ -71,7 +71,9 @@ impl Following {
 
     /// The old route serves until the new one is measured.
     fn refresh(&mut self, follower: Entity, legs: Vec<Leg<Arc<BuiltRoad>>>) {
-        let same = |(a, b): (&Leg<Arc<BuiltRoad>>, &Leg<Arc<BuiltRoad>>)| Arc::ptr_eq(&a.road, &b.road) && a.on(()) == b.on(());
+        let same = |(a, b): (&Leg<Arc<BuiltRoad>>, &Leg<Arc<BuiltRoad>>)| {
+            Arc::ptr_eq(&a.road, &b.road) && a.on(()) == b.on(())
+        };
         if self.measuring.is_none() && (legs.len() != self.legs.len() || !legs.iter().zip(&self.legs).all(same)) {
             self.legs = legs.clone();
             self.measuring = Some(task_pool().spawn(async move { Route::new(&legs) }));
@@ -83,14 +85,26 @@ impl Following {
     }
 }
 
-pub(super) fn follow(mut followers: Query<(Entity, &mut Follower, &mut Following, &mut Transform, Option<&ChildOf>)>, roads: Roads, time: Option<Res<Time>>) {
+pub(super) fn follow(
+    mut followers: Query<(Entity, &mut Follower, &mut Following, &mut Transform, Option<&ChildOf>)>,
+    roads: Roads,
+    time: Option<Res<Time>>,
+) {
     let elapsed = time.map_or(0.0, |time| time.delta_secs_f64());
     for (entity, mut follower, mut following, mut transform, parent) in &mut followers {
-        let Some(legs) = follower.legs.iter().map(|leg| Some(leg.on(roads.shared(leg.road)?))).collect() else { continue };
+        let Some(legs) = follower.legs.iter().map(|leg| Some(leg.on(roads.shared(leg.road)?))).collect() else {
+            continue;
+        };
         following.refresh(entity, legs);
         let (Some(route), Some(first)) = (following.route(), follower.legs.first().copied()) else { continue };
-        let travelled = Some(follower.travelled + follower.speed * elapsed).filter(|travelled| travelled.is_finite()).unwrap_or(0.0);
-        follower.travelled = if follower.repeat || route.is_closed() { travelled.rem_euclid(route.length()) } else { travelled.clamp(0.0, route.length()) };
+        let travelled = Some(follower.travelled + follower.speed * elapsed)
+            .filter(|travelled| travelled.is_finite())
+            .unwrap_or(0.0);
+        follower.travelled = if follower.repeat || route.is_closed() {
+            travelled.rem_euclid(route.length())
+        } else {
+            travelled.clamp(0.0, route.length())
+        };
         if let Some(pose) = roads.in_world(first.road, route.pose_at(follower.travelled)) {
             *transform = roads.under(parent.map(ChildOf::parent), pose.transform()).with_scale(transform.scale);
         }

@@ -148,13 +148,24 @@ impl<'a> Placed<'a> {
     }
 
     fn point(&self, map: DVec3, normal: DVec3) -> GroundPoint {
-        GroundPoint { terrain: self.entity, position: self.space.point_to_world(map), normal: self.space.normal_to_world(normal), map }
+        GroundPoint {
+            terrain: self.entity,
+            position: self.space.point_to_world(map),
+            normal: self.space.normal_to_world(normal),
+            map,
+        }
     }
 
     fn corners(&self) -> [Vec3; 8] {
         let (bounds, range) = (self.tree.bounds(self.tree.root()), self.tree.range());
         let (low, high) = (bounds.min.extend(range.low.into()), bounds.max.extend(range.high.into()));
-        std::array::from_fn(|corner| self.space.point_to_world(DVec3::select(BVec3::new(corner & 1 > 0, corner & 2 > 0, corner & 4 > 0), high, low)))
+        std::array::from_fn(|corner| {
+            self.space.point_to_world(DVec3::select(
+                BVec3::new(corner & 1 > 0, corner & 2 > 0, corner & 4 > 0),
+                high,
+                low,
+            ))
+        })
     }
 
     fn at(&self, xz: Vec2) -> Option<GroundPoint> {

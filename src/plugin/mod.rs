@@ -4,9 +4,9 @@ mod follow;
 mod ground;
 #[cfg(feature = "avian")]
 mod physics;
+mod props;
 #[cfg(feature = "render")]
 mod render;
-mod props;
 mod roads;
 mod site;
 mod space;
@@ -16,13 +16,13 @@ mod viewers;
 use bevy::prelude::*;
 
 pub use self::follow::{Follower, Following};
-pub use self::props::Props;
 pub use self::ground::{BuiltGround, Ground, GroundHit, GroundPoint};
 #[cfg(feature = "avian")]
 pub use self::physics::Solid;
+pub use self::props::Props;
 #[cfg(feature = "render")]
 pub use self::render::{CustomMaterial, Sky, TerrainTextures};
-pub use self::roads::{LaidPath, LaidRoad, Roads, RoadSpot, WorldPose};
+pub use self::roads::{LaidPath, LaidRoad, RoadSpot, Roads, WorldPose};
 pub use self::site::{Piece, PieceKind, Workload};
 pub use self::status::{BuildStatus, Built};
 pub use self::viewers::TerrainViewer;
@@ -128,7 +128,9 @@ impl Plugin for LandformPlugin {
 
 /// Makes a description usable on its own, and known to inspectors and scenes.
 fn prepare<Description: Component + bevy::reflect::GetTypeRegistration>(app: &mut App) {
-    app.register_type::<Description>().register_required_components::<Description, Transform>().register_required_components::<Description, BuildStatus>();
+    app.register_type::<Description>()
+        .register_required_components::<Description, Transform>()
+        .register_required_components::<Description, BuildStatus>();
     #[cfg(feature = "render")]
     app.register_required_components::<Description, Visibility>();
 }

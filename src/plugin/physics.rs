@@ -52,10 +52,12 @@ impl<'a> Tile<'a> {
             return bored;
         }
         let (window, heights) = (self.window(), self.tree.heights());
-        let by_columns = (window.west..=window.east).flat_map(|column| (window.north..=window.south).map(move |row| heights.height(column, row)));
+        let by_columns = (window.west..=window.east)
+            .flat_map(|column| (window.north..=window.south).map(move |row| heights.height(column, row)));
         let samples = Array2::new(window.south - window.north + 1, window.east - window.west + 1, by_columns.collect());
         let size = self.tree.bounds(self.id).size().as_vec2();
-        SharedShape::heightfield_with_flags(samples, [size.x, 1.0, size.y].into(), HeightFieldFlags::FIX_INTERNAL_EDGES).into()
+        SharedShape::heightfield_with_flags(samples, [size.x, 1.0, size.y].into(), HeightFieldFlags::FIX_INTERNAL_EDGES)
+            .into()
     }
 }
 
@@ -67,7 +69,8 @@ pub(super) fn mesh_collider(mesh: MeshData) -> Option<Collider> {
 /// Avian lets a body sleep on when the collider under it is taken away.
 pub(super) fn wake_what_rests_on(world: &mut World, collider: Entity) {
     let Some(contacts) = world.get_resource::<ContactGraph>() else { return };
-    let bodies = contacts.entities_colliding_with(collider).filter_map(|other| Some(world.get::<ColliderOf>(other)?.body));
+    let bodies =
+        contacts.entities_colliding_with(collider).filter_map(|other| Some(world.get::<ColliderOf>(other)?.body));
     for body in bodies.filter(|body| world.get::<Sleeping>(*body).is_some()).collect::<Vec<_>>() {
         // It fails only for a body that is in no island, and so not asleep.
         _ = WakeBody(body).apply(world);

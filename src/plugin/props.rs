@@ -63,22 +63,38 @@ pub(super) struct SetOut {
     entities: Vec<Entity>,
 }
 
-pub(super) fn set_out(mut rows: Query<(Entity, Ref<Props>, &mut SetOut, &ChildOf)>, roads: Roads, mut commands: Commands) {
+pub(super) fn set_out(
+    mut rows: Query<(Entity, Ref<Props>, &mut SetOut, &ChildOf)>,
+    roads: Roads,
+    mut commands: Commands,
+) {
     for (row, props, mut state, parent) in &mut rows {
         let (state, road) = (&mut *state, roads.shared(parent.parent()));
         if props.is_changed() || road.as_ref().map(Arc::as_ptr) != state.road.as_ref().map(Arc::as_ptr) {
             let (spacing, lane) = (props.spacing, props.lane);
             state.road.clone_from(&road);
-            state.measuring = Some(task_pool().spawn(async move { road.map_or(Ok(Vec::new()), |road| road.props(spacing, lane)) }));
+            state.measuring =
+                Some(task_pool().spawn(async move { road.map_or(Ok(Vec::new()), |road| road.props(spacing, lane)) }));
         }
         if let Some(measured) = state.measuring.as_mut().and_then(check_ready) {
-            state.pending = measured.inspect_err(|error| error!("{row} cannot set out its props: {error}")).unwrap_or_default();
+            state.pending =
+                measured.inspect_err(|error| error!("{row} cannot set out its props: {error}")).unwrap_or_default();
             state.pending.reverse();
             (state.measuring, state.placed) = (None, 0);
-            state.entities.drain(state.pending.len().min(state.entities.len())..).for_each(|spare| commands.entity(spare).try_despawn());
+            state
+                .entities
+                .drain(state.pending.len().min(state.entities.len())..)
+                .for_each(|spare| commands.entity(spare).try_despawn());
         }
-        for pose in std::iter::from_fn(|| state.pending.pop()).take(BATCH).filter_map(|pose| roads.in_world(parent.parent(), pose)) {
-            let facing = if props.upright { Transform::from_translation(pose.position).looking_to(pose.forward.with_y(0.0), Dir3::Y) } else { pose.transform() };
+        for pose in std::iter::from_fn(|| state.pending.pop())
+            .take(BATCH)
+            .filter_map(|pose| roads.in_world(parent.parent(), pose))
+        {
+            let facing = if props.upright {
+                Transform::from_translation(pose.position).looking_to(pose.forward.with_y(0.0), Dir3::Y)
+            } else {
+                pose.transform()
+            };
             if state.placed == state.entities.len() {
                 state.entities.push(commands.spawn(ChildOf(row)).id());
             }

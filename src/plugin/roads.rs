@@ -85,7 +85,9 @@ impl Roads<'_, '_> {
 
     /// The transform that puts a child of `parent` at a place in the world.
     pub(super) fn under(&self, parent: Option<Entity>, world: Transform) -> Transform {
-        let parent = parent.and_then(|parent| self.transforms.get(parent).ok()).filter(|parent| parent.affine().matrix3.determinant().abs() > 0.0);
+        let parent = parent
+            .and_then(|parent| self.transforms.get(parent).ok())
+            .filter(|parent| parent.affine().matrix3.determinant().abs() > 0.0);
         parent.map_or(world, |parent| GlobalTransform::from(world).reparented_to(parent).with_scale(Vec3::ONE))
     }
 
@@ -112,7 +114,12 @@ impl Roads<'_, '_> {
     /// A place on a road's map, such as one of a route, in the world.
     pub fn in_world(&self, road: Entity, map: RoadPose) -> Option<WorldPose> {
         let space = self.space(self.roads.get(road).ok()?.1.map)?;
-        Some(WorldPose { position: space.point_to_world(map.position), forward: space.direction_to_world(map.forward), up: space.normal_to_world(map.up), map })
+        Some(WorldPose {
+            position: space.point_to_world(map.position),
+            forward: space.direction_to_world(map.forward),
+            up: space.normal_to_world(map.up),
+            map,
+        })
     }
 
     /// Where a position lies relative to the nearest road. Heights count, so at an overpass it is the
@@ -134,6 +141,11 @@ impl Roads<'_, '_> {
     pub fn path_points(&self, path: Entity) -> Option<Vec<Vec<Vec3>>> {
         let laid = self.paths.get(path).ok()?;
         let space = self.space(laid.map)?;
-        Some(laid.parts.iter().map(|part| part.points.iter().map(|point| space.point_to_world(*point)).collect()).collect())
+        Some(
+            laid.parts
+                .iter()
+                .map(|part| part.points.iter().map(|point| space.point_to_world(*point)).collect())
+                .collect(),
+        )
     }
 }

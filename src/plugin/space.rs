@@ -17,7 +17,8 @@ impl MapSpace {
     /// `None` if the transform flattens the map, or is not finite.
     pub fn new(frame: MapFrame, transform: &GlobalTransform) -> Option<Self> {
         let world_from_local = transform.affine().as_daffine3();
-        let local_from_world = (world_from_local.matrix3.determinant().abs() > 0.0).then(|| world_from_local.inverse())?;
+        let local_from_world =
+            (world_from_local.matrix3.determinant().abs() > 0.0).then(|| world_from_local.inverse())?;
         local_from_world.is_finite().then_some(Self { frame, world_from_local, local_from_world })
     }
 

@@ -46,10 +46,21 @@ impl Viewers<'_, '_> {
             viewer.scale = space.scale();
             viewer
         };
-        let viewers = self.marked.iter().map(|(marked, eye)| viewer(Lens::perspective(marked.pixels.into(), marked.field_of_view.into()), eye));
+        let viewers = self
+            .marked
+            .iter()
+            .map(|(marked, eye)| viewer(Lens::perspective(marked.pixels.into(), marked.field_of_view.into()), eye));
         #[cfg(feature = "render")]
-        let viewers = viewers.chain(self.cameras.iter().filter(|(camera, ..)| camera.is_active).map(|(camera, projection, eye)| viewer(lens(camera, projection), eye)));
-        let is_finite = |viewer: &Viewer| viewer.position.is_finite() && matches!(viewer.lens, Lens::Perspective(pixels) | Lens::Orthographic(pixels) if pixels.is_finite());
+        let viewers = viewers.chain(
+            self.cameras
+                .iter()
+                .filter(|(camera, ..)| camera.is_active)
+                .map(|(camera, projection, eye)| viewer(lens(camera, projection), eye)),
+        );
+        let is_finite = |viewer: &Viewer| {
+            viewer.position.is_finite()
+                && matches!(viewer.lens, Lens::Perspective(pixels) | Lens::Orthographic(pixels) if pixels.is_finite())
+        };
         viewers.filter(is_finite).collect()
     }
 }

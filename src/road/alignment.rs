@@ -109,7 +109,10 @@ impl Alignment {
             let key = |(point, &distance)| Key { distance, value: value(point, distance) };
             Keys::new(road.points.iter().zip(plan.waypoint_distances()).map(key), period)
         };
-        let for_speed = Keys::new(knots.iter().map(|&distance| Key { distance, value: bank_for_speed(road, &plan, distance) }), period);
+        let for_speed = Keys::new(
+            knots.iter().map(|&distance| Key { distance, value: bank_for_speed(road, &plan, distance) }),
+            period,
+        );
         let by_hand = at_points(&|point, distance| point.bank.map_or(0.0, |bank| bank - for_speed.at(distance)));
         let widths = |point: &RoadPoint| point.widths.unwrap_or(Widths::even(road.width));
         let (left, right) = (at_points(&|point, _| widths(point).left), at_points(&|point, _| widths(point).right));
@@ -118,12 +121,20 @@ impl Alignment {
 
     /// Fits the profile again, as near to some targets as its limits and pins allow.
     pub fn aim_for(&mut self, road: &Road, terrain: Option<&BuiltTerrain>, targets: &[Target]) {
-        self.profile = fit_profile(&Brief { targets, ..brief(road, &self.plan, &self.knots, &pins(road, &self.plan)) }, &self.plan, terrain);
+        self.profile = fit_profile(
+            &Brief { targets, ..brief(road, &self.plan, &self.knots, &pins(road, &self.plan)) },
+            &self.plan,
+            terrain,
+        );
     }
 
     /// The same place as `distance`, counted the short way round a loop from `from`.
     pub fn beside(&self, from: f64, distance: f64) -> f64 {
-        if self.plan.is_closed() { distance - ((distance - from) / self.plan.length()).round() * self.plan.length() } else { distance }
+        if self.plan.is_closed() {
+            distance - ((distance - from) / self.plan.length()).round() * self.plan.length()
+        } else {
+            distance
+        }
     }
 
     /// How far a distance lies outside a stretch; negative inside it.
@@ -141,9 +152,11 @@ impl Alignment {
         let elevation = self.profile.at(distance);
         let steepest = super::point::STEEPEST_BANK;
         let bank = (self.for_speed.at(distance) + self.by_hand.at(distance)).clamp(-steepest, steepest);
-        let bank = self.flats.iter().fold(bank, |bank, flat| match smoothstep(flat.easing, 0.0, self.outside(&flat.stretch, distance)) {
-            0.0 => bank,
-            share => lerp(bank, libm::atan(-tangent.perp_dot(flat.gradient)), share),
+        let bank = self.flats.iter().fold(bank, |bank, flat| {
+            match smoothstep(flat.easing, 0.0, self.outside(&flat.stretch, distance)) {
+                0.0 => bank,
+                share => lerp(bank, libm::atan(-tangent.perp_dot(flat.gradient)), share),
+            }
         });
         let (sine, cosine) = libm::sincos(bank);
         let forward = tangent.extend(elevation.grade).normalize();
@@ -167,7 +180,11 @@ impl Alignment {
 fn plan_through(points: &[Waypoint], road: &Road) -> Result<PhSpline> {
     let closed = road.closed || (points.len() > 3 && points[0].position == points[points.len() - 1].position);
     let length: f64 = points.windows(2).map(|pair| pair[0].position.distance(pair[1].position)).sum();
-    if length > CLOSE_POINTS * road.width * points.len() as f64 { PhSpline::locally_through(points, closed) } else { PhSpline::through(points, closed) }
+    if length > CLOSE_POINTS * road.width * points.len() as f64 {
+        PhSpline::locally_through(points, closed)
+    } else {
+        PhSpline::through(points, closed)
+    }
 }
 
 fn knots(plan: &PhSpline, width: f64) -> Vec<f64> {
@@ -187,12 +204,22 @@ fn knots(plan: &PhSpline, width: f64) -> Vec<f64> {
 }
 
 fn pins(road: &Road, plan: &PhSpline) -> Vec<Pin> {
-    let pin = |(point, (described, &distance)): (usize, (&RoadPoint, &f64))| described.height.map(|height| Pin { distance, height, point, position: described.waypoint.position });
+    let pin = |(point, (described, &distance)): (usize, (&RoadPoint, &f64))| {
+        described.height.map(|height| Pin { distance, height, point, position: described.waypoint.position })
+    };
     road.points.iter().zip(plan.waypoint_distances()).enumerate().filter_map(pin).collect()
 }
 
 fn brief<'a>(road: &Road, plan: &PhSpline, knots: &'a [f64], pins: &'a [Pin]) -> Brief<'a> {
-    Brief { knots, closed: plan.is_closed(), width: road.width, max_grade: road.max_grade, crest_radius: road.least_crest_radius(), pins, targets: &[] }
+    Brief {
+        knots,
+        closed: plan.is_closed(),
+        width: road.width,
+        max_grade: road.max_grade,
+        crest_radius: road.least_crest_radius(),
+        pins,
+        targets: &[],
+    }
 }
 
 fn fit_profile(brief: &Brief, plan: &PhSpline, terrain: Option<&BuiltTerrain>) -> Profile {

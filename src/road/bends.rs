@@ -21,7 +21,10 @@ const MAX_DEPTH: u32 = 7;
 
 /// The sections with their room, and more of them where it changes quickly.
 pub(super) fn fit_into_bends(road: &Road, alignment: &Alignment, sections: &[Section]) -> Vec<Section> {
-    let starts = sections[..sections.len() - 1].iter().enumerate().map(|(index, section)| GeomWithData::new(section.center().into(), index));
+    let starts = sections[..sections.len() - 1]
+        .iter()
+        .enumerate()
+        .map(|(index, section)| GeomWithData::new(section.center().into(), index));
     let bends = Bends { road, alignment, sections, starts: RTree::bulk_load(starts.collect()) };
     let mut fitted: Vec<Section> = sections.par_iter().map(|section| bends.fitted(*section)).collect();
     if alignment.plan.is_closed() {
@@ -54,23 +57,31 @@ impl Bends<'_> {
             let (from, to) = (&self.sections[chord.data], &self.sections[chord.data + 1]);
             let apart = (from.pose.distance - pose.distance).abs();
             let same_bend = apart.min(period - apart) < 4.0 * reach;
-            let abreast = from.heading.dot(section.heading) < -0.8 && (from.pose.position.z - pose.position.z).abs() < HEADROOM * width;
+            let abreast = from.heading.dot(section.heading) < -0.8
+                && (from.pose.position.z - pose.position.z).abs() < HEADROOM * width;
             for side in Side::BOTH.into_iter().filter(|_| same_bend || abreast) {
                 let curved = &mut most_curved[side as usize];
                 *curved = curved.max(self.curvature_to_touch(&section, side, [from, to]));
             }
         }
         let level = pose.right.truncate().length();
-        let room = |side: usize| if most_curved[side] > 0.0 { (1.0 - SEAM) / (most_curved[side] * level) } else { f64::INFINITY };
+        let room = |side: usize| {
+            if most_curved[side] > 0.0 { (1.0 - SEAM) / (most_curved[side] * level) } else { f64::INFINITY }
+        };
         Section { room: [0, 1].map(|side| room(side).min(section.room[side])), ..section }
     }
 
     /// Adds the sections after `from`, up to and including `to`.
     fn refine(&self, from: &Section, to: &Section, depth: u32, refined: &mut Vec<Section>) {
         let shoulder = self.road.shoulder_width();
-        let is_cramped = |section: &Section| Side::BOTH.into_iter().any(|side| section.room[side as usize] < section.width(side) + shoulder);
+        let is_cramped = |section: &Section| {
+            Side::BOTH.into_iter().any(|side| section.room[side as usize] < section.width(side) + shoulder)
+        };
         if depth < MAX_DEPTH && to.pose.distance > from.pose.distance && (is_cramped(from) || is_cramped(to)) {
-            let middle = self.fitted(Section::new(self.alignment, self.alignment.plan.at((from.pose.distance + to.pose.distance) / 2.0)));
+            let middle = self.fitted(Section::new(
+                self.alignment,
+                self.alignment.plan.at((from.pose.distance + to.pose.distance) / 2.0),
+            ));
             let strays = |(side, beyond)| {
                 let [from, middle, to] = [from, &middle, to].map(|section| section.offset(side, beyond));
                 (middle - (from + to) / 2.0).abs() > TOLERANCE * self.road.width
@@ -88,14 +99,16 @@ impl Bends<'_> {
     fn curvature_to_touch(&self, section: &Section, side: Side, chord: [&Section; 2]) -> f64 {
         let outward = -side.sign() * section.heading.perp();
         let is_own = |point: DVec2| point.length() < 1e-4 * self.road.width;
-        let through = |point: DVec2| if is_own(point) { 0.0 } else { 2.0 * point.dot(outward) / point.length_squared() };
+        let through =
+            |point: DVec2| if is_own(point) { 0.0 } else { 2.0 * point.dot(outward) / point.length_squared() };
         let [from, to] = chord.map(|end| end.center() - section.center());
         let along = (to - from).normalize_or_zero();
         let facing = along.perp() * -along.perp().dot(from).signum();
         let radius = -from.dot(facing) / (1.0 - outward.dot(facing));
         let share = (outward * radius - from).dot(along) / from.distance(to);
         // The chord says where it touches. The point is taken on the curve, which the chord cuts inside.
-        let touch = (share > 0.0 && share < 1.0).then(|| self.alignment.plan.position_at(lerp(chord[0].pose.distance, chord[1].pose.distance, share)));
+        let touch = (share > 0.0 && share < 1.0)
+            .then(|| self.alignment.plan.position_at(lerp(chord[0].pose.distance, chord[1].pose.distance, share)));
         [from, to].into_iter().chain(touch.map(|touch| touch - section.center())).map(through).fold(0.0, f64::max)
     }
 }

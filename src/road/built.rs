@@ -5,8 +5,8 @@ use rstar::RTree;
 use rstar::primitives::{GeomWithData, Line};
 
 use super::alignment::Alignment;
-use super::sections::{Section, Side, sections};
 use super::network::Passage;
+use super::sections::{Section, Side, sections};
 use super::structures::Pier;
 use super::{Draft, Junction, Lane, Road, RoadPose, Span, SpanStretch, join};
 use crate::curve::PhSpline;
@@ -78,10 +78,31 @@ impl Road {
 }
 
 impl BuiltRoad {
-    pub(super) fn new(number: usize, description: Road, alignment: Alignment, spans: Vec<Span>, passages: Vec<Passage>) -> Self {
-        let mouths: Vec<f64> = passages.iter().flat_map(|passage| [passage.stretch.start(), passage.stretch.end()]).map(|end| alignment.plan.wrap(*end)).collect();
-        let rims = passages.iter().filter(|passage| passage.paves).flat_map(|passage| passage.junction.rims.clone()).collect();
-        Self { number, sections: sections(&description, &alignment, &mouths), description, alignment, spans, passages, rims, piers: Vec::new(), chords: OnceLock::new() }
+    pub(super) fn new(
+        number: usize,
+        description: Road,
+        alignment: Alignment,
+        spans: Vec<Span>,
+        passages: Vec<Passage>,
+    ) -> Self {
+        let mouths: Vec<f64> = passages
+            .iter()
+            .flat_map(|passage| [passage.stretch.start(), passage.stretch.end()])
+            .map(|end| alignment.plan.wrap(*end))
+            .collect();
+        let rims =
+            passages.iter().filter(|passage| passage.paves).flat_map(|passage| passage.junction.rims.clone()).collect();
+        Self {
+            number,
+            sections: sections(&description, &alignment, &mouths),
+            description,
+            alignment,
+            spans,
+            passages,
+            rims,
+            piers: Vec::new(),
+            chords: OnceLock::new(),
+        }
     }
 
     /// What carries it at a distance.
@@ -92,7 +113,11 @@ impl BuiltRoad {
 
     /// Its stretches on the ground, on bridges and in tunnels, from its start to its end.
     pub fn spans(&self) -> Vec<SpanStretch> {
-        let stretch = |Run { kind, sections, .. }: Run<Span>| SpanStretch { span: kind, from: sections[0].pose.distance, to: sections[sections.len() - 1].pose.distance };
+        let stretch = |Run { kind, sections, .. }: Run<Span>| SpanStretch {
+            span: kind,
+            from: sections[0].pose.distance,
+            to: sections[sections.len() - 1].pose.distance,
+        };
         self.runs(|distance| Some(self.span_at(distance))).into_iter().map(stretch).collect()
     }
 
@@ -104,12 +129,16 @@ impl BuiltRoad {
     /// The junction whose surface replaces its own at a distance.
     pub fn junction_at(&self, distance: f64) -> Option<&Arc<Junction>> {
         let distance = self.plan().wrap(distance);
-        self.passages.iter().find(|passage| self.alignment.outside(&passage.stretch, distance) <= 0.0).map(|passage| &passage.junction)
+        self.passages
+            .iter()
+            .find(|passage| self.alignment.outside(&passage.stretch, distance) <= 0.0)
+            .map(|passage| &passage.junction)
     }
 
     /// The runs of sections between which `kind` gives the same answer, other than `None`.
     pub(super) fn runs<Kind: Copy + PartialEq>(&self, kind: impl Fn(f64) -> Option<Kind>) -> Vec<Run<'_, Kind>> {
-        let kinds: Vec<Option<Kind>> = self.sections.windows(2).map(|pair| kind(pair[0].pose.distance.midpoint(pair[1].pose.distance))).collect();
+        let kinds: Vec<Option<Kind>> =
+            self.sections.windows(2).map(|pair| kind(pair[0].pose.distance.midpoint(pair[1].pose.distance))).collect();
         let goes_round = self.plan().is_closed() && kinds.first() == kinds.last();
         let (mut runs, mut start) = (Vec::new(), 0);
         for same in kinds.chunk_by(|a, b| a == b) {
@@ -160,7 +189,9 @@ impl BuiltRoad {
         let lanes = self.description.lanes;
         let offset = match lane.into() {
             Lane::Center => 0.0,
-            Lane::Number(number) => pose.widths.total() * (number.min(lanes - 1) as f64 + 0.5) / lanes as f64 - pose.widths.left,
+            Lane::Number(number) => {
+                pose.widths.total() * (number.min(lanes - 1) as f64 + 0.5) / lanes as f64 - pose.widths.left
+            }
             Lane::Offset(offset) => offset,
             Lane::LeftEdge(beyond) => -pose.widths.left - beyond,
             Lane::RightEdge(beyond) => pose.widths.right + beyond,
@@ -179,17 +210,25 @@ impl BuiltRoad {
         let pose = self.pose_at(self.abreast_of(point, chord), Lane::Center);
         let (across, to_point) = (pose.right.truncate(), (point - pose.position).truncate());
         let offset = to_point.dot(across) / across.length_squared();
-        let past_an_end = !self.plan().is_closed() && across.perp_dot(to_point).abs() > 1e-6 * self.description.width && (pose.distance == 0.0 || pose.distance == self.plan_length());
+        let past_an_end = !self.plan().is_closed()
+            && across.perp_dot(to_point).abs() > 1e-6 * self.description.width
+            && (pose.distance == 0.0 || pose.distance == self.plan_length());
         let share = (offset + pose.widths.left) / pose.widths.total();
         let lanes = self.description.lanes;
         let is_between_edges = !past_an_end && (0.0..=1.0).contains(&share);
-        let in_a_corner = self.junction_at(pose.distance).filter(|_| !is_between_edges).and_then(|junction| junction.height_at(point.truncate()));
+        let in_a_corner = self
+            .junction_at(pose.distance)
+            .filter(|_| !is_between_edges)
+            .and_then(|junction| junction.height_at(point.truncate()));
         Some(RoadPlace {
             distance: pose.distance,
             offset,
             height: point.z - pose.position.z - pose.right.z * offset,
             lane: (is_between_edges || in_a_corner.is_some()).then(|| ((share * lanes as f64) as usize).min(lanes - 1)),
-            nearest: in_a_corner.map_or(pose.position + pose.right * offset.clamp(-pose.widths.left, pose.widths.right), |height| point.with_z(height)),
+            nearest: in_a_corner
+                .map_or(pose.position + pose.right * offset.clamp(-pose.widths.left, pose.widths.right), |height| {
+                    point.with_z(height)
+                }),
         })
     }
 
@@ -234,14 +273,21 @@ impl BuiltRoad {
 
     /// Lets shoulders and piers down to the finished ground.
     pub(crate) fn settle_all(roads: &mut [Self], ground: Option<&Heightfield>) {
-        let piers: Vec<Vec<Pier>> = roads.iter().map(|road| road.pier_sections().into_iter().filter_map(|section| road.pier(section, roads, ground)).collect()).collect();
+        let piers: Vec<Vec<Pier>> = roads
+            .iter()
+            .map(|road| {
+                road.pier_sections().into_iter().filter_map(|section| road.pier(section, roads, ground)).collect()
+            })
+            .collect();
         for (road, piers) in roads.iter_mut().zip(piers) {
             let shoulder = road.description.shoulder_width();
             road.piers = piers;
             for section in road.sections.iter_mut().chain(road.rims.iter_mut().flatten()) {
                 section.drop = Side::BOTH.map(|side| {
                     let edge = section.point(section.offset(side, shoulder));
-                    ground.and_then(|ground| ground.height_at(edge.truncate())).map_or(0.0, |height| (edge.z - height).max(0.0))
+                    ground
+                        .and_then(|ground| ground.height_at(edge.truncate()))
+                        .map_or(0.0, |height| (edge.z - height).max(0.0))
                 });
             }
         }
@@ -250,20 +296,27 @@ impl BuiltRoad {
     /// `None` if it would stand on a road, or has no height.
     fn pier(&self, section: Section, roads: &[Self], ground: Option<&Heightfield>) -> Option<Pier> {
         let (width, top) = (self.description.width, section.pose.position.z);
-        let feet = [section.offset(Side::Left, 0.0), 0.0, section.offset(Side::Right, 0.0)].map(|offset| section.point(0.6 * offset).truncate());
+        let feet = [section.offset(Side::Left, 0.0), 0.0, section.offset(Side::Right, 0.0)]
+            .map(|offset| section.point(0.6 * offset).truncate());
         let lowest = || self.sections.iter().map(|section| section.pose.position.z).fold(top, f64::min);
-        let floor = feet.iter().map(|foot| ground.map_or_else(lowest, |ground| ground.height_near(*foot))).fold(top, f64::min);
+        let floor =
+            feet.iter().map(|foot| ground.map_or_else(lowest, |ground| ground.height_near(*foot))).fold(top, f64::min);
         let is_in_the_way = |road: &Self| {
             let (reach, half) = (road.description.width, 0.1 * width + road.description.shoulder_width());
-            let around = rstar::AABB::from_corners((feet[1] - reach - width).extend(floor - reach).into(), (feet[1] + reach + width).extend(top - 0.4 * width).into());
+            let around = rstar::AABB::from_corners(
+                (feet[1] - reach - width).extend(floor - reach).into(),
+                (feet[1] + reach + width).extend(top - 0.4 * width).into(),
+            );
             road.chords().locate_in_envelope_intersecting(&around).any(|chord| {
                 let under = |foot: &DVec2| {
                     let pose = road.pose_at(road.abreast_of(foot.extend(floor), chord.data), Lane::Center);
-                    pose.position.z < top - 0.3 * width && pose.position.truncate().distance(*foot) < pose.widths.left.max(pose.widths.right) + half
+                    pose.position.z < top - 0.3 * width
+                        && pose.position.truncate().distance(*foot) < pose.widths.left.max(pose.widths.right) + half
                 };
                 feet.iter().any(under)
             })
         };
-        (floor < top - 0.15 * width && !roads.iter().any(is_in_the_way)).then_some(Pier { section, base: floor - 0.25 * width })
+        (floor < top - 0.15 * width && !roads.iter().any(is_in_the_way))
+            .then_some(Pier { section, base: floor - 0.25 * width })
     }
 }

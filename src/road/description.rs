@@ -154,10 +154,24 @@ impl Road {
         let road = Self { closed: self.closed, ..Self::through(self.points) };
         let banked = |speed, degrees: f64| Banking::ForSpeed { speed, steepest: degrees.to_radians() };
         match preset {
-            RoadPreset::Trail => Self { shoulder: 0.2, ..road }.width(2.5).lanes(1).markings(Markings::Bare).color(Rgb(146, 120, 86)).max_grade(0.3).crest_radius(20.0),
+            RoadPreset::Trail => Self { shoulder: 0.2, ..road }
+                .width(2.5)
+                .lanes(1)
+                .markings(Markings::Bare)
+                .color(Rgb(146, 120, 86))
+                .max_grade(0.3)
+                .crest_radius(20.0),
             RoadPreset::CountryRoad => road.width(6.5).banking(banked(12.0, 3.0)),
-            RoadPreset::Highway => road.width(15.0).lanes(4).max_grade(0.06).crest_radius(1500.0).banking(banked(25.0, 4.0)),
-            RoadPreset::RaceTrack => road.width(12.0).lanes(1).kerbs(true).markings(Markings::Circuit).max_grade(0.14).banking(banked(20.0, 10.0)),
+            RoadPreset::Highway => {
+                road.width(15.0).lanes(4).max_grade(0.06).crest_radius(1500.0).banking(banked(25.0, 4.0))
+            }
+            RoadPreset::RaceTrack => road
+                .width(12.0)
+                .lanes(1)
+                .kerbs(true)
+                .markings(Markings::Circuit)
+                .max_grade(0.14)
+                .banking(banked(20.0, 10.0)),
         }
     }
 
@@ -273,6 +287,9 @@ impl Road {
             check::not_negative("the banking speed", speed)?;
             check::within("the steepest bank in radians", steepest, 0.0, STEEPEST_BANK)?;
         }
-        self.points.iter().enumerate().try_for_each(|(index, point)| point.check().map_err(|error| error.within(format_args!("point {index}"))))
+        self.points
+            .iter()
+            .enumerate()
+            .try_for_each(|(index, point)| point.check().map_err(|error| error.within(format_args!("point {index}"))))
     }
 }

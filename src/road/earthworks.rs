@@ -32,7 +32,9 @@ pub(crate) fn reshape(ground: &Heightfield, roads: &[&BuiltRoad], cancel: &Cance
     // Every corner of a triangle that the road crosses lies within a cell's diagonal of it.
     let margin = grid.spacing().length();
     let stretches: Vec<Stretch> = roads.iter().flat_map(|road| Stretch::all(road, margin)).collect();
-    let reaches = stretches.iter().enumerate().map(|(index, stretch)| GeomWithData::new(Rectangle::from(stretch.reach(range).envelope()), index));
+    let reaches = stretches.iter().enumerate().map(|(index, stretch)| {
+        GeomWithData::new(Rectangle::from(stretch.chord_bounds().grown(stretch.reach(range)).envelope()), index)
+    });
     let reaches: RTree<GeomWithData<Rectangle<[f64; 2]>, usize>> = RTree::bulk_load(reaches.collect());
 
     let mut shaped = ground.clone();
@@ -40,20 +42,37 @@ pub(crate) fn reshape(ground: &Heightfield, roads: &[&BuiltRoad], cancel: &Cance
         cancel.check()?;
         let north = band * TILE;
         for west in (0..grid.columns()).step_by(TILE) {
-            let tile = Window { west, north, east: (west + TILE).min(grid.columns()) - 1, south: (north + TILE).min(grid.rows()) - 1 };
+            let tile = Window {
+                west,
+                north,
+                east: (west + TILE).min(grid.columns()) - 1,
+                south: (north + TILE).min(grid.rows()) - 1,
+            };
             let area = grid.area(tile);
-            let mut near: Vec<&Stretch> = reaches.locate_in_envelope_intersecting(&area.envelope()).map(|found| &stretches[found.data]).filter(|stretch| stretch.faces(area)).collect();
+            let mut near: Vec<&Stretch> = reaches
+                .locate_in_envelope_intersecting(&area.envelope())
+                .map(|found| &stretches[found.data])
+                .filter(|stretch| stretch.faces(area))
+                .collect();
             if near.is_empty() {
                 continue;
             }
             let range = ground.range_in(tile);
-            near.retain(|stretch| stretch.reach(range).distance_to(&area) == 0.0);
+            near.retain(|stretch| stretch.chord_bounds().distance_to(&area) <= stretch.reach(range));
             let quantum = near.iter().map(|stretch| stretch.quantum).fold(f64::INFINITY, f64::min);
+            let easts: [f64; TILE] = std::array::from_fn(|step| grid.position(west + step, north).x);
+            let mut abreast = Vec::new();
             for row in (tile.north..=tile.south).filter(|_| !near.is_empty()) {
+                let line = grid.area(Window { north: row, south: row, ..tile });
+                abreast.clear();
+                abreast.extend(near.iter().copied().filter(|stretch| stretch.faces(line)));
                 for column in tile.west..=tile.east {
                     let height = &mut heights[(row - north) * grid.columns() + column];
-                    let moved = shape(f64::from(*height), grid.position(column, row), &near) - f64::from(*height);
-                    *height += ((moved / quantum).round() * quantum) as f32;
+                    let moved =
+                        shape(f64::from(*height), line.min.with_x(easts[column - west]), &abreast) - f64::from(*height);
+                    if moved != 0.0 {
+                        *height += ((moved / quantum).round() * quantum) as f32;
+                    }
                 }
             }
         }
@@ -118,15 +137,26 @@ impl<'a> Stretch<'a> {
         };
         let open = |cut: Cut| Cut { gate: DVec2::ZERO, ..cut };
         let ending = move |section: &Section| {
-            let meets_a_span = built.plan().is_closed() || (section.pose.distance > 0.0 && section.pose.distance < built.plan_length());
+            let meets_a_span = built.plan().is_closed()
+                || (section.pose.distance > 0.0 && section.pose.distance < built.plan_length());
             Cut { steepening: if meets_a_span { ABUTMENT_STEEPENING } else { 1.0 }, ..cut(section) }
         };
-        let along = move |sections: &'a [Section], fills: bool| sections.windows(2).map(move |pair| Self { road, fills, quantum, from: cut(&pair[0]), to: cut(&pair[1]) });
-        let runs = built.runs(|distance| Some(built.span_at(distance)).filter(|span| *span != Span::Tunnel)).into_iter().flat_map(move |run| {
-            let ([first, last], fills) = ([0, run.sections.len() - 1].map(|index| ending(&run.sections[index])), run.kind == Span::Ground);
-            let ends = [Self { road, fills, quantum, from: open(first), to: first }, Self { road, fills, quantum, from: last, to: open(last) }];
-            along(run.sections, fills).chain(ends.into_iter().zip(run.ends).filter_map(|(end, is_end)| is_end.then_some(end)))
-        });
+        let along = move |sections: &'a [Section], fills: bool| {
+            sections.windows(2).map(move |pair| Self { road, fills, quantum, from: cut(&pair[0]), to: cut(&pair[1]) })
+        };
+        let runs = built
+            .runs(|distance| Some(built.span_at(distance)).filter(|span| *span != Span::Tunnel))
+            .into_iter()
+            .flat_map(move |run| {
+                let ([first, last], fills) =
+                    ([0, run.sections.len() - 1].map(|index| ending(&run.sections[index])), run.kind == Span::Ground);
+                let ends = [
+                    Self { road, fills, quantum, from: open(first), to: first },
+                    Self { road, fills, quantum, from: last, to: open(last) },
+                ];
+                along(run.sections, fills)
+                    .chain(ends.into_iter().zip(run.ends).filter_map(|(end, is_end)| is_end.then_some(end)))
+            });
         runs.chain(built.rims.iter().flat_map(move |rim| along(rim, true)))
     }
 
@@ -137,20 +167,26 @@ impl<'a> Stretch<'a> {
         slope * outside + beyond * beyond / straight
     }
 
-    /// All that it can change of ground within these heights.
-    fn reach(&self, ground: HeightRange) -> Bounds {
-        let bed = [self.from, self.to].iter().map(|cut| cut.reach[0].max(cut.reach[1])).fold(0.0, f64::max);
+    /// How far from its centre line it can change ground that is within these heights.
+    fn reach(&self, ground: HeightRange) -> f64 {
+        let bed = DVec2::from(self.from.reach).max(self.to.reach.into()).max_element();
         let spread = |cut: Cut| cut.tilt.abs() * bed + cut.grade.abs() * cut.margin;
         let depth = |cut: Cut| (f64::from(ground.high) - cut.bed).max(cut.bed - f64::from(ground.low)) + spread(cut);
-        let depth = depth(self.from).max(depth(self.to)) / (1.0 - ROUNDING);
+        let depth = depth(self.from).max(depth(self.to));
+        let depth = (depth / (1.0 - ROUNDING)).min(depth + ROUNDING * self.road.width);
         let (straight, slope) = (SLOPE_REACH * self.road.width, self.road.cut_slope.min(self.road.fill_slope));
         let outside = (depth / slope).min(straight + (depth * straight).sqrt());
-        Bounds::of([self.from.center, self.to.center]).grown(bed + outside)
+        bed + self.from.margin + outside
+    }
+
+    fn chord_bounds(&self) -> Bounds {
+        Bounds::of([self.from.center, self.to.center])
     }
 
     /// Whether any of an area lies between the lines of the two sections.
     fn faces(&self, area: Bounds) -> bool {
-        let reaches = |gate: DVec2, center: DVec2| gate.dot(area.center() - center) + gate.abs().dot(area.size()) / 2.0 >= 0.0;
+        let reaches =
+            |gate: DVec2, center: DVec2| gate.dot(area.center() - center) + gate.abs().dot(area.size()) / 2.0 >= 0.0;
         reaches(self.from.gate, self.from.center) && reaches(-self.to.gate, self.to.center)
     }
 
@@ -167,7 +203,7 @@ impl<'a> Stretch<'a> {
         let away = position - (from.center + (to.center - from.center) * share);
         let heading = (from.heading + (to.heading - from.heading) * share).normalize_or(from.heading);
         let local = DVec2::new(heading.dot(away), -heading.perp_dot(away));
-        let [left, right] = [0, 1].map(|side| mix(from.reach[side], to.reach[side]));
+        let (left, right) = (mix(from.reach[0], to.reach[0]), mix(from.reach[1], to.reach[1]));
         let on_bed = local.clamp(DVec2::new(-from.margin, -left), DVec2::new(from.margin, right));
         let bed = mix(from.bed, to.bed) + on_bed.dot(DVec2::new(from.grade, mix(from.tilt, to.tilt)));
         Some(Demand { bed, outside: ((local - on_bed) * DVec2::new(from.steepening, 1.0)).length() })
@@ -191,14 +227,23 @@ fn shape(ground: f64, position: DVec2, near: &[&Stretch]) -> f64 {
             *lowest = lowest.min(demand.bed);
             continue;
         }
-        let [cut, fill] = [stretch.road.cut_slope, stretch.road.fill_slope].map(|slope| stretch.rise(slope, demand.outside));
+        let (cut, fill) = (
+            stretch.rise(stretch.road.cut_slope, demand.outside),
+            stretch.rise(stretch.road.fill_slope, demand.outside),
+        );
+        if (ground - demand.bed).abs() <= (1.0 - ROUNDING) * cut.min(fill) {
+            continue;
+        }
         let rounding = |rise: f64| (ROUNDING * rise).min(ROUNDING * stretch.road.width);
-        let highest = Bound { height: ground - excess(ground - demand.bed - cut, rounding(cut)), outside: demand.outside };
-        let lowest = Bound { height: ground + excess(demand.bed - fill - ground, rounding(fill)), outside: demand.outside };
+        let highest =
+            Bound { height: ground - excess(ground - demand.bed - cut, rounding(cut)), outside: demand.outside };
+        let lowest =
+            Bound { height: ground + excess(demand.bed - fill - ground, rounding(fill)), outside: demand.outside };
         if highest.height < ground && (highest.height, highest.outside) < (ceiling.height, ceiling.outside) {
             ceiling = highest;
         }
-        if stretch.fills && lowest.height > ground && (-lowest.height, lowest.outside) < (-floor.height, floor.outside) {
+        if stretch.fills && lowest.height > ground && (-lowest.height, lowest.outside) < (-floor.height, floor.outside)
+        {
             floor = lowest;
         }
     }
@@ -222,10 +267,12 @@ impl BuiltRoad {
     pub(crate) fn ceilings(&self) -> Ceilings {
         let below = DVec3::Z * 0.5 * CLEARANCE * self.description().width;
         let halves = |pair: &[Section]| {
-            let [[left, right], [next_left, next_right]] = [&pair[0], &pair[1]].map(|section| Side::BOTH.map(|side| section.point(section.offset(side, 0.0))));
+            let [[left, right], [next_left, next_right]] =
+                [&pair[0], &pair[1]].map(|section| Side::BOTH.map(|side| section.point(section.offset(side, 0.0))));
             [[left, right, next_left], [right, next_right, next_left]]
         };
-        let mut triangles: Vec<[DVec3; 3]> = self.paved(|span| span != Span::Tunnel).flat_map(|sections| sections.windows(2).flat_map(halves)).collect();
+        let mut triangles: Vec<[DVec3; 3]> =
+            self.paved(|span| span != Span::Tunnel).flat_map(|sections| sections.windows(2).flat_map(halves)).collect();
         for outline in self.own_junctions().map(Junction::outline) {
             let flat: Vec<DVec2> = outline.iter().map(|corner| corner.truncate()).collect();
             triangles.extend(triangulate(&flat).into_iter().map(|corners| corners.map(|corner| outline[corner])));

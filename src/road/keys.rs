@@ -18,10 +18,14 @@ impl Keys {
     /// Takes at least one key, in order, the first at zero. A loop of `period` gets that one again
     /// at its end. Of keys at one distance, the first counts.
     pub fn new(keys: impl IntoIterator<Item = Key>, period: Option<f64>) -> Self {
-        let mut keys: Vec<Key> = keys.into_iter().filter(|key| period.is_none_or(|period| key.distance < period)).collect();
+        let mut keys: Vec<Key> =
+            keys.into_iter().filter(|key| period.is_none_or(|period| key.distance < period)).collect();
         keys.dedup_by(|later, earlier| later.distance <= earlier.distance);
         keys.extend(period.map(|distance| Key { distance, value: keys[0].value }));
-        let chords: Vec<f64> = keys.windows(2).map(|pair| (pair[1].value - pair[0].value) / (pair[1].distance - pair[0].distance)).collect();
+        let chords: Vec<f64> = keys
+            .windows(2)
+            .map(|pair| (pair[1].value - pair[0].value) / (pair[1].distance - pair[0].distance))
+            .collect();
         let between = |a: f64, b: f64| if a * b > 0.0 { 2.0 * a * b / (a + b) } else { 0.0 };
         let at_ends = if period.is_some() { between(chords[chords.len() - 1], chords[0]) } else { 0.0 };
         let inner = chords.windows(2).map(|pair| between(pair[0], pair[1]));

@@ -2,9 +2,9 @@
 
 use glam::{DVec3, Vec2};
 
-use super::{BuiltRoad, Junction, Span};
 use super::alignment::eased_curvature;
 use super::sections::{Section, Side};
+use super::{BuiltRoad, Junction, Span};
 use crate::MapFrame;
 use crate::blend::smoothstep;
 use crate::surface::{MeshData, triangulate};
@@ -61,7 +61,9 @@ impl BuiltRoad {
                 self.own_junctions().for_each(|junction| self.add_junction(&mut mesh, frame, junction, RIM_BAND));
             }
             RoadPart::Shoulders => {
-                let sides = self.paved(|span| span == Span::Ground).flat_map(|sections| Side::BOTH.map(|side| (sections, side)));
+                let sides = self
+                    .paved(|span| span == Span::Ground)
+                    .flat_map(|sections| Side::BOTH.map(|side| (sections, side)));
                 for (sections, side) in sides.chain(self.rims.iter().map(|rim| (&rim[..], Side::Right))) {
                     strip(&mut mesh, frame, sections, side, |section| self.shoulder(section, side));
                 }
@@ -85,7 +87,9 @@ impl BuiltRoad {
 
     /// The runs of sections, in spans of some kinds, whose surface no junction replaces.
     pub(super) fn paved(&self, wanted: impl Fn(Span) -> bool) -> impl Iterator<Item = &[Section]> {
-        self.runs(|distance| (wanted(self.span_at(distance)) && self.junction_at(distance).is_none()).then_some(())).into_iter().map(|run| run.sections)
+        self.runs(|distance| (wanted(self.span_at(distance)) && self.junction_at(distance).is_none()).then_some(()))
+            .into_iter()
+            .map(|run| run.sections)
     }
 
     pub(super) fn own_junctions(&self) -> impl Iterator<Item = &Junction> {
@@ -96,7 +100,13 @@ impl BuiltRoad {
     fn add_junction(&self, mesh: &mut MeshData, frame: MapFrame, junction: &Junction, band: f64) {
         let (inset, up, start) = (band * self.description().width, junction.normal(), mesh.uvs.len());
         for rim in junction.rims.iter().filter(|_| band > 0.0) {
-            strip(mesh, frame, rim, Side::Right, |section| [(-inset, 1.0 - band), (0.0, 1.0)].map(|(offset, u)| Rib { position: section.point(offset), normal: up, u }));
+            strip(mesh, frame, rim, Side::Right, |section| {
+                [(-inset, 1.0 - band), (0.0, 1.0)].map(|(offset, u)| Rib {
+                    position: section.point(offset),
+                    normal: up,
+                    u,
+                })
+            });
         }
         let (outline, first) = (junction.outline_within(inset), mesh.positions.len());
         outline.iter().for_each(|corner| mesh.push(frame, *corner, up, Vec2::new(1.0 - band as f32, 0.0)));
@@ -109,16 +119,26 @@ impl BuiltRoad {
     fn shoulder(&self, section: &Section, side: Side) -> [Rib; 3] {
         let (width, shoulder, up) = (self.description().width, self.description().shoulder_width(), section.pose.up);
         let depth = section.drop[side as usize] + FOOTING * width;
-        let [edge, brink, foot] = [0.0, shoulder, shoulder + (2.0 * depth).min(FOOT_REACH * width)].map(|beyond| section.point(section.offset(side, beyond)));
+        let [edge, brink, foot] = [0.0, shoulder, shoulder + (2.0 * depth).min(FOOT_REACH * width)]
+            .map(|beyond| section.point(section.offset(side, beyond)));
         let outward = (up + 0.4 * side.sign() * section.pose.right).normalize();
-        [Rib { position: edge, normal: up, u: 0.0 }, Rib { position: brink, normal: up, u: 1.0 }, Rib { position: foot.with_z(brink.z - depth), normal: outward, u: 2.0 }]
+        [
+            Rib { position: edge, normal: up, u: 0.0 },
+            Rib { position: brink, normal: up, u: 1.0 },
+            Rib { position: foot.with_z(brink.z - depth), normal: outward, u: 2.0 },
+        ]
     }
 
     fn add_kerbs(&self, mesh: &mut MeshData, frame: MapFrame) {
         let width = self.description().width;
         let size = |section: &Section| {
-            let sharpness = eased_curvature(self.plan(), section.pose.distance, 2.0 * width).abs() * KERB_RADIUS * width;
-            let clear = self.passages.iter().map(|passage| self.alignment.outside(&passage.stretch, section.pose.distance)).fold(width, f64::min);
+            let sharpness =
+                eased_curvature(self.plan(), section.pose.distance, 2.0 * width).abs() * KERB_RADIUS * width;
+            let clear = self
+                .passages
+                .iter()
+                .map(|passage| self.alignment.outside(&passage.stretch, section.pose.distance))
+                .fold(width, f64::min);
             smoothstep(1.0, 1.25, sharpness) * smoothstep(0.5 * width, width, clear) * width
         };
         let mut start = 0;
@@ -136,18 +156,32 @@ impl BuiltRoad {
 
 fn surface(section: &Section) -> [Rib; 3] {
     let widths = section.pose.widths;
-    let rib = |offset| Rib { position: section.point(offset), normal: section.pose.up, u: (offset + widths.left) / widths.total() };
+    let rib = |offset| Rib {
+        position: section.point(offset),
+        normal: section.pose.up,
+        u: (offset + widths.left) / widths.total(),
+    };
     [section.offset(Side::Left, 0.0), 0.0, section.offset(Side::Right, 0.0)].map(rib)
 }
 
 fn kerb(section: &Section, side: Side, size: f64) -> [Rib; 3] {
     let up = section.pose.up;
-    let rib = |(u, rise): (f64, f64)| Rib { position: section.point(section.offset(side, u * KERB_WIDTH * size)) + up * (rise * KERB_HEIGHT * size), normal: up, u };
+    let rib = |(u, rise): (f64, f64)| Rib {
+        position: section.point(section.offset(side, u * KERB_WIDTH * size)) + up * (rise * KERB_HEIGHT * size),
+        normal: up,
+        u,
+    };
     [(0.0, 0.0), (0.7, 1.0), (1.0, 0.1)].map(rib)
 }
 
 /// Adds a strip whose ribs run towards `side`.
-fn strip<const RIBS: usize>(mesh: &mut MeshData, frame: MapFrame, sections: &[Section], side: Side, ribs: impl Fn(&Section) -> [Rib; RIBS]) {
+fn strip<const RIBS: usize>(
+    mesh: &mut MeshData,
+    frame: MapFrame,
+    sections: &[Section],
+    side: Side,
+    ribs: impl Fn(&Section) -> [Rib; RIBS],
+) {
     let first = mesh.positions.len();
     for section in sections {
         let mut ribs = ribs(section);

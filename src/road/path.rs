@@ -121,22 +121,42 @@ impl OffsetPath {
         check::not_negative("the path's height", self.height)?;
         let own = self.curve.as_ref().map(|curve| PhSpline::through(&curve.points, curve.closed)).transpose()?;
         let road = road.filter(|_| own.is_none());
-        let plan = own.as_ref().or(road.map(BuiltRoad::plan)).ok_or(Error::Unsolvable("an offset path needs a road or a curve of its own"))?;
+        let plan = own
+            .as_ref()
+            .or(road.map(BuiltRoad::plan))
+            .ok_or(Error::Unsolvable("an offset path needs a road or a curve of its own"))?;
         let lift = |point: OffsetPoint| point.position.extend(self.height_at(point, road, ground));
         // Short enough to follow the ground's triangles and the road's crests.
-        let longest = [ground.map(|ground| ground.grid().spacing().min_element() / 2.0), road.map(|road| road.description().width / 2.0)];
-        let longest = longest.into_iter().flatten().fold(f64::INFINITY, f64::min).max(2.0 * plan.length() / limits::FLATTENED_POINTS as f64);
-        let is_clear = |point: &OffsetPoint| road.filter(|_| self.gaps).is_none_or(|road| !self.blocks_a_turning(road, point.distance) && !self.is_off_a_span(road, point.distance));
+        let longest = [
+            ground.map(|ground| ground.grid().spacing().min_element() / 2.0),
+            road.map(|road| road.description().width / 2.0),
+        ];
+        let longest = longest
+            .into_iter()
+            .flatten()
+            .fold(f64::INFINITY, f64::min)
+            .max(2.0 * plan.length() / limits::FLATTENED_POINTS as f64);
+        let is_clear = |point: &OffsetPoint| {
+            road.filter(|_| self.gaps).is_none_or(|road| {
+                !self.blocks_a_turning(road, point.distance) && !self.is_off_a_span(road, point.distance)
+            })
+        };
         let drape = |part: TrimmedOffset| {
             let points: Vec<OffsetPoint> = divided(&part.points, longest, plan).collect();
             let clear = points.split(|point| !is_clear(point)).filter(|run| run.len() > 1);
-            clear.map(|run| DrapedPath { points: run.iter().copied().map(lift).collect(), closed: part.closed && run.len() == points.len() }).collect::<Vec<_>>()
+            clear
+                .map(|run| DrapedPath {
+                    points: run.iter().copied().map(lift).collect(),
+                    closed: part.closed && run.len() == points.len(),
+                })
+                .collect::<Vec<_>>()
         };
         Ok(plan.trimmed_offset(self.offset, self.join, TOLERANCE * self.width)?.into_iter().flat_map(drape).collect())
     }
 
     fn is_off_a_span(&self, road: &BuiltRoad, distance: f64) -> bool {
-        road.span_at(distance) != Span::Ground && self.offset.abs() > self.side().of(road.alignment.widths(distance)) + road.description().shoulder_width()
+        road.span_at(distance) != Span::Ground
+            && self.offset.abs() > self.side().of(road.alignment.widths(distance)) + road.description().shoulder_width()
     }
 
     fn side(&self) -> Side {
@@ -147,7 +167,11 @@ impl OffsetPath {
     fn blocks_a_turning(&self, road: &BuiltRoad, distance: f64) -> bool {
         road.junction_at(distance).is_some_and(|junction| {
             let (pose, side) = (road.pose_at(distance, Lane::Center), self.side());
-            let reach = junction.outline().into_iter().map(|corner| side.sign() * road.plan().nearest(corner.truncate()).offset).fold(0.0, f64::max);
+            let reach = junction
+                .outline()
+                .into_iter()
+                .map(|corner| side.sign() * road.plan().nearest(corner.truncate()).offset)
+                .fold(0.0, f64::max);
             self.offset.abs() >= side.of(pose.widths) && reach > 1.2 * side.of(pose.widths)
         })
     }
@@ -177,7 +201,12 @@ impl OffsetPath {
                 let right = part.right_at(index);
                 let normal = (right.normalize_or(DVec2::X) * facing.x).extend(facing.y);
                 for (u, corner) in face.iter().enumerate() {
-                    mesh.push(frame, *point + (right * corner.x).extend(corner.y), normal, Vec2::new(u as f32, along as f32));
+                    mesh.push(
+                        frame,
+                        *point + (right * corner.x).extend(corner.y),
+                        normal,
+                        Vec2::new(u as f32, along as f32),
+                    );
                 }
             }
             mesh.join_sections(first, 2);

@@ -56,8 +56,16 @@ pub struct Route {
 #[derive(Clone, Debug)]
 enum Part {
     /// Between two distances, which on a loop may lie past its ends.
-    Along { leg: Leg<Arc<BuiltRoad>>, from: f64, to: f64 },
-    Turn { curve: PhQuintic, ends: Box<[RoadPose; 2]>, up: DVec3 },
+    Along {
+        leg: Leg<Arc<BuiltRoad>>,
+        from: f64,
+        to: f64,
+    },
+    Turn {
+        curve: PhQuintic,
+        ends: Box<[RoadPose; 2]>,
+        up: DVec3,
+    },
 }
 
 /// The length travelled at a share of the way through a part.
@@ -76,12 +84,17 @@ impl Route {
         let mut parts = Vec::new();
         let mut from = if legs[0].backwards { legs[0].road.plan_length() } else { 0.0 };
         for (index, pair) in legs.windows(2).enumerate() {
-            let (junction, to, next) = turn_between(&pair[0], from, &pair[1]).ok_or(Error::NoTurn { leg: index + 1 })?;
+            let (junction, to, next) =
+                turn_between(&pair[0], from, &pair[1]).ok_or(Error::NoTurn { leg: index + 1 })?;
             let ends = [pair[0].pose_at(to), pair[1].pose_at(next)];
             let [start, end] = ends.map(|pose| pose.position.truncate());
             let [leaving, arriving] = ends.map(|pose| pose.forward.truncate().normalize() * 1.15 * start.distance(end));
             parts.push(Part::Along { leg: pair[0].clone(), from, to });
-            parts.push(Part::Turn { curve: PhQuintic::hermite(start, leaving, end, arriving)?, ends: Box::new(ends), up: junction.normal() });
+            parts.push(Part::Turn {
+                curve: PhQuintic::hermite(start, leaving, end, arriving)?,
+                ends: Box::new(ends),
+                up: junction.normal(),
+            });
             from = next;
         }
         let last = &legs[legs.len() - 1];
@@ -104,12 +117,18 @@ impl Route {
     /// The place after this length of travel, facing the way of travel. Past an end, it wraps round a
     /// loop and otherwise stops. The pose's `distance` is along whichever road it is on.
     pub fn pose_at(&self, travelled: f64) -> RoadPose {
-        let travelled = if self.closed && travelled.is_finite() { travelled.rem_euclid(self.length()) } else { travelled.max(0.0).min(self.length()) };
+        let travelled = if self.closed && travelled.is_finite() {
+            travelled.rem_euclid(self.length())
+        } else {
+            travelled.max(0.0).min(self.length())
+        };
         let after = self.marks[1..self.marks.len() - 1].partition_point(|mark| mark.travelled <= travelled) + 1;
         let (from, to) = (self.marks[after - 1], self.marks[after]);
         let (part, first) = (&self.parts[to.part], if from.part == to.part { from.share } else { 0.0 });
         let rate = (to.share - first) / (to.travelled - from.travelled).max(f64::MIN_POSITIVE);
-        let corrected = |share: f64| (share + (travelled - from.travelled - part.length_between(first, share)) * rate).clamp(first, to.share);
+        let corrected = |share: f64| {
+            (share + (travelled - from.travelled - part.length_between(first, share)) * rate).clamp(first, to.share)
+        };
         part.pose_at(corrected(corrected(corrected((first + (travelled - from.travelled) * rate).min(to.share)))))
     }
 
@@ -130,7 +149,8 @@ impl BuiltRoad {
         let has_room = |pose: &RoadPose| {
             let offset = (pose.position - self.pose_at(pose.distance, Lane::Center).position).dot(pose.right);
             let beyond = (offset - pose.widths.right).max(-offset - pose.widths.left);
-            let is_on_a_ledge = self.span_at(pose.distance) != Span::Ground && beyond > self.description().shoulder_width();
+            let is_on_a_ledge =
+                self.span_at(pose.distance) != Span::Ground && beyond > self.description().shoulder_width();
             beyond < -1e-9 || !(is_on_a_ledge || self.junction_at(pose.distance).is_some())
         };
         Ok(Route::new(&[Leg::new(self.clone(), lane)])?.spaced(spacing)?.filter(has_room).collect())
@@ -144,21 +164,41 @@ impl Leg<Arc<BuiltRoad>> {
 
     fn pose_at(&self, distance: f64) -> RoadPose {
         let (pose, sign) = (self.road.pose_at(distance, self.lane), self.sign());
-        let widths = if self.backwards { super::Widths { left: pose.widths.right, right: pose.widths.left } } else { pose.widths };
-        RoadPose { forward: sign * pose.forward, right: sign * pose.right, curvature: sign * pose.curvature, grade: sign * pose.grade, bank: sign * pose.bank, widths, ..pose }
+        let widths = if self.backwards {
+            super::Widths { left: pose.widths.right, right: pose.widths.left }
+        } else {
+            pose.widths
+        };
+        RoadPose {
+            forward: sign * pose.forward,
+            right: sign * pose.right,
+            curvature: sign * pose.curvature,
+            grade: sign * pose.grade,
+            bank: sign * pose.bank,
+            widths,
+            ..pose
+        }
     }
 }
 
 /// The first junction past `from` that leads into `next`, with the distances at which the one leg ends
 /// and the other begins.
-fn turn_between<'a>(leg: &'a Leg<Arc<BuiltRoad>>, from: f64, next: &Leg<Arc<BuiltRoad>>) -> Option<(&'a Junction, f64, f64)> {
+fn turn_between<'a>(
+    leg: &'a Leg<Arc<BuiltRoad>>,
+    from: f64,
+    next: &Leg<Arc<BuiltRoad>>,
+) -> Option<(&'a Junction, f64, f64)> {
     let ahead = |arm: &Arm| {
         let ahead = leg.sign() * (arm.distance - from);
         if leg.road.plan().is_closed() { ahead.rem_euclid(leg.road.plan_length()) } else { ahead }
     };
-    let shared = leg.road.junctions().filter(|junction| next.road.junctions().any(|other| Arc::ptr_eq(junction, other)));
+    let shared =
+        leg.road.junctions().filter(|junction| next.road.junctions().any(|other| Arc::ptr_eq(junction, other)));
     let turns = shared.flat_map(|junction| {
-        let entries = junction.arms().iter().filter(|arm| arm.road == leg.road.number && arm.backwards != leg.backwards && ahead(arm) >= 0.0);
+        let entries = junction
+            .arms()
+            .iter()
+            .filter(|arm| arm.road == leg.road.number && arm.backwards != leg.backwards && ahead(arm) >= 0.0);
         let exit = junction.arms().iter().find(|arm| arm.road == next.road.number && arm.backwards == next.backwards);
         entries.filter_map(move |entry| Some((&**junction, ahead(entry), exit?.distance)))
     });
@@ -172,10 +212,21 @@ impl Part {
             Self::Turn { curve, ends, up } => {
                 let (t, [start, end]) = (curve.parameter_at(share * curve.length()), **ends);
                 let on_plane = |from: DVec3| from.z - up.truncate().dot(curve.point(t) - from.truncate()) / up.z;
-                let (tangent, height) = (curve.tangent(t), crate::blend::lerp(on_plane(start.position), on_plane(end.position), share));
-                let [forward, right] = [tangent, -tangent.perp()].map(|direction| direction.extend(-up.truncate().dot(direction) / up.z));
+                let (tangent, height) =
+                    (curve.tangent(t), crate::blend::lerp(on_plane(start.position), on_plane(end.position), share));
+                let [forward, right] =
+                    [tangent, -tangent.perp()].map(|direction| direction.extend(-up.truncate().dot(direction) / up.z));
                 let (position, grade, right) = (curve.point(t).extend(height), forward.z, right.normalize());
-                RoadPose { position, forward: forward.normalize(), right, up: *up, curvature: curve.curvature(t), grade, bank: libm::asin(right.z), ..start }
+                RoadPose {
+                    position,
+                    forward: forward.normalize(),
+                    right,
+                    up: *up,
+                    curvature: curve.curvature(t),
+                    grade,
+                    bank: libm::asin(right.z),
+                    ..start
+                }
             }
         }
     }
@@ -191,12 +242,18 @@ fn measure(parts: &[Part]) -> Vec<Mark> {
     let mut marks = vec![Mark { travelled: 0.0, part: 0, share: 0.0 }];
     for (index, part) in parts.iter().enumerate() {
         let steps = match part {
-            Part::Along { leg, from, to } => ((to - from).abs() / (STEP * leg.road.description().width)).ceil().max(1.0),
+            Part::Along { leg, from, to } => {
+                ((to - from).abs() / (STEP * leg.road.description().width)).ceil().max(1.0)
+            }
             Part::Turn { .. } => 16.0,
         };
         for step in 1..=steps as usize {
             let [before, share] = [step - 1, step].map(|step| step as f64 / steps);
-            marks.push(Mark { travelled: marks[marks.len() - 1].travelled + part.length_between(before, share), part: index, share });
+            marks.push(Mark {
+                travelled: marks[marks.len() - 1].travelled + part.length_between(before, share),
+                part: index,
+                share,
+            });
         }
     }
     marks

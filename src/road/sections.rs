@@ -80,9 +80,14 @@ impl Section {
 
 /// Refuses a road that turns so often that its sections would not fit a mesh.
 pub(super) fn check_count(plan: &PhSpline, knots: usize) -> Result<()> {
-    let turning = |curve: &PhQuintic| [0.0, 1.0].map(|end| curve.tangent(end).distance(curve.tangent(0.5))).iter().sum::<f64>();
+    let turning =
+        |curve: &PhQuintic| [0.0, 1.0].map(|end| curve.tangent(end).distance(curve.tangent(0.5))).iter().sum::<f64>();
     let turned = plan.segments().iter().map(turning).sum::<f64>() + std::f64::consts::PI * plan.corners().len() as f64;
-    check::at_most("cross-sections of a road", knots + (2.0 * turned / LARGEST_TURN) as usize, limits::MESH_TRIANGLES / 4)
+    check::at_most(
+        "cross-sections of a road",
+        knots + (2.0 * turned / LARGEST_TURN) as usize,
+        limits::MESH_TRIANGLES / 4,
+    )
 }
 
 /// From the start to the end, which on a closed road is the start again. There is one at each of `mouths`.
@@ -93,7 +98,14 @@ pub(super) fn sections(road: &Road, alignment: &Alignment, mouths: &[f64]) -> Ve
         .par_windows(2)
         .map(|pair| {
             let mut sections = Vec::new();
-            halve(&Section::new(alignment, pair[0].leaving), &Section::new(alignment, pair[1].arriving), &at, road.width, 0, &mut sections);
+            halve(
+                &Section::new(alignment, pair[0].leaving),
+                &Section::new(alignment, pair[1].arriving),
+                &at,
+                road.width,
+                0,
+                &mut sections,
+            );
             fan(alignment, &pair[1], &mut sections);
             sections
         })
@@ -102,7 +114,11 @@ pub(super) fn sections(road: &Road, alignment: &Alignment, mouths: &[f64]) -> Ve
     sections.extend(stretches.into_iter().flatten());
     if alignment.plan.is_closed() {
         let last = sections.len() - 1;
-        sections[last] = Section { pose: RoadPose { distance: alignment.plan.length(), ..sections[0].pose }, room: sections[last].room, ..sections[0] };
+        sections[last] = Section {
+            pose: RoadPose { distance: alignment.plan.length(), ..sections[0].pose },
+            room: sections[last].room,
+            ..sections[0]
+        };
     }
     fit_into_bends(road, alignment, &sections)
 }
@@ -116,17 +132,32 @@ struct Mark {
 fn marks(alignment: &Alignment, mouths: &[f64], sliver: f64) -> Vec<Mark> {
     let plan = &alignment.plan;
     let corners = plan.corners();
-    let at_corner = |distance: &f64| corners.binary_search_by(|[arriving, _]| arriving.distance.total_cmp(distance)).is_ok();
+    let at_corner =
+        |distance: &f64| corners.binary_search_by(|[arriving, _]| arriving.distance.total_cmp(distance)).is_ok();
     let is_inner = |distance: &&f64| **distance > 0.0 && **distance < plan.length();
-    let knots = alignment.knots.iter().filter(|knot| !is_inner(knot) || mouths.iter().all(|mouth| (mouth - *knot).abs() > sliver));
-    let smooth = knots.chain(mouths.iter().filter(is_inner)).filter(|distance| !at_corner(distance)).map(|distance| [plan.at(*distance); 2]);
-    let mut marks: Vec<Mark> = smooth.chain(corners.iter().copied()).map(|[arriving, leaving]| Mark { arriving, leaving }).collect();
+    let knots = alignment
+        .knots
+        .iter()
+        .filter(|knot| !is_inner(knot) || mouths.iter().all(|mouth| (mouth - *knot).abs() > sliver));
+    let smooth = knots
+        .chain(mouths.iter().filter(is_inner))
+        .filter(|distance| !at_corner(distance))
+        .map(|distance| [plan.at(*distance); 2]);
+    let mut marks: Vec<Mark> =
+        smooth.chain(corners.iter().copied()).map(|[arriving, leaving]| Mark { arriving, leaving }).collect();
     marks.sort_by(|a, b| a.arriving.distance.total_cmp(&b.arriving.distance));
     marks
 }
 
 /// Adds the sections after `from`, up to and including `to`.
-fn halve(from: &Section, to: &Section, at: &impl Fn(f64) -> Section, width: f64, depth: u32, sections: &mut Vec<Section>) {
+fn halve(
+    from: &Section,
+    to: &Section,
+    at: &impl Fn(f64) -> Section,
+    width: f64,
+    depth: u32,
+    sections: &mut Vec<Section>,
+) {
     let middle = at((from.pose.distance + to.pose.distance) / 2.0);
     let stray = |side: Side| {
         let [from, middle, to] = [from, &middle, to].map(|section| section.point(section.offset(side, 0.0)));

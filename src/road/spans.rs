@@ -54,30 +54,53 @@ pub(super) fn marked_at(road: &Road, alignment: &Alignment, distance: f64) -> Op
 }
 
 /// One for each interval between the profile's knots. Of two claims, the later counts.
-pub(super) fn choose(road: &Road, alignment: &Alignment, terrain: Option<&BuiltTerrain>, claims: &[Claim]) -> Vec<Span> {
+pub(super) fn choose(
+    road: &Road,
+    alignment: &Alignment,
+    terrain: Option<&BuiltTerrain>,
+    claims: &[Claim],
+) -> Vec<Span> {
     let intervals: Vec<&[f64]> = alignment.knots.windows(2).collect();
     let middle = |interval: &[f64]| interval[0].midpoint(interval[1]);
     let claimed = |interval: &[f64]| {
-        let covers = |claim: &&Claim| alignment.outside(&claim.stretch, middle(interval)) < (interval[1] - interval[0]) / 2.0;
+        let covers =
+            |claim: &&Claim| alignment.outside(&claim.stretch, middle(interval)) < (interval[1] - interval[0]) / 2.0;
         claims.iter().rev().find(covers).map(|claim| claim.span)
     };
-    let mut spans: Vec<Option<Span>> = intervals.iter().map(|interval| marked_at(road, alignment, middle(interval)).or_else(|| claimed(interval))).collect();
+    let mut spans: Vec<Option<Span>> = intervals
+        .iter()
+        .map(|interval| marked_at(road, alignment, middle(interval)).or_else(|| claimed(interval)))
+        .collect();
 
     if let Some(terrain) = terrain.filter(|_| road.earthworks) {
         let water = terrain.description().water.map_or(f64::NEG_INFINITY, |water| water.level);
         // The least and the most that the ground lies above the road, across its width.
         let cover = |interval: &&[f64]| {
             let (place, height) = (alignment.plan.at(middle(interval)), alignment.profile.at(middle(interval)).height);
-            let ground = [-0.5, 0.0, 0.5].map(|share| terrain.heights().height_at(place.offset(share * road.width)).unwrap_or(height));
-            let (low, high) = (ground.into_iter().fold(f64::INFINITY, f64::min), ground.into_iter().fold(f64::NEG_INFINITY, f64::max));
+            let ground = [-0.5, 0.0, 0.5]
+                .map(|share| terrain.heights().height_at(place.offset(share * road.width)).unwrap_or(height));
+            let (low, high) = (
+                ground.into_iter().fold(f64::INFINITY, f64::min),
+                ground.into_iter().fold(f64::NEG_INFINITY, f64::max),
+            );
             [low - height, if high < water { -f64::MAX } else { high - height }]
         };
         let covers: Vec<[f64; 2]> = intervals.iter().map(cover).collect();
         let fills = covers.iter().map(|[_, most]| -most).collect();
         let cuts = covers.iter().map(|[least, _]| *least).collect();
         for rule in [
-            Rule { span: Span::Bridge, depths: fills, starts_at: road.bridge_depth.unwrap_or(BRIDGE_DEPTH * road.width), ends_at: ABUTMENT_DEPTH * road.width },
-            Rule { span: Span::Tunnel, depths: cuts, starts_at: road.tunnel_depth.unwrap_or(TUNNEL_DEPTH * road.width), ends_at: PORTAL_DEPTH * road.width },
+            Rule {
+                span: Span::Bridge,
+                depths: fills,
+                starts_at: road.bridge_depth.unwrap_or(BRIDGE_DEPTH * road.width),
+                ends_at: ABUTMENT_DEPTH * road.width,
+            },
+            Rule {
+                span: Span::Tunnel,
+                depths: cuts,
+                starts_at: road.tunnel_depth.unwrap_or(TUNNEL_DEPTH * road.width),
+                ends_at: PORTAL_DEPTH * road.width,
+            },
         ] {
             rule.apply(&mut spans, &intervals, alignment.plan.is_closed(), SHORTEST * road.width);
         }
@@ -100,9 +123,18 @@ impl Rule {
         let order: Vec<usize> = (start..spans.len()).chain(0..start).collect();
         let length = |run: &[usize]| run.iter().map(|index| intervals[*index][1] - intervals[*index][0]).sum::<f64>();
         let runs: Vec<&[usize]> = order.chunk_by(|a, b| is_deep(a) == is_deep(b)).collect();
-        let is_chosen = |run: &&[usize]| is_deep(&run[0]) && length(run) >= shortest && run.iter().any(|index| self.depths[*index] > self.starts_at);
+        let is_chosen = |run: &&[usize]| {
+            is_deep(&run[0]) && length(run) >= shortest && run.iter().any(|index| self.depths[*index] > self.starts_at)
+        };
         let is_gap = |three: &&[&[usize]]| is_chosen(&three[0]) && is_chosen(&three[2]) && length(three[1]) < shortest;
-        let chosen: Vec<usize> = runs.iter().copied().filter(is_chosen).chain(runs.windows(3).filter(is_gap).map(|three| three[1])).flatten().copied().collect();
+        let chosen: Vec<usize> = runs
+            .iter()
+            .copied()
+            .filter(is_chosen)
+            .chain(runs.windows(3).filter(is_gap).map(|three| three[1]))
+            .flatten()
+            .copied()
+            .collect();
         chosen.into_iter().for_each(|index| _ = spans[index].get_or_insert(self.span));
     }
 }

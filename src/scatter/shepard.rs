@@ -59,7 +59,11 @@ impl Shepard {
 
     pub(super) fn fit(&self, samples: &Samples) -> Result<Global> {
         check_power(self.power)?;
-        check::at_most("samples for global Shepard (local Shepard takes more)", samples.points().len(), limits::SHEPARD_SAMPLES)?;
+        check::at_most(
+            "samples for global Shepard (local Shepard takes more)",
+            samples.points().len(),
+            limits::SHEPARD_SAMPLES,
+        )?;
         Ok(Global { samples: samples.clone(), power: self.power })
     }
 }
@@ -104,7 +108,8 @@ struct Closest {
 
 impl Closest {
     fn to(position: DVec2, samples: &Samples) -> Self {
-        let entry = position.length_squared().is_finite().then(|| samples.tree().nearest_neighbor(&position.into())).flatten();
+        let entry =
+            position.length_squared().is_finite().then(|| samples.tree().nearest_neighbor(&position.into())).flatten();
         let point = samples.points()[entry.map_or(0, |entry| entry.data)];
         Self { distance: point.truncate().distance(position), height: point.z }
     }

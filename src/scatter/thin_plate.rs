@@ -74,7 +74,9 @@ impl ThinPlate {
             (false, false) => 0.0,
         });
         let heights = DVector::from_fn(size, |row, _| points.get(row).map_or(0.0, |point| point.z - mean));
-        let solves = |solution: &DVector<f64>| (&system * solution - &heights).iter().all(|miss| miss.abs() <= MAX_RESIDUAL * heights.amax());
+        let solves = |solution: &DVector<f64>| {
+            (&system * solution - &heights).iter().all(|miss| miss.abs() <= MAX_RESIDUAL * heights.amax())
+        };
         let solution = system.clone().lu().solve(&heights).filter(solves).ok_or(Error::Unsolvable(
             "no thin plate passes through these samples: some nearly coincide but differ in height; add smoothing",
         ))?;

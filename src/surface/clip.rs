@@ -35,10 +35,18 @@ struct Vertex {
 impl Bore {
     /// The volume between two like convex outlines that each run clockwise, seen from the first.
     pub fn between(from: &[DVec3], to: &[DVec3]) -> Self {
-        let plane = |point: DVec3, inward: DVec3| inward.normalize_or_zero().extend(-inward.normalize_or_zero().dot(point));
+        let plane =
+            |point: DVec3, inward: DVec3| inward.normalize_or_zero().extend(-inward.normalize_or_zero().dot(point));
         let next = |corner: usize| (corner + 1) % from.len();
-        let wall = |corner: usize| plane(from[corner].midpoint(to[next(corner)]), (to[corner] - from[next(corner)]).cross(to[next(corner)] - from[corner]));
-        let end = |outline: &[DVec3], sign: f64| plane(outline[0], sign * (outline[1] - outline[0]).cross(outline[2] - outline[0]));
+        let wall = |corner: usize| {
+            plane(
+                from[corner].midpoint(to[next(corner)]),
+                (to[corner] - from[next(corner)]).cross(to[next(corner)] - from[corner]),
+            )
+        };
+        let end = |outline: &[DVec3], sign: f64| {
+            plane(outline[0], sign * (outline[1] - outline[0]).cross(outline[2] - outline[0]))
+        };
         let corners = || from.iter().chain(to).copied();
         Self {
             planes: (0..from.len()).map(wall).chain([end(from, 1.0), end(to, -1.0)]).collect(),
@@ -58,7 +66,9 @@ impl Bore {
     }
 
     pub fn contains(&self, point: DVec3) -> bool {
-        point.cmpge(self.min).all() && point.cmple(self.max).all() && self.planes.iter().all(|plane| plane.dot(point.extend(1.0)) >= 0.0)
+        point.cmpge(self.min).all()
+            && point.cmple(self.max).all()
+            && self.planes.iter().all(|plane| plane.dot(point.extend(1.0)) >= 0.0)
     }
 
     /// What is left of a polygon, or `None` if that is all of it.
@@ -71,7 +81,10 @@ impl Bore {
         let (mut inside, mut remains) = (polygon.to_vec(), Vec::new());
         for plane in &self.planes {
             let depth = |vertex: &Vertex| plane.dot(vertex.position.extend(1.0));
-            remains.extend(Some(clipped(&inside, |vertex| -depth(vertex), between)).filter(|outside| outside.len() > 2 && plane.truncate() != DVec3::ZERO));
+            remains.extend(
+                Some(clipped(&inside, |vertex| -depth(vertex), between))
+                    .filter(|outside| outside.len() > 2 && plane.truncate() != DVec3::ZERO),
+            );
             inside = clipped(&inside, depth, between);
         }
         (inside.len() > 2).then_some(remains)
@@ -81,7 +94,8 @@ impl Bore {
 impl MeshData {
     /// Removes what lies in any of the bores. Whether there was any.
     pub(crate) fn bore(&mut self, bores: &[&Bore], frame: MapFrame) -> bool {
-        let (low, high) = bores.iter().fold((DVec3::MAX, DVec3::MIN), |(low, high), bore| (low.min(bore.min), high.max(bore.max)));
+        let (low, high) =
+            bores.iter().fold((DVec3::MAX, DVec3::MIN), |(low, high), bore| (low.min(bore.min), high.max(bore.max)));
         let mut any = false;
         for triangle in if bores.is_empty() { Vec::new() } else { std::mem::take(&mut self.triangles) } {
             let corners = triangle.map(|corner| corner as usize).map(|corner| Vertex {
@@ -95,7 +109,12 @@ impl MeshData {
             for bore in bores.iter().take_while(|_| reaches(low, high)).filter(|bore| reaches(bore.min, bore.max)) {
                 left = match left {
                     None => bore.remains_of(&corners),
-                    Some(polygons) => Some(polygons.into_iter().flat_map(|polygon| bore.remains_of(&polygon).unwrap_or_else(|| vec![polygon])).collect()),
+                    Some(polygons) => Some(
+                        polygons
+                            .into_iter()
+                            .flat_map(|polygon| bore.remains_of(&polygon).unwrap_or_else(|| vec![polygon]))
+                            .collect(),
+                    ),
                 };
             }
             any |= left.is_some();

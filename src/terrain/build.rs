@@ -45,12 +45,15 @@ impl Terrain {
     pub fn rebuild(&self, earlier: Option<&BuiltTerrain>, cancel: &Cancel) -> Result<BuiltTerrain> {
         self.check_extras()?;
         let earlier = earlier.filter(|earlier| self.has_source_of(&earlier.description));
-        if let Some(earlier) = earlier.filter(|earlier| (&earlier.description.layers, earlier.description.exact) == (&self.layers, self.exact)) {
+        if let Some(earlier) = earlier
+            .filter(|earlier| (&earlier.description.layers, earlier.description.exact) == (&self.layers, self.exact))
+        {
             return Ok(BuiltTerrain { description: self.clone(), ..earlier.clone() });
         }
         let (source, relief, mut stages) = match earlier {
             Some(earlier) => {
-                let shared = self.layers.iter().zip(&earlier.description.layers).take_while(|(own, other)| own == other).count();
+                let shared =
+                    self.layers.iter().zip(&earlier.description.layers).take_while(|(own, other)| own == other).count();
                 let stages = earlier.stages.iter().filter(|stage| stage.layers <= shared).cloned().collect();
                 (earlier.source.clone(), earlier.relief, stages)
             }
@@ -83,18 +86,26 @@ impl Terrain {
         check::point("the terrain's origin", self.origin.unwrap_or_default())?;
         check::finite("the water level", self.water.map_or(0.0, |water| water.level))?;
         self.look.check()?;
-        self.layers.iter().enumerate().try_for_each(|(index, layer)| layer.check().map_err(|error| error.within(format_args!("layer {index}"))))
+        self.layers
+            .iter()
+            .enumerate()
+            .try_for_each(|(index, layer)| layer.check().map_err(|error| error.within(format_args!("layer {index}"))))
     }
 
     fn has_source_of(&self, other: &Self) -> bool {
-        (self.size, self.center, self.resolution, self.seed) == (other.size, other.center, other.resolution, other.seed) && self.source == other.source
+        (self.size, self.center, self.resolution, self.seed) == (other.size, other.center, other.resolution, other.seed)
+            && self.source == other.source
     }
 
     fn meet_pins(&self, land: &mut Land, pins: &[DVec3]) -> Missed {
         // A pin that an unpinned layer may have moved is let go.
         let unpinned: Vec<&Layer> = self.layers.iter().filter(|layer| layer.enabled && !layer.pinned).collect();
         let margin = land.heights.grid().spacing().length();
-        let held: Vec<DVec3> = pins.iter().copied().filter(|pin| !unpinned.iter().any(|layer| layer.reaches(pin.truncate(), margin))).collect();
+        let held: Vec<DVec3> = pins
+            .iter()
+            .copied()
+            .filter(|pin| !unpinned.iter().any(|layer| layer.reaches(pin.truncate(), margin)))
+            .collect();
         if self.exact && Missed::measure(&land.heights, &held).count > 0 {
             pin::pass_through(land.heights_mut(), &held);
         }
@@ -112,7 +123,10 @@ impl Guide<'_> {
     fn under(&mut self, layers: &[Layer], around: &Surroundings) -> Result<&Heightfield> {
         let mut stage = match self.stage.take() {
             Some(stage) => stage,
-            None => Stage { layers: 0, land: self.source.sample(Pyramid::new(self.source.grid).guide_grid(), around.cancel)? },
+            None => Stage {
+                layers: 0,
+                land: self.source.sample(Pyramid::new(self.source.grid).guide_grid(), around.cancel)?,
+            },
         };
         for layer in &layers[stage.layers..] {
             layer.apply(&mut stage.land, around)?;
@@ -171,12 +185,17 @@ impl BuiltTerrain {
 
     /// The depth of what the last erosion laid down, in height units. Zero if there was none.
     pub fn sediment_map(&self) -> TerrainMap {
-        TerrainMap(self.land.maps.as_ref().map_or_else(|| Heightfield::zero(self.source.grid), |maps| maps.sediment.clone()))
+        TerrainMap(
+            self.land.maps.as_ref().map_or_else(|| Heightfield::zero(self.source.grid), |maps| maps.sediment.clone()),
+        )
     }
 }
 
 impl std::fmt::Debug for BuiltTerrain {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("BuiltTerrain").field("grid", &self.source.grid).field("missed", &self.missed).finish_non_exhaustive()
+        f.debug_struct("BuiltTerrain")
+            .field("grid", &self.source.grid)
+            .field("missed", &self.missed)
+            .finish_non_exhaustive()
     }
 }

@@ -157,7 +157,18 @@ impl From<[usize; 2]> for Resolution {
 impl Terrain {
     /// A terrain from any source, with everything else at its default.
     pub fn new(source: Source) -> Self {
-        Self { source, size: Size::Auto, center: None, origin: None, resolution: Resolution::Auto, seed: 0, layers: Vec::new(), exact: true, look: Look::default(), water: None }
+        Self {
+            source,
+            size: Size::Auto,
+            center: None,
+            origin: None,
+            resolution: Resolution::Auto,
+            seed: 0,
+            layers: Vec::new(),
+            exact: true,
+            look: Look::default(),
+            water: None,
+        }
     }
 
     /// Land through rows of control heights, the north row first, or through a [`FractalCoons`].

@@ -17,7 +17,8 @@ impl Taps {
         let index = (place as usize).min(count - 2);
         let t = (place - index as f64) as f32;
         let s = 1.0 - t;
-        let mut weights = [-0.5 * t * s * s, s + t * s * (1.0 - 1.5 * t), t + t * s * (1.0 - 1.5 * s), -0.5 * t * t * s];
+        let mut weights =
+            [-0.5 * t * s * s, s + t * s * (1.0 - 1.5 * t), t + t * s * (1.0 - 1.5 * s), -0.5 * t * t * s];
         // Past an end the line runs straight on, so that a slope stays a slope.
         for (is_end, [outer, end, inner]) in [(index == 0, [0, 1, 2]), (index + 2 == count, [3, 2, 1])] {
             if is_end {

@@ -26,7 +26,12 @@ impl Window {
     }
 
     pub fn grown(&self, margin: usize) -> Self {
-        Self { west: self.west.saturating_sub(margin), east: self.east + margin, north: self.north.saturating_sub(margin), south: self.south + margin }
+        Self {
+            west: self.west.saturating_sub(margin),
+            east: self.east + margin,
+            north: self.north.saturating_sub(margin),
+            south: self.south + margin,
+        }
     }
 }
 
@@ -95,7 +100,12 @@ impl Grid {
     pub(crate) fn window(&self, area: Bounds) -> Option<Window> {
         let first = self.place(DVec2::new(area.min.x, area.max.y)).ceil().max(DVec2::ZERO);
         let last = self.place(DVec2::new(area.max.x, area.min.y)).floor().min(self.last());
-        first.cmple(last).all().then_some(Window { west: first.x as usize, east: last.x as usize, north: first.y as usize, south: last.y as usize })
+        first.cmple(last).all().then_some(Window {
+            west: first.x as usize,
+            east: last.x as usize,
+            north: first.y as usize,
+            south: last.y as usize,
+        })
     }
 
     pub(crate) fn area(&self, window: Window) -> Bounds {

@@ -28,7 +28,8 @@ impl HeightRange {
     pub(crate) fn of(heights: &[f32]) -> Self {
         let (fours, rest) = heights.as_chunks();
         let lanes = fours.iter().map(|four| Vec4::from_array(*four)).chain(rest.iter().copied().map(Vec4::splat));
-        let [low, high] = lanes.fold([Vec4::INFINITY, Vec4::NEG_INFINITY], |[low, high], four| [low.min(four), high.max(four)]);
+        let [low, high] =
+            lanes.fold([Vec4::INFINITY, Vec4::NEG_INFINITY], |[low, high], four| [low.min(four), high.max(four)]);
         Self { low: low.min_element(), high: high.max_element() }
     }
 
@@ -60,7 +61,8 @@ impl Heightfield {
 
     pub(crate) fn check_finite(&self) -> Result<()> {
         let is_bad = |height: &f32| height.is_nan() | (height.abs() > crate::limits::MAGNITUDE as f32);
-        let any_bad = self.heights.par_chunks(1 << 14).any(|block| block.iter().fold(false, |any, height| any | is_bad(height)));
+        let any_bad =
+            self.heights.par_chunks(1 << 14).any(|block| block.iter().fold(false, |any, height| any | is_bad(height)));
         let bad = any_bad.then(|| self.heights.iter().position(is_bad)).flatten();
         bad.map_or(Ok(()), |index| {
             let (row, column) = (index / self.grid.columns(), index % self.grid.columns());
@@ -144,7 +146,9 @@ impl Heightfield {
     }
 
     pub(crate) fn range_in(&self, window: Window) -> HeightRange {
-        (window.north..=window.south).map(|row| HeightRange::of(&self.row(row)[window.west..=window.east])).fold(HeightRange::EMPTY, HeightRange::union)
+        (window.north..=window.south)
+            .map(|row| HeightRange::of(&self.row(row)[window.west..=window.east]))
+            .fold(HeightRange::EMPTY, HeightRange::union)
     }
 
     /// The triangle under a position, or under the nearest position on the grid.
@@ -155,9 +159,17 @@ impl Heightfield {
         let first = cell.y as usize * self.grid.columns() + cell.x as usize;
         let (north_east, south_west) = (first + 1, first + self.grid.columns());
         if east + south <= 1.0 {
-            Facet { samples: [first, north_east, south_west], weights: [1.0 - east - south, east, south], north_west: true }
+            Facet {
+                samples: [first, north_east, south_west],
+                weights: [1.0 - east - south, east, south],
+                north_west: true,
+            }
         } else {
-            Facet { samples: [south_west + 1, south_west, north_east], weights: [east + south - 1.0, 1.0 - east, 1.0 - south], north_west: false }
+            Facet {
+                samples: [south_west + 1, south_west, north_east],
+                weights: [east + south - 1.0, 1.0 - east, 1.0 - south],
+                north_west: false,
+            }
         }
     }
 
@@ -194,7 +206,10 @@ impl Heightfield {
     pub(crate) fn gradient(&self, column: usize, row: usize, reach: usize) -> DVec2 {
         let (west, east) = (column.saturating_sub(reach), (column + reach).min(self.grid.columns() - 1));
         let (north, south) = (row.saturating_sub(reach), (row + reach).min(self.grid.rows() - 1));
-        let rise = DVec2::new((self.height(east, row) - self.height(west, row)).into(), (self.height(column, north) - self.height(column, south)).into());
+        let rise = DVec2::new(
+            (self.height(east, row) - self.height(west, row)).into(),
+            (self.height(column, north) - self.height(column, south)).into(),
+        );
         rise / (DVec2::new((east - west) as f64, (south - north) as f64) * self.grid.spacing())
     }
 

@@ -42,7 +42,16 @@ pub enum SnowLine {
 
 impl Default for Look {
     fn default() -> Self {
-        Self { grass: Rgb(88, 108, 56), rock: Rgb(120, 116, 110), snow: Rgb(236, 240, 246), sand: Rgb(178, 160, 122), rock_slope: 0.8, snow_line: SnowLine::Auto, strata: 0.2, sides: true }
+        Self {
+            grass: Rgb(88, 108, 56),
+            rock: Rgb(120, 116, 110),
+            snow: Rgb(236, 240, 246),
+            sand: Rgb(178, 160, 122),
+            rock_slope: 0.8,
+            snow_line: SnowLine::Auto,
+            strata: 0.2,
+            sides: true,
+        }
     }
 }
 

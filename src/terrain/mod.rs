@@ -19,10 +19,10 @@ mod source;
 mod water;
 
 pub use build::BuiltTerrain;
+pub(crate) use chunk::Ceilings;
 #[cfg(feature = "render")]
 pub(crate) use chunk::Shading;
 pub use chunk::{CHUNK_CELLS, Changes, Chunk, ChunkId, ChunkTree, Detail, Lens, RayHit, Viewer};
-pub(crate) use chunk::Ceilings;
 pub use description::{Resolution, Size, Source, Style, Terrain};
 pub use erosion::{Erosion, Talus};
 pub use grid::Grid;

@@ -62,15 +62,29 @@ impl Natural {
         self.erosion.check()
     }
 
-    pub(super) fn build(&self, surface: &FractalSurface, pins: &[DVec3], grid: Grid, seed: Seed, cancel: &Cancel) -> Result<Land> {
+    pub(super) fn build(
+        &self,
+        surface: &FractalSurface,
+        pins: &[DVec3],
+        grid: Grid,
+        seed: Seed,
+        cancel: &Cancel,
+    ) -> Result<Land> {
         let pyramid = Pyramid::new(grid);
         let forms = self.large_forms(surface, pins, &pyramid, seed.branch(0))?;
-        let mut land = self.erosion.apply(&pyramid, &Bedrock { guide: &forms, full: None }, pins, seed.branch(1), cancel)?;
+        let mut land =
+            self.erosion.apply(&pyramid, &Bedrock { guide: &forms, full: None }, pins, seed.branch(1), cancel)?;
         pin::pull_towards(land.heights_mut(), pins);
         Ok(land)
     }
 
-    fn large_forms(&self, surface: &FractalSurface, pins: &[DVec3], pyramid: &Pyramid, seed: Seed) -> Result<Heightfield> {
+    fn large_forms(
+        &self,
+        surface: &FractalSurface,
+        pins: &[DVec3],
+        pyramid: &Pyramid,
+        seed: Seed,
+    ) -> Result<Heightfield> {
         let size = pyramid.grid(0).bounds().size();
         let cell = (size / surface.cells()).min_element().min(size.max_element() / 3.0);
         let fine_enough = |level: &u32| pyramid.grid(*level).spacing().max_element() * SAMPLES_PER_CELL <= cell;
@@ -78,7 +92,8 @@ impl Natural {
         let spacing = grid.spacing();
 
         // The fine scales of the published surface are its plaid, so only the coarse ones are kept.
-        let published = Heightfield::trusted(grid, surface.sample_as(grid.columns(), grid.rows(), |height| height as f32)?);
+        let published =
+            Heightfield::trusted(grid, surface.sample_as(grid.columns(), grid.rows(), |height| height as f32)?);
         let coarse = published.blurred((cell / 9.0 / spacing.max_element()).round() as usize);
         let slopes = coarse.slopes().blurred((cell / 4.0 / spacing.max_element()).round() as usize);
         let [east, south, wander] = [0, 1, 2].map(|salt| Fractal::new(seed.branch(salt), cell * 0.8, 3));
@@ -88,7 +103,8 @@ impl Natural {
             let shift = DVec2::new(east.at(position), south.at(position)) * (WARP * self.warp * cell);
             // Mirrored at the edges: holding it there would smear the edge's heights inwards.
             let from = grid.last() - (grid.last() - (place + shift / spacing).abs()).abs();
-            coarse.cubic_at(from) + slopes.height(column, row) * (WANDER * self.variety * cell * wander.at(position)) as f32
+            coarse.cubic_at(from)
+                + slopes.height(column, row) * (WANDER * self.variety * cell * wander.at(position)) as f32
         });
         pin::pull_towards(&mut forms, pins);
         Ok(forms)

@@ -21,7 +21,10 @@ const MAX_SPIKE: f64 = 8.0;
 /// (Lee, Wolberg and Shin 1997), refined only until it meets them.
 pub fn pull_towards(field: &mut Heightfield, pins: &[DVec3]) {
     let grid = field.grid();
-    let miss = |pin: &DVec3| Miss { share: (grid.place(pin.truncate()) / grid.last()).clamp(DVec2::ZERO, DVec2::ONE), height: pin.z - field.height_near(pin.truncate()) };
+    let miss = |pin: &DVec3| Miss {
+        share: (grid.place(pin.truncate()) / grid.last()).clamp(DVec2::ZERO, DVec2::ONE),
+        height: pin.z - field.height_near(pin.truncate()),
+    };
     let mut misses: Vec<Miss> = pins.iter().map(miss).collect();
     let worst = |misses: &[Miss]| misses.iter().map(|miss| miss.height.abs()).fold(0.0, f64::max);
     let negligible = 1e-4 * worst(&misses);
@@ -32,7 +35,10 @@ pub fn pull_towards(field: &mut Heightfield, pins: &[DVec3]) {
     let mut lattice = Lattice::new(shape.round().min(grid.last()).to_array().map(|cells| cells as usize));
     loop {
         (0..FITS).for_each(|_| lattice.absorb(&mut misses));
-        if worst(&misses) <= negligible || 2 * lattice.cells[0] >= grid.columns() - 1 || 2 * lattice.cells[1] >= grid.rows() - 1 {
+        if worst(&misses) <= negligible
+            || 2 * lattice.cells[0] >= grid.columns() - 1
+            || 2 * lattice.cells[1] >= grid.rows() - 1
+        {
             return lattice.add_to(field);
         }
         lattice = lattice.refined();
@@ -79,7 +85,12 @@ impl Lattice {
 
     fn taps(&self, share: DVec2) -> [(usize, f64); 16] {
         let [across, down] = [0, 1].map(|axis| Support::at(share[axis], self.cells[axis]));
-        std::array::from_fn(|tap| ((down.first + tap / 4) * self.width() + across.first + tap % 4, down.weights[tap / 4] * across.weights[tap % 4]))
+        std::array::from_fn(|tap| {
+            (
+                (down.first + tap / 4) * self.width() + across.first + tap % 4,
+                down.weights[tap / 4] * across.weights[tap % 4],
+            )
+        })
     }
 
     /// Takes up as much of the misses as this lattice can, and leaves the rest in them.
@@ -108,21 +119,28 @@ impl Lattice {
         let mut finer = Self::new(self.cells.map(|cells| 2 * cells));
         let halve = |index: usize, value: &dyn Fn(usize) -> f64| {
             let near = index / 2;
-            if index.is_multiple_of(2) { (value(near) + value(near + 1)) / 2.0 } else { (value(near) + 6.0 * value(near + 1) + value(near + 2)) / 8.0 }
+            if index.is_multiple_of(2) {
+                (value(near) + value(near + 1)) / 2.0
+            } else {
+                (value(near) + 6.0 * value(near + 1) + value(near + 2)) / 8.0
+            }
         };
         let width = finer.width();
         for (index, value) in finer.values.iter_mut().enumerate() {
-            *value = halve(index / width, &|row| halve(index % width, &|column| self.values[row * self.width() + column]));
+            *value =
+                halve(index / width, &|row| halve(index % width, &|column| self.values[row * self.width() + column]));
         }
         finer
     }
 
     fn add_to(&self, field: &mut Heightfield) {
         let last = field.grid().last();
-        let across: Vec<Support> = (0..field.grid().columns()).map(|column| Support::at(column as f64 / last.x, self.cells[0])).collect();
+        let across: Vec<Support> =
+            (0..field.grid().columns()).map(|column| Support::at(column as f64 / last.x, self.cells[0])).collect();
         field.par_rows_mut().for_each(|(row, heights)| {
             let down = Support::at(row as f64 / last.y, self.cells[1]);
-            let line: Vec<f64> = (0..self.width()).map(|column| down.of(|row| self.values[row * self.width() + column])).collect();
+            let line: Vec<f64> =
+                (0..self.width()).map(|column| down.of(|row| self.values[row * self.width() + column])).collect();
             for (height, support) in heights.iter_mut().zip(&across) {
                 *height += support.of(|column| line[column]) as f32;
             }
@@ -165,7 +183,8 @@ impl Target {
     /// How far the pin stands above the surface, unless that is f32's rounding.
     fn miss(&self, field: &Heightfield) -> Option<f64> {
         let miss = self.height - field.height_on(&self.facet);
-        let size = self.facet.samples.iter().map(|sample| field.heights()[*sample].abs()).fold(f32::MIN_POSITIVE, f32::max);
+        let size =
+            self.facet.samples.iter().map(|sample| field.heights()[*sample].abs()).fold(f32::MIN_POSITIVE, f32::max);
         (miss.abs() > f64::from(size * f32::EPSILON)).then_some(miss)
     }
 }
@@ -187,7 +206,11 @@ fn clusters(targets: &[Target], grid: Grid) -> Vec<Vec<usize>> {
     if targets.len() > grid.len() {
         return Vec::new();
     }
-    let mut uses: Vec<(usize, usize)> = targets.iter().enumerate().flat_map(|(pin, target)| target.corners().map(move |(sample, _)| (sample, pin))).collect();
+    let mut uses: Vec<(usize, usize)> = targets
+        .iter()
+        .enumerate()
+        .flat_map(|(pin, target)| target.corners().map(move |(sample, _)| (sample, pin)))
+        .collect();
     uses.par_sort_unstable();
     let mut groups = super::groups::Groups::new(targets.len());
     for pair in uses.windows(2).filter(|pair| pair[0].0 == pair[1].0) {
@@ -203,13 +226,20 @@ fn clusters(targets: &[Target], grid: Grid) -> Vec<Vec<usize>> {
 fn settle(field: &Heightfield, members: &[&Target]) -> Option<BTreeMap<usize, f64>> {
     let worst = members.iter().filter_map(|target| target.miss(field)).map(f64::abs).reduce(f64::max)?;
     let original = |sample: usize| f64::from(field.heights()[sample]);
-    let mut heights: BTreeMap<usize, f64> = members.iter().flat_map(|target| target.facet.samples).map(|sample| (sample, original(sample))).collect();
+    let mut heights: BTreeMap<usize, f64> =
+        members.iter().flat_map(|target| target.facet.samples).map(|sample| (sample, original(sample))).collect();
     let size = heights.values().fold(worst, |size, height| size.max(height.abs()));
     let mut before = f64::INFINITY;
     for sweep in 0..MAX_SWEEPS {
         let mut remaining = 0.0f64;
         for target in members {
-            let surface: f64 = target.facet.samples.iter().zip(target.facet.weights).map(|(sample, weight)| weight * heights[sample]).sum();
+            let surface: f64 = target
+                .facet
+                .samples
+                .iter()
+                .zip(target.facet.weights)
+                .map(|(sample, weight)| weight * heights[sample])
+                .sum();
             let step = (target.height - surface) / target.corners().map(|(_, weight)| weight * weight).sum::<f64>();
             for (sample, weight) in target.corners() {
                 heights.entry(sample).and_modify(|height| *height += weight * step);
@@ -218,7 +248,10 @@ fn settle(field: &Heightfield, members: &[&Target]) -> Option<BTreeMap<usize, f6
         }
         if remaining <= 1e-9 * size {
             heights.retain(|sample, height| *height != original(*sample));
-            return heights.iter().all(|(sample, height)| (height - original(*sample)).abs() <= MAX_SPIKE * worst).then_some(heights);
+            return heights
+                .iter()
+                .all(|(sample, height)| (height - original(*sample)).abs() <= MAX_SPIKE * worst)
+                .then_some(heights);
         }
         // Pins that contradict one another show themselves by making no headway.
         if sweep % 50 == 49 && std::mem::replace(&mut before, remaining) < remaining * 1.2 {

@@ -50,15 +50,20 @@ impl Preset {
             Self::Canyon | Self::Island => 9,
         };
         // A valley that winds across the middle, slantwise.
-        let along = DVec2::new(1.0, random.random_range(0.4..2.5) * if random.random() { 1.0 } else { -1.0 }).normalize();
+        let along =
+            DVec2::new(1.0, random.random_range(0.4..2.5) * if random.random() { 1.0 } else { -1.0 }).normalize();
         let [winding, swell] = [0, 1].map(|salt| Octave::new(seed.branch(salt), 0.9));
         let mut height = |place: DVec2| {
             let luck: f64 = random.random();
             let from_valley = (along.perp_dot(place) + 0.35 * winding.at(along * along.dot(place))).abs();
             match self {
-                Self::Alpine => 40.0 * (1.5 + along.dot(place)) + smoothstep(0.1, 0.6, from_valley) * lerp(350.0, 900.0, luck),
+                Self::Alpine => {
+                    40.0 * (1.5 + along.dot(place)) + smoothstep(0.1, 0.6, from_valley) * lerp(350.0, 900.0, luck)
+                }
                 Self::Hills => 20.0 + 230.0 * luck + 130.0 * smoothstep(0.0, 0.9, from_valley),
-                Self::Canyon => 15.0 * (1.5 + along.dot(place)) + smoothstep(0.06, 0.42, from_valley) * lerp(330.0, 370.0, luck),
+                Self::Canyon => {
+                    15.0 * (1.5 + along.dot(place)) + smoothstep(0.06, 0.42, from_valley) * lerp(330.0, 370.0, luck)
+                }
                 Self::Island if place.abs().max_element() == 1.0 => -110.0,
                 Self::Island => {
                     let inland = (1.0 - place.length() * (1.02 + 0.4 * swell.at(place))).max(0.0);
@@ -67,7 +72,9 @@ impl Preset {
             }
         };
         let share = |index: usize| 2.0 * index as f64 / (side - 1) as f64 - 1.0;
-        let rows = (0..side).map(|row| (0..side).map(|column| height(DVec2::new(share(column), share(row))).round()).collect::<Vec<_>>());
+        let rows = (0..side).map(|row| {
+            (0..side).map(|column| height(DVec2::new(share(column), share(row))).round()).collect::<Vec<_>>()
+        });
         // A large factor would repeat the island or the gorge in every cell.
         FractalCoons::new(rows).scaling(Scaling::Factor(if side == 5 { 0.2 } else { 0.04 }))
     }
@@ -94,10 +101,24 @@ impl Terrain {
             Preset::Canyon => terrain
                 .style(natural.warp(1.5).erosion(erosion.strength(1.3).sediment(0.4)))
                 .layer(Terraces::default().step(85.0).strength(0.7))
-                .look(Look { grass: Rgb(168, 132, 88), rock: Rgb(152, 96, 70), sand: Rgb(206, 168, 120), rock_slope: 0.5, strata: 1.0, snow_line: SnowLine::Never, ..look }),
+                .look(Look {
+                    grass: Rgb(168, 132, 88),
+                    rock: Rgb(152, 96, 70),
+                    sand: Rgb(206, 168, 120),
+                    rock_slope: 0.5,
+                    strata: 1.0,
+                    snow_line: SnowLine::Never,
+                    ..look
+                }),
             Preset::Island => terrain
                 .style(natural.warp(1.3).variety(1.5).erosion(erosion.base_level(0.0)))
-                .look(Look { grass: Rgb(76, 104, 52), sand: Rgb(208, 192, 148), rock_slope: 1.05, snow_line: SnowLine::Never, ..look })
+                .look(Look {
+                    grass: Rgb(76, 104, 52),
+                    sand: Rgb(208, 192, 148),
+                    rock_slope: 1.05,
+                    snow_line: SnowLine::Never,
+                    ..look
+                })
                 .water(Water::sea(0.0)),
         }
     }

@@ -65,7 +65,11 @@ pub struct Fractal(Vec<Octave>);
 
 impl Fractal {
     pub fn new(seed: Seed, spacing: f64, octaves: u32) -> Self {
-        Self((0..octaves).map(|octave| Octave::new(seed.branch(octave.into()), spacing / f64::from(1u32 << octave))).collect())
+        Self(
+            (0..octaves)
+                .map(|octave| Octave::new(seed.branch(octave.into()), spacing / f64::from(1u32 << octave)))
+                .collect(),
+        )
     }
 
     /// The sum, in which the first octave has a height of 1.

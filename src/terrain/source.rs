@@ -34,7 +34,8 @@ enum Shape {
 
 impl PlacedSource {
     pub fn new(terrain: &Terrain) -> Result<Self> {
-        let placed = |shape, grid, pins, merged_samples| Self { shape, grid, pins, merged_samples, seed: Seed(terrain.seed) };
+        let placed =
+            |shape, grid, pins, merged_samples| Self { shape, grid, pins, merged_samples, seed: Seed(terrain.seed) };
         match &terrain.source {
             Source::Fractal { control, style } => {
                 let surface = FractalSurface::new(control)?;
@@ -51,7 +52,8 @@ impl PlacedSource {
                     cells = (cells / surface.cells()).ceil() * surface.cells();
                 }
                 let grid = terrain.grid_over(bounds, cells.max(surface.cells()))?;
-                let pins = surface.control_points().map(|point| grid.at_share(point.truncate()).extend(point.z)).collect();
+                let pins =
+                    surface.control_points().map(|point| grid.at_share(point.truncate()).extend(point.z)).collect();
                 Ok(placed(Shape::Fractal(Box::new(surface), *style), grid, pins, 0))
             }
             Source::Samples { points, method } => {
@@ -60,7 +62,9 @@ impl PlacedSource {
                 let grid = terrain.grid_over(bounds, square_cells(bounds, DEFAULT_CELLS))?;
                 let fitted = method.fit(&samples)?;
                 let on_terrain = samples.points().iter().filter(|point| bounds.contains(point.truncate()));
-                let pins = on_terrain.map(|point| if method.is_exact() { *point } else { point.with_z(fitted.height(point.truncate())) }).collect();
+                let pins = on_terrain
+                    .map(|point| if method.is_exact() { *point } else { point.with_z(fitted.height(point.truncate())) })
+                    .collect();
                 Ok(placed(Shape::Fitted(fitted), grid, pins, samples.merged()))
             }
             Source::Raster(raster) => {
@@ -83,8 +87,12 @@ impl PlacedSource {
         let heights = match &self.shape {
             // Rounding would leave a grain that a height map's full range then magnifies.
             Shape::Fractal(..) if self.relief() == 0.0 => Heightfield::from_fn(grid, |_, _| self.pins[0].z as f32),
-            Shape::Fractal(surface, Style::Natural(natural)) => return natural.build(surface, &self.pins, grid, self.seed, cancel),
-            Shape::Fractal(surface, Style::Pure) => Heightfield::trusted(grid, surface.sample_as(grid.columns(), grid.rows(), |height| height as f32)?),
+            Shape::Fractal(surface, Style::Natural(natural)) => {
+                return natural.build(surface, &self.pins, grid, self.seed, cancel);
+            }
+            Shape::Fractal(surface, Style::Pure) => {
+                Heightfield::trusted(grid, surface.sample_as(grid.columns(), grid.rows(), |height| height as f32)?)
+            }
             Shape::Raster(raster) if raster.grid() == grid => return Ok(Land { heights: raster.clone(), maps: None }),
             Shape::Raster(raster) => raster.resampled(grid),
             Shape::Fitted(surface) => {

@@ -44,17 +44,28 @@ impl Water {
         let cells = ground.grid().last().min(DVec2::splat(MOST_CELLS));
         let sheet = ground.grid().with_counts(cells.x as usize + 1, cells.y as usize + 1);
         // An endless sheet has one more line of vertices on each side, far out.
-        let lines = |last: usize| (0..=last + 2).map(move |line| Line::numbered(line, last)).filter(|line| self.endless || line.outward == 0.0);
+        let lines = |last: usize| {
+            (0..=last + 2)
+                .map(move |line| Line::numbered(line, last))
+                .filter(|line| self.endless || line.outward == 0.0)
+        };
 
         let mut mesh = MeshData::default();
-        for (row, column) in lines(sheet.rows() - 1).flat_map(|row| lines(sheet.columns() - 1).map(move |column| (row, column))) {
+        for (row, column) in
+            lines(sheet.rows() - 1).flat_map(|row| lines(sheet.columns() - 1).map(move |column| (row, column)))
+        {
             let inner = sheet.position(column.index, row.index);
             let depth = (self.level - ground.height_near(inner)) / murk;
             // The sea darkens towards the terrain's edge, so that nobody sees the bed end.
             let inset = (inner - bounds.min).min(bounds.max - inner).min_element();
             let deepening = if self.endless { 1.5 * smoothstep(0.04 * size, 0.0, inset) } else { 0.0 };
             let position = inner + DVec2::new(column.outward, -row.outward) * HORIZON * size;
-            mesh.push(frame, position.extend(self.level), DVec3::Z, Vec2::new(depth.max(if deepening > 0.0 { deepening } else { depth }) as f32, 0.0));
+            mesh.push(
+                frame,
+                position.extend(self.level),
+                DVec3::Z,
+                Vec2::new(depth.max(if deepening > 0.0 { deepening } else { depth }) as f32, 0.0),
+            );
         }
         // Rows run south, so seen from above each runs from right to left.
         mesh.join_sections(0, lines(sheet.columns() - 1).count());

@@ -9,7 +9,10 @@ use crate::support::{any_bezier, assert_near, assert_refused, seeded, steps};
 #[test]
 fn a_fit_finds_the_circle_under_its_noise() {
     let mut random = rand_pcg::Pcg32::seed_from_u64(4);
-    let noisy: Vec<DVec2> = circle(200.0, 1200).into_iter().map(|point| point + DVec2::new(random.random_range(-1.0..1.0), random.random_range(-1.0..1.0))).collect();
+    let noisy: Vec<DVec2> = circle(200.0, 1200)
+        .into_iter()
+        .map(|point| point + DVec2::new(random.random_range(-1.0..1.0), random.random_range(-1.0..1.0)))
+        .collect();
     for (points, closed) in [(&noisy[..], true), (&noisy[..900], false)] {
         let fitted = PhSpline::fit(points, closed, 2.0).unwrap();
         assert!(points.iter().all(|point| fitted.nearest(*point).offset.abs() <= 2.0));
@@ -25,14 +28,27 @@ fn a_fit_finds_the_circle_under_its_noise() {
 #[test]
 fn chains_keep_their_corners_and_survive_cusps_and_points() {
     let bezier = |points: &[[f64; 2]]| Bezier::new(points.iter().copied()).unwrap();
-    let triangle = [bezier(&[[0.0, 0.0], [0.0, 0.0], [3.0, 0.0], [3.0, 0.0]]), bezier(&[[3.0, 0.0]; 3]), bezier(&[[3.0, 0.0], [3.0, 4.0]]), bezier(&[[3.0, 4.0], [0.0, 0.0]])];
+    let triangle = [
+        bezier(&[[0.0, 0.0], [0.0, 0.0], [3.0, 0.0], [3.0, 0.0]]),
+        bezier(&[[3.0, 0.0]; 3]),
+        bezier(&[[3.0, 0.0], [3.0, 4.0]]),
+        bezier(&[[3.0, 4.0], [0.0, 0.0]]),
+    ];
     let spline = PhSpline::approximating(&triangle, 1e-6).unwrap();
-    assert!(spline.is_closed() && spline.side_of(DVec2::new(2.0, 1.0), 0.0) == Side::Left && spline.side_of(DVec2::new(4.0, -1.0), 0.0) == Side::Right);
+    assert!(
+        spline.is_closed()
+            && spline.side_of(DVec2::new(2.0, 1.0), 0.0) == Side::Left
+            && spline.side_of(DVec2::new(4.0, -1.0), 0.0) == Side::Right
+    );
     assert_near(spline.length(), 12.0, 1e-9);
 
     // (t², t³) from −1 to 2.
     let cusp = bezier(&[[1.0, -1.0], [-1.0, 2.0], [0.0, -4.0], [4.0, 8.0]]);
-    assert_near(PhSpline::approximating(std::slice::from_ref(&cusp), 1e-9).unwrap().length(), (13f64.powf(1.5) + 40f64.powf(1.5) - 16.0) / 27.0, 1e-6);
+    assert_near(
+        PhSpline::approximating(std::slice::from_ref(&cusp), 1e-9).unwrap().length(),
+        (13f64.powf(1.5) + 40f64.powf(1.5) - 16.0) / 27.0,
+        1e-6,
+    );
     assert!(cusp.offset(0.5, 1e-6).unwrap().iter().all(|piece| piece.point(0.5).is_finite()));
     assert_refused(PhSpline::approximating(&triangle[1..2], 0.1), "too few");
     assert_refused(PhSpline::approximating(&[triangle[0].clone(), triangle[3].clone()], 0.1), "gap before curve 1");
@@ -54,9 +70,15 @@ fn a_split_spline_is_the_same_curve() {
 fn a_bevy_spline_converts_and_is_then_sampled_by_length() {
     use bevy::math::prelude::*;
 
-    let theirs = CubicCardinalSpline::new_catmull_rom([vec2(0.0, 0.0), vec2(5.1, 1.3), vec2(200.7, 30.1), vec2(90.3, 170.9)]).to_curve_cyclic().unwrap();
+    let theirs =
+        CubicCardinalSpline::new_catmull_rom([vec2(0.0, 0.0), vec2(5.1, 1.3), vec2(200.7, 30.1), vec2(90.3, 170.9)])
+            .to_curve_cyclic()
+            .unwrap();
     let ours = PhSpline::from_cubic_curve(&theirs, 1e-3).unwrap();
-    assert!(ours.is_closed() && theirs.iter_positions(200).all(|point| ours.nearest(point.as_dvec2()).offset.abs() < 1.1e-3));
+    assert!(
+        ours.is_closed()
+            && theirs.iter_positions(200).all(|point| ours.nearest(point.as_dvec2()).offset.abs() < 1.1e-3)
+    );
     assert_eq!(ours.domain().end(), ours.length() as f32);
     assert!((ours.sample(100.0).unwrap().distance(ours.sample(101.0).unwrap()) - 1.0).abs() < 1e-3);
 }

@@ -50,12 +50,19 @@ fn a_bad_table_is_refused_with_its_place() {
     assert_refused(samples([0x89, b'P', b'N', b'G', 0, 0, 0, 13], None), "not a text file");
     assert_refused(io::read_samples("no such file.csv", None), "no such file.csv");
     assert_refused("xyq".parse::<Columns>(), "letters");
-    assert_refused(io::read_control_heights(file(&tempdir().unwrap(), "1,2,3\n4,5\n")), "line 2: this row has 2 heights, but line 1 has 3");
+    assert_refused(
+        io::read_control_heights(file(&tempdir().unwrap(), "1,2,3\n4,5\n")),
+        "line 2: this row has 2 heights, but line 1 has 3",
+    );
 }
 
 #[test]
 fn road_points_carry_what_their_table_gives() {
-    let points = io::read_road_points(file(&tempdir().unwrap(), "# x_m,y_m,w_tr_right_m,w_tr_left_m,z\n0,1,5,6,\n9,8,4,3,20\n"), None).unwrap();
+    let points = io::read_road_points(
+        file(&tempdir().unwrap(), "# x_m,y_m,w_tr_right_m,w_tr_left_m,z\n0,1,5,6,\n9,8,4,3,20\n"),
+        None,
+    )
+    .unwrap();
     assert_eq!((points[0].widths, points[0].height), (Some(Widths { left: 6.0, right: 5.0 }), None));
     assert_eq!((points[1].waypoint.position, points[1].height), (DVec2::new(9.0, 8.0), Some(20.0)));
 }
@@ -75,13 +82,17 @@ fn written(write: impl FnOnce(&Path) -> bevy_landform::Result<()>) -> Vec<u8> {
 #[test]
 fn an_ascii_grid_has_its_samples_in_the_middles_of_its_cells() {
     let square = little_field([500_020.0, 4_000_010.0]);
-    let expected = "ncols 3\nnrows 2\nxllcorner 499995\nyllcorner 3999995\ncellsize 10\nNODATA_value -9999\n1 2.5 3\n-1 0.1 4\n";
+    let expected =
+        "ncols 3\nnrows 2\nxllcorner 499995\nyllcorner 3999995\ncellsize 10\nNODATA_value -9999\n1 2.5 3\n-1 0.1 4\n";
     assert_eq!(String::from_utf8(written(|path| io::write_asc(path, &square))).unwrap(), expected);
     let read = |bytes: &[u8]| io::read_asc(file(&tempdir().unwrap(), bytes));
     for field in [square.clone(), little_field([500_020.0, 4_000_003.0])] {
         assert_eq!(read(&written(|path| io::write_asc(path, &field))).unwrap(), field);
     }
-    assert_eq!(read(b"NCOLS 3 NROWS 2 XLLCENTER 500000 YLLCENTER 4000000 CELLSIZE 10 1 2.5 3 -1 0.1 4").unwrap(), square);
+    assert_eq!(
+        read(b"NCOLS 3 NROWS 2 XLLCENTER 500000 YLLCENTER 4000000 CELLSIZE 10 1 2.5 3 -1 0.1 4").unwrap(),
+        square
+    );
     assert_refused(read(expected.replace("0.1", "-9999").as_bytes()), "line 8, column 2: this cell has no data");
     assert_refused(read(expected.replace(" 4\n", "").as_bytes()), "5 given, 6 expected");
     assert_refused(read(expected.replace("ncols 3", "ncols 99999999999").as_bytes()), "limit of 16385");
@@ -95,7 +106,10 @@ fn a_png_spreads_the_heights_over_sixteen_bits() {
     reader.next_frame(&mut pixels).unwrap();
     let greys: Vec<u16> = pixels.as_chunks().0.iter().copied().map(u16::from_be_bytes).collect();
     assert_eq!(greys, [26214, 45875, 52428, 0, 14418, 65535]);
-    assert_eq!(reader.info().uncompressed_latin1_text.iter().map(|chunk| chunk.text.as_str()).collect::<Vec<_>>(), ["-1", "4"]);
+    assert_eq!(
+        reader.info().uncompressed_latin1_text.iter().map(|chunk| chunk.text.as_str()).collect::<Vec<_>>(),
+        ["-1", "4"]
+    );
 }
 
 #[test]
@@ -104,7 +118,17 @@ fn an_obj_keeps_survey_coordinates_with_y_up() {
     let frame = MapFrame::suited_to(field.grid().bounds());
     let mesh = NamedMesh { name: "ground".into(), mesh: field.mesh(frame).unwrap() };
     let text = String::from_utf8(written(|path| io::write_obj(path, &[mesh.clone(), mesh], frame))).unwrap();
-    let second: Vec<f64> = text.lines().filter_map(|line| line.strip_prefix("v ")).nth(1).unwrap().split(' ').map(|number| number.parse().unwrap()).collect();
-    second.into_iter().zip([500_010.001, 2.5, -4_000_010.0]).for_each(|(found, expected)| assert_near(found, expected, 1e-5));
+    let second: Vec<f64> = text
+        .lines()
+        .filter_map(|line| line.strip_prefix("v "))
+        .nth(1)
+        .unwrap()
+        .split(' ')
+        .map(|number| number.parse().unwrap())
+        .collect();
+    second
+        .into_iter()
+        .zip([500_010.001, 2.5, -4_000_010.0])
+        .for_each(|(found, expected)| assert_near(found, expected, 1e-5));
     assert_eq!(text.lines().last(), Some("f 9/9/9 11/11/11 12/12/12"));
 }

@@ -7,7 +7,9 @@ use crate::support::{assert_near, assert_refused, reference, rows, seeded};
 fn both_nets_match_the_reference() {
     for case in reference()["fractal coons"].as_array().unwrap() {
         for (net, key) in [(Net::One, "net 1"), (Net::Two, "net 2")] {
-            let description = FractalCoons::new(rows(&case["control"])).scaling(Scaling::Factor(case["scaling"].as_f64().unwrap())).net(net);
+            let description = FractalCoons::new(rows(&case["control"]))
+                .scaling(Scaling::Factor(case["scaling"].as_f64().unwrap()))
+                .net(net);
             let expected = rows(&case[key]);
             let found = FractalSurface::new(&description).unwrap().sample(expected[0].len(), expected.len()).unwrap();
             assert_eq!(found.len(), expected.concat().len());
@@ -34,13 +36,19 @@ fn the_function_obeys_its_functional_equation_on_uneven_knots() {
     let curve = FractalFunction::new(&knots, &heights, &factors).unwrap();
     for (interval, t) in [(0, 0.25), (1, 0.25), (0, 0.4375), (1, 0.0625)] {
         let along = |values: &[f64]| values[interval] + t * (values[interval + 1] - values[interval]);
-        assert_near(curve.height(along(&knots)), along(&heights) + factors[interval] * (curve.height(t) - (1.0 + t)), 1e-9);
+        assert_near(
+            curve.height(along(&knots)),
+            along(&heights) + factors[interval] * (curve.height(t) - (1.0 + t)),
+            1e-9,
+        );
     }
 }
 
 #[test]
 fn a_plane_stays_a_plane_whatever_the_factor() {
-    let plane = FractalCoons::new((0..4).map(|row| (0..5).map(move |column| 3 * column - 2 * row))).scaling(Scaling::Factor(0.9)).net(Net::Two);
+    let plane = FractalCoons::new((0..4).map(|row| (0..5).map(move |column| 3 * column - 2 * row)))
+        .scaling(Scaling::Factor(0.9))
+        .net(Net::Two);
     assert_near(FractalSurface::new(&plane).unwrap().height([0.37, 0.81]), 12.0 * 0.37 - 6.0 * 0.81, 1e-9);
 }
 

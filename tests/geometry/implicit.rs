@@ -25,8 +25,14 @@ fn surface(parts: [&[&[f64]]; 4]) -> bevy_landform::Result<RationalSurface> {
 fn the_resultants_of_the_notes() {
     let f = of(&[12.0, -7.0, 1.0]);
     let [coprime, sharing] = [of(&[2.0, -3.0, 1.0]), of(&[6.0, -5.0, 1.0])];
-    assert_eq!([resultant(&f, &coprime), resultant(&f, &sharing), resultant(&f, &of(&[3.0])), resultant(&f, &of(&[]))], [12.0, 0.0, 9.0, 0.0].map(Ok));
-    assert_eq!([gcd_degree(&f, &coprime), gcd_degree(&f, &sharing), gcd_degree(&f, &f), gcd_degree(&f, &of(&[]))], [0, 1, 2, 2].map(Ok));
+    assert_eq!(
+        [resultant(&f, &coprime), resultant(&f, &sharing), resultant(&f, &of(&[3.0])), resultant(&f, &of(&[]))],
+        [12.0, 0.0, 9.0, 0.0].map(Ok)
+    );
+    assert_eq!(
+        [gcd_degree(&f, &coprime), gcd_degree(&f, &sharing), gcd_degree(&f, &f), gcd_degree(&f, &of(&[]))],
+        [0, 1, 2, 2].map(Ok)
+    );
     assert_refused(resultant(&f, &of(&[f64::NAN, 1.0])), "coefficient 0");
 }
 
@@ -45,7 +51,10 @@ fn the_parabola_of_the_notes() {
 fn a_node_has_two_parameters_and_a_doubled_curve_one_equation() {
     let nodal = curve(&[-1.0, 0.0, 1.0], &[0.0, -1.0, 0.0, 1.0]);
     assert_eq!(nodal.implicit().unwrap().to_string(), "x^3 + x^2 - y^2");
-    assert_eq!(nodal.parameters_of(DVec2::ZERO, 1e-9).iter().map(|t| (t * 1e9).round() / 1e9).collect::<Vec<_>>(), [-1.0, 1.0]);
+    assert_eq!(
+        nodal.parameters_of(DVec2::ZERO, 1e-9).iter().map(|t| (t * 1e9).round() / 1e9).collect::<Vec<_>>(),
+        [-1.0, 1.0]
+    );
     assert_eq!(curve(&[0.0, 0.0, 1.0], &[0.0, 0.0, 0.0, 0.0, 1.0]).implicit().unwrap().to_string(), "x^2 - y");
     let with_common_factor = RationalCurve::new(of(&[0.0, 1.0, 1.0]), of(&[0.5, 0.5]), of(&[1.0, 1.0])).unwrap();
     assert_eq!(with_common_factor.implicit().unwrap().to_string(), "2y - 1");
@@ -55,7 +64,10 @@ fn a_node_has_two_parameters_and_a_doubled_curve_one_equation() {
 #[test]
 fn offsets_have_their_known_equations_and_no_spurious_circle() {
     let parabola = curve(&[0.0, 1.0], &[0.0, 0.0, 1.0]).offset_implicit(1.0).unwrap();
-    assert_eq!(parabola.to_string(), "16x^6 + 16x^4y^2 - 40x^4y - 47x^4 - 32x^2y^3 + 6x^2y + 28x^2 + 16y^4 - 40y^3 + 9y^2 + 40y - 25");
+    assert_eq!(
+        parabola.to_string(),
+        "16x^6 + 16x^4y^2 - 40x^4y - 47x^4 - 32x^2y^3 + 6x^2y + 28x^2 + 16y^4 - 40y^3 + 9y^2 + 40y - 25"
+    );
     let cusp = curve(&[0.0, 0.0, 1.0], &[0.0, 0.0, 0.0, 1.0]).offset_implicit(1.0).unwrap();
     assert!(cusp.degree() == 8 && cusp.signed_distance([-0.6, 0.8]).unwrap().abs() > 1e-3);
     // (x² + y² − 1/4)(x² + y² − 9/4).
@@ -67,19 +79,36 @@ fn offsets_have_their_known_equations_and_no_spurious_circle() {
 #[test]
 fn sphere_patches_give_the_sphere() {
     // By stereographic projection, which has base points, and as a tensor product of two arcs.
-    let projected = surface([&[&[], &[2.0]], &[&[0.0, 2.0]], &[&[-1.0, 0.0, 1.0], &[], &[1.0]], &[&[1.0, 0.0, 1.0], &[], &[1.0]]]);
-    let revolved = surface([&[&[1.0, 0.0, -1.0], &[], &[-1.0, 0.0, 1.0]], &[&[], &[2.0, 0.0, -2.0]], &[&[0.0, 2.0], &[], &[0.0, 2.0]], &[&[1.0, 0.0, 1.0], &[], &[1.0, 0.0, 1.0]]]);
+    let projected =
+        surface([&[&[], &[2.0]], &[&[0.0, 2.0]], &[&[-1.0, 0.0, 1.0], &[], &[1.0]], &[&[1.0, 0.0, 1.0], &[], &[1.0]]]);
+    let revolved = surface([
+        &[&[1.0, 0.0, -1.0], &[], &[-1.0, 0.0, 1.0]],
+        &[&[], &[2.0, 0.0, -2.0]],
+        &[&[0.0, 2.0], &[], &[0.0, 2.0]],
+        &[&[1.0, 0.0, 1.0], &[], &[1.0, 0.0, 1.0]],
+    ]);
     for patch in [projected, revolved] {
         assert_eq!(patch.unwrap().implicit().unwrap().to_string(), "x^2 + y^2 + z^2 - 1");
     }
-    assert_eq!(surface([&[&[], &[1.0]], &[&[0.0, 1.0]], &[&[], &[0.0, 1.0]], &[&[1.0]]]).unwrap().implicit().unwrap().to_string(), "xy - z");
+    assert_eq!(
+        surface([&[&[], &[1.0]], &[&[0.0, 1.0]], &[&[], &[0.0, 1.0]], &[&[1.0]]])
+            .unwrap()
+            .implicit()
+            .unwrap()
+            .to_string(),
+        "xy - z"
+    );
     assert_refused(surface([&[&[0.0, 1.0], &[1.0]], &[&[0.0, 2.0], &[2.0]], &[&[7.0]], &[&[1.0]]]), "only a curve");
 }
 
 #[test]
 fn a_biquadratic_patch_has_degree_eight_and_a_bicubic_one_is_refused() {
     let patch = |degree: u32| {
-        let [x, y, z] = [3, 5, 7].map(|salt| Bivariate::new((0..=degree).map(|i| (0..=degree).map(move |j| f64::from((salt * (i * i + 3 * j + 1) * (j + salt + i)) % 11) - 5.0))));
+        let [x, y, z] = [3, 5, 7].map(|salt| {
+            Bivariate::new((0..=degree).map(|i| {
+                (0..=degree).map(move |j| f64::from((salt * (i * i + 3 * j + 1) * (j + salt + i)) % 11) - 5.0)
+            }))
+        });
         RationalSurface::new(x, y, z, Bivariate::new([[1.0]])).unwrap()
     };
     let (equation, point) = (patch(2).implicit().unwrap(), patch(2).point(0.25, 0.75).unwrap());

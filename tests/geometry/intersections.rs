@@ -48,18 +48,30 @@ fn a_line_crosses_touches_or_misses_a_parabola() {
 #[test]
 fn an_inflection_on_its_tangent_is_one_meeting() {
     let cubic = bezier([[-1.0, -1.0], [-1.0 / 3.0, 1.0], [1.0 / 3.0, -1.0], [1.0, 1.0]]);
-    assert_meetings(cubic.intersections(&bezier([[-1.0, 0.0], [2.0, 0.0]]), TOLERANCE), &[(0.5, 1.0 / 3.0, Contact::Tangent)]);
+    assert_meetings(
+        cubic.intersections(&bezier([[-1.0, 0.0], [2.0, 0.0]]), TOLERANCE),
+        &[(0.5, 1.0 / 3.0, Contact::Tangent)],
+    );
 }
 
 #[test]
 fn parts_of_one_curve_overlap_or_meet_end_to_end() {
     let ([early, rest], [_, late]) = (parabola().split(0.6), parabola().split(0.3));
-    assert_meetings(early.intersections(&late, TOLERANCE), &[(0.5, 0.0, Contact::Overlap { first_end: 1.0, second_end: 3.0 / 7.0 })]);
+    assert_meetings(
+        early.intersections(&late, TOLERANCE),
+        &[(0.5, 0.0, Contact::Overlap { first_end: 1.0, second_end: 3.0 / 7.0 })],
+    );
     assert_meetings(early.intersections(&rest, TOLERANCE), &[(1.0, 0.0, Contact::Tangent)]);
     let backwards = bezier([[1.0, 1.0], [0.0, -1.0], [-1.0, 1.0]]);
-    assert_meetings(parabola().intersections(&backwards, TOLERANCE), &[(0.0, 1.0, Contact::Overlap { first_end: 1.0, second_end: 0.0 })]);
+    assert_meetings(
+        parabola().intersections(&backwards, TOLERANCE),
+        &[(0.0, 1.0, Contact::Overlap { first_end: 1.0, second_end: 0.0 })],
+    );
     let uneven_line = bezier([[1.0, 0.0], [1.0, 0.0], [5.0, 0.0]]);
-    assert_meetings(bezier([[0.0, 0.0], [2.0, 0.0]]).intersections(&uneven_line, TOLERANCE), &[(0.5, 0.0, Contact::Overlap { first_end: 1.0, second_end: 0.5 })]);
+    assert_meetings(
+        bezier([[0.0, 0.0], [2.0, 0.0]]).intersections(&uneven_line, TOLERANCE),
+        &[(0.5, 0.0, Contact::Overlap { first_end: 1.0, second_end: 0.5 })],
+    );
 }
 
 #[test]
@@ -68,7 +80,10 @@ fn loops_cross_themselves_and_cusps_and_points_do_not() {
     let nodal = bezier([[3.0, -6.0], [-7.0 / 3.0, 26.0 / 3.0], [-7.0 / 3.0, -26.0 / 3.0], [3.0, 6.0]]);
     assert_meetings(nodal.self_intersections(TOLERANCE), &[(0.25, 0.75, Contact::Crossing)]);
     assert_meetings(bezier([[1.0, -1.0], [-1.0, 2.0], [0.0, -4.0], [4.0, 8.0]]).self_intersections(TOLERANCE), &[]);
-    assert_meetings(bezier([[0.0, 0.0], [4.0, 1.0], [1.0, 4.0], [0.0, 0.0]]).self_intersections(TOLERANCE), &[(0.0, 1.0, Contact::Crossing)]);
+    assert_meetings(
+        bezier([[0.0, 0.0], [4.0, 1.0], [1.0, 4.0], [0.0, 0.0]]).self_intersections(TOLERANCE),
+        &[(0.0, 1.0, Contact::Crossing)],
+    );
     let point = bezier([[0.5, 0.25]; 4]);
     assert_meetings(point.self_intersections(TOLERANCE), &[]);
     assert_eq!(point.intersections(&parabola(), TOLERANCE).unwrap().len(), 1);
@@ -77,24 +92,46 @@ fn loops_cross_themselves_and_cusps_and_points_do_not() {
 #[test]
 fn an_offset_past_the_tightest_radius_has_a_swallowtail() {
     let bend = PhCurve::cubic(DVec2::ZERO, [1.0, 1.0], [-1.0, 1.0]).unwrap();
-    let crossings = |radii: f64| bend.offset(-radii / bend.curvature(0.5)).unwrap()[0].self_intersections(TOLERANCE).unwrap();
+    let crossings =
+        |radii: f64| bend.offset(-radii / bend.curvature(0.5)).unwrap()[0].self_intersections(TOLERANCE).unwrap();
     assert!(crossings(0.9).is_empty());
-    assert!(matches!(crossings(1.2)[..], [crossing] if (crossing.first + crossing.second - 1.0).abs() < 1e-8), "{:?}", crossings(1.2));
+    assert!(
+        matches!(crossings(1.2)[..], [crossing] if (crossing.first + crossing.second - 1.0).abs() < 1e-8),
+        "{:?}",
+        crossings(1.2)
+    );
 }
 
 #[test]
 fn splines_meet_once_at_each_place_even_on_a_joint() {
     let ring = PhSpline::closed(circle(10.0, 8)).unwrap();
     let (lap, across) = (ring.length(), PhSpline::open([[0.0, -20.0], [0.0, 0.0], [0.0, 20.0]]).unwrap());
-    assert_meetings(ring.intersections(&across, TOLERANCE), &[(0.25 * lap, 30.0, Contact::Crossing), (0.75 * lap, 10.0, Contact::Crossing)]);
-    assert_meetings(ring.intersections(&PhSpline::open([[10.0, -5.0], [10.0, 5.0]]).unwrap(), TOLERANCE), &[(0.0, 5.0, Contact::Tangent)]);
+    assert_meetings(
+        ring.intersections(&across, TOLERANCE),
+        &[(0.25 * lap, 30.0, Contact::Crossing), (0.75 * lap, 10.0, Contact::Crossing)],
+    );
+    assert_meetings(
+        ring.intersections(&PhSpline::open([[10.0, -5.0], [10.0, 5.0]]).unwrap(), TOLERANCE),
+        &[(0.0, 5.0, Contact::Tangent)],
+    );
     assert_meetings(ring.self_intersections(TOLERANCE), &[]);
-    assert_meetings(ring.intersections(&ring.split(5.0).unwrap()[1].split(30.0).unwrap()[0], TOLERANCE), &[(5.0, 0.0, Contact::Overlap { first_end: 35.0, second_end: 30.0 })]);
+    assert_meetings(
+        ring.intersections(&ring.split(5.0).unwrap()[1].split(30.0).unwrap()[0], TOLERANCE),
+        &[(5.0, 0.0, Contact::Overlap { first_end: 35.0, second_end: 30.0 })],
+    );
 
-    let eight = PhSpline::closed([[20.0, 0.0], [10.0, 8.0], [-10.0, -8.0], [-20.0, 0.0], [-10.0, 8.0], [10.0, -8.0]]).unwrap();
-    assert_meetings(eight.self_intersections(TOLERANCE), &[(0.25 * eight.length(), 0.75 * eight.length(), Contact::Crossing)]);
-    let there_and_back = PhSpline::open([[0.0, 0.0], [9.0, 0.0], [4.0, 0.0]].map(|point| Waypoint::new(point).straight())).unwrap();
-    assert_meetings(there_and_back.self_intersections(TOLERANCE), &[(4.0, 14.0, Contact::Overlap { first_end: 9.0, second_end: 9.0 })]);
+    let eight =
+        PhSpline::closed([[20.0, 0.0], [10.0, 8.0], [-10.0, -8.0], [-20.0, 0.0], [-10.0, 8.0], [10.0, -8.0]]).unwrap();
+    assert_meetings(
+        eight.self_intersections(TOLERANCE),
+        &[(0.25 * eight.length(), 0.75 * eight.length(), Contact::Crossing)],
+    );
+    let there_and_back =
+        PhSpline::open([[0.0, 0.0], [9.0, 0.0], [4.0, 0.0]].map(|point| Waypoint::new(point).straight())).unwrap();
+    assert_meetings(
+        there_and_back.self_intersections(TOLERANCE),
+        &[(4.0, 14.0, Contact::Overlap { first_end: 9.0, second_end: 9.0 })],
+    );
 }
 
 /// Plain subdivision of control polygons, down to a millionth.

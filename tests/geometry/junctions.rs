@@ -10,7 +10,9 @@ use crate::spline::circle;
 use crate::support::{assert_near, field, heights_over, map_triangles, plan_area, scattered, seeded};
 
 pub fn on_a_slope(roads: impl IntoIterator<Item = Road>) -> BuiltLevel {
-    let slope = Terrain::raster(field(600.0, 151, |position| 0.07 * position.x - 0.05 * position.y + 2.0 * (position.x / 45.0).sin()));
+    let slope = Terrain::raster(field(600.0, 151, |position| {
+        0.07 * position.x - 0.05 * position.y + 2.0 * (position.x / 45.0).sin()
+    }));
     roads.into_iter().fold(Level::new(slope), Level::road).build().unwrap()
 }
 
@@ -37,12 +39,20 @@ fn assert_one_surface(level: &BuiltLevel, arms: usize) {
     for position in scattered(around, 3000) {
         let layers = heights_over(&triangles, position);
         assert!(layers.len() <= 1, "{} faces cover {position}", layers.len());
-        assert!(layers.iter().all(|height| (0.0..0.5).contains(&(height - level.ground().unwrap().height_near(position)))), "the ground misses {position}");
+        assert!(
+            layers.iter().all(|height| (0.0..0.5).contains(&(height - level.ground().unwrap().height_near(position)))),
+            "the ground misses {position}"
+        );
     }
     for road in level.roads() {
-        for distance in poses(road, 1.0).filter(|pose| around.grown(-5.0).contains(pose.position.truncate())).map(|pose| pose.distance) {
+        for distance in poses(road, 1.0)
+            .filter(|pose| around.grown(-5.0).contains(pose.position.truncate()))
+            .map(|pose| pose.distance)
+        {
             let is_an_end = distance < 4.0 || distance > road.plan_length() - 4.0;
-            for lane in [0, 1].map(|lane| road.pose_at(distance + 0.001, lane).position).into_iter().filter(|_| !is_an_end) {
+            for lane in
+                [0, 1].map(|lane| road.pose_at(distance + 0.001, lane).position).into_iter().filter(|_| !is_an_end)
+            {
                 let layers = heights_over(&triangles, lane.truncate());
                 assert!(matches!(layers[..], [height] if (height - lane.z).abs() < 0.04), "{layers:?} at {lane}");
             }
@@ -77,7 +87,13 @@ fn ends_that_fall_short_overshoot_or_are_staggered_make_one_junction() {
 fn a_banked_loop_is_joined_where_it_closes_and_a_road_can_join_itself() {
     let ring = Road::through(circle(90.0, 6)).closed().preset(RoadPreset::RaceTrack).lanes(2);
     assert_one_surface(&on_a_slope([ring, Road::through([[90.0, 0.0], [250.0, 30.0]])]), 3);
-    let lasso = [Waypoint::new([-200.0, 0.0]).straight(), Waypoint::new([40.0, 0.0]), Waypoint::new([90.0, 60.0]), Waypoint::new([20.0, 90.0]), Waypoint::new([-20.0, 0.0])];
+    let lasso = [
+        Waypoint::new([-200.0, 0.0]).straight(),
+        Waypoint::new([40.0, 0.0]),
+        Waypoint::new([90.0, 60.0]),
+        Waypoint::new([20.0, 90.0]),
+        Waypoint::new([-20.0, 0.0]),
+    ];
     assert_one_surface(&on_a_slope([Road::through(lasso)]), 3);
 }
 
@@ -85,7 +101,11 @@ fn a_banked_loop_is_joined_where_it_closes_and_a_road_can_join_itself() {
 fn corners_are_quarter_circles() {
     let level = Level::default().road(east()).road(Road::through([[0.0, -200.0], [0.0, 200.0]])).build().unwrap();
     let radius: f64 = 0.9 * 8.0;
-    assert_near(surfaces(&level).into_iter().map(plan_area).sum(), 2.0 * 400.0 * 8.0 - 64.0 + (4.0 - PI) * radius * radius, 0.5);
+    assert_near(
+        surfaces(&level).into_iter().map(plan_area).sum(),
+        2.0 * 400.0 * 8.0 - 64.0 + (4.0 - PI) * radius * radius,
+        0.5,
+    );
     let in_a_corner = level.roads()[0].locate(DVec3::new(5.0, 5.0, 0.0)).unwrap();
     assert!(in_a_corner.is_on_road() && !level.roads()[0].locate(DVec3::new(7.0, 7.0, 0.0)).unwrap().is_on_road());
 }
@@ -101,23 +121,34 @@ fn a_junction_goes_to_the_road_that_cannot_move() {
 #[test]
 fn roads_at_different_heights_or_told_to_get_an_overpass() {
     let north = || Road::through([[0.0, -200.0], [0.0, 200.0]]);
-    let raised = Road::through([[0.0, -200.0], [0.0, 0.0], [0.0, 200.0]].map(|point| RoadPoint::new(point).height(9.0))).grounded();
-    for (roads, upper) in [([east(), raised], 1), ([east().crossings(Crossings::Over), north()], 0), ([east().crossings(Crossings::Under), north()], 1)] {
+    let raised =
+        Road::through([[0.0, -200.0], [0.0, 0.0], [0.0, 200.0]].map(|point| RoadPoint::new(point).height(9.0)))
+            .grounded();
+    for (roads, upper) in [
+        ([east(), raised], 1),
+        ([east().crossings(Crossings::Over), north()], 0),
+        ([east().crossings(Crossings::Under), north()], 1),
+    ] {
         let level = on_a_slope(roads);
         let [over, under] = [upper, 1 - upper].map(|road| level.roads()[road].pose_at(200.0, Lane::Center).position.z);
         assert!(level.junctions().is_empty() && over - under > 5.9);
         assert_eq!([upper, 1 - upper].map(|road| level.roads()[road].span_at(200.0)), [Span::Bridge, Span::Ground]);
         assert_eq!(heights_over(&surfaces(&level), DVec2::new(1.0, 0.7)).len(), 2);
         assert!(level.ground().unwrap().height_near(DVec2::ZERO) < under);
-        let structures = map_triangles(&level.roads()[upper].mesh(bevy_landform::road::RoadPart::Structures, level.frame()));
-        let is_in_the_way = |corner: &DVec3| level.roads()[1 - upper].locate(*corner).is_some_and(|place| place.is_on_road() && place.height < 4.5);
+        let structures =
+            map_triangles(&level.roads()[upper].mesh(bevy_landform::road::RoadPart::Structures, level.frame()));
+        let is_in_the_way = |corner: &DVec3| {
+            level.roads()[1 - upper].locate(*corner).is_some_and(|place| place.is_on_road() && place.height < 4.5)
+        };
         assert!(!structures.is_empty() && !structures.iter().flatten().any(is_in_the_way));
     }
 }
 
 #[test]
 fn a_figure_of_eight_passes_over_itself_unless_told_to_join() {
-    let eight = Road::through([[200.0, 0.0], [100.0, 80.0], [-100.0, -80.0], [-200.0, 0.0], [-100.0, 80.0], [100.0, -80.0]]).closed();
+    let eight =
+        Road::through([[200.0, 0.0], [100.0, 80.0], [-100.0, -80.0], [-200.0, 0.0], [-100.0, 80.0], [100.0, -80.0]])
+            .closed();
     let road = eight.build(None).unwrap();
     for deck in [0.25, 0.75].map(|share| road.pose_at(share * road.plan_length(), 1)) {
         assert_near(road.locate(deck.position + DVec3::Z).unwrap().distance, deck.distance, 1e-6);
@@ -127,7 +158,13 @@ fn a_figure_of_eight_passes_over_itself_unless_told_to_join() {
 
 #[test]
 fn a_fence_stops_for_a_side_road_on_its_side_only() {
-    let level = Level::default().road(east()).path(OffsetPath::new(-6.0)).path(OffsetPath::new(6.0)).road(spoke(90.0)).build().unwrap();
+    let level = Level::default()
+        .road(east())
+        .path(OffsetPath::new(-6.0))
+        .path(OffsetPath::new(6.0))
+        .road(spoke(90.0))
+        .build()
+        .unwrap();
     assert_eq!(level.paths().iter().map(|path| path.parts.len()).collect::<Vec<_>>(), [2, 1]);
 }
 

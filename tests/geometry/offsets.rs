@@ -44,7 +44,17 @@ fn corners_are_rounded_or_mitred_outside_and_trimmed_inside() {
 
 #[test]
 fn a_narrow_waist_splits_the_inner_offset_in_two() {
-    let waisted = PhSpline::closed([[-40.0, 0.0], [-25.0, -14.0], [0.0, -3.0], [25.0, -14.0], [40.0, 0.0], [25.0, 14.0], [0.0, 3.0], [-25.0, 14.0]]).unwrap();
+    let waisted = PhSpline::closed([
+        [-40.0, 0.0],
+        [-25.0, -14.0],
+        [0.0, -3.0],
+        [25.0, -14.0],
+        [40.0, 0.0],
+        [25.0, 14.0],
+        [0.0, 3.0],
+        [-25.0, 14.0],
+    ])
+    .unwrap();
     assert_eq!(waisted.trimmed_offset(-2.0, Join::Round, 0.01).unwrap().len(), 1);
     let halves = waisted.trimmed_offset(-5.0, Join::Round, 0.01).unwrap();
     assert!(halves.len() == 2 && halves.iter().all(|half| half.closed));
@@ -58,7 +68,10 @@ fn a_swallowtail_is_cut_out_leaving_one_path() {
     for beyond in [1.0001, 1.01, 1.5, 3.0] {
         let paths = hairpin.trimmed_offset(-tightest * beyond, Join::Round, 0.01).unwrap();
         assert_eq!(paths.len(), 1, "at {beyond} radii");
-        assert!(paths[0].points.windows(2).all(|pair| pair[1].position.x > pair[0].position.x - 1e-6), "it turns back at {beyond} radii");
+        assert!(
+            paths[0].points.windows(2).all(|pair| pair[1].position.x > pair[0].position.x - 1e-6),
+            "it turns back at {beyond} radii"
+        );
     }
 }
 
@@ -75,7 +88,10 @@ fn distance_to(spline: &PhSpline, target: DVec2) -> f64 {
     let mut least = f64::INFINITY;
     for curve in spline.segments() {
         let away = |t: f64| curve.point(t.clamp(0.0, 1.0)).distance(target);
-        for t in (0..=64).map(|step| f64::from(step) / 64.0).filter(|t| away(*t) <= away(t - 1.0 / 64.0).min(away(t + 1.0 / 64.0))) {
+        for t in (0..=64)
+            .map(|step| f64::from(step) / 64.0)
+            .filter(|t| away(*t) <= away(t - 1.0 / 64.0).min(away(t + 1.0 / 64.0)))
+        {
             let (mut low, mut high) = ((t - 1.0 / 64.0).max(0.0), (t + 1.0 / 64.0).min(1.0));
             for _ in 0..60 {
                 let third = (high - low) / 3.0;

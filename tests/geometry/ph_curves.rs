@@ -9,17 +9,26 @@ fn polynomial(coefficients: std::ops::Range<usize>) -> impl Strategy<Value = Pol
 }
 
 fn any_ph_curve() -> impl Strategy<Value = PhCurve> {
-    (point_within(5.0), polynomial(2..4), polynomial(2..4), polynomial(1..3)).prop_map(|(start, u, v, w)| PhCurve::new(start, &u, &v, &w).unwrap())
+    (point_within(5.0), polynomial(2..4), polynomial(2..4), polynomial(1..3))
+        .prop_map(|(start, u, v, w)| PhCurve::new(start, &u, &v, &w).unwrap())
 }
 
 #[test]
 fn a_cubic_has_the_control_points_and_curvature_of_the_notes() {
     let ([u0, u1], [v0, v1]) = ([2.0, 1.0], [0.5, 3.0]);
     let cubic = PhCurve::cubic(DVec2::ONE, [u0, u1], [v0, v1]).unwrap();
-    let legs = [[u0 * u0 - v0 * v0, 2.0 * u0 * v0], [u0 * u1 - v0 * v1, u0 * v1 + u1 * v0], [u1 * u1 - v1 * v1, 2.0 * u1 * v1]];
+    let legs = [
+        [u0 * u0 - v0 * v0, 2.0 * u0 * v0],
+        [u0 * u1 - v0 * v1, u0 * v1 + u1 * v0],
+        [u1 * u1 - v1 * v1, 2.0 * u1 * v1],
+    ];
     let bezier = cubic.bezier();
     assert_eq!((bezier.points()[0], bezier.points().len()), (DVec2::ONE, 4));
-    bezier.points().windows(2).zip(legs).for_each(|(pair, leg)| assert!((pair[1] - pair[0]).distance(DVec2::from(leg) / 3.0) < 1e-14));
+    bezier
+        .points()
+        .windows(2)
+        .zip(legs)
+        .for_each(|(pair, leg)| assert!((pair[1] - pair[0]).distance(DVec2::from(leg) / 3.0) < 1e-14));
     assert_near(cubic.curvature(0.5), 2.0 * (u0 * v1 - u1 * v0) / (1.5f64.powi(2) + 1.75f64.powi(2)).powi(2), 1e-14);
     assert!(steps(100).all(|t| cubic.curvature(t) <= cubic.curvature(cubic.tightest())));
 }
@@ -36,7 +45,10 @@ fn the_control_polygon_tells_a_ph_cubic() {
 
 #[test]
 fn hermite_cubics_exist_for_a_bend_and_a_line_but_not_for_an_s() {
-    let between = |leaving: f64, arriving: f64| PhCurve::hermite_cubics(DVec2::ZERO, DVec2::from_angle(leaving), DVec2::X * 3.0, DVec2::from_angle(arriving)).unwrap();
+    let between = |leaving: f64, arriving: f64| {
+        PhCurve::hermite_cubics(DVec2::ZERO, DVec2::from_angle(leaving), DVec2::X * 3.0, DVec2::from_angle(arriving))
+            .unwrap()
+    };
     // Three equal legs, of which the outer two cover half their length along the chord.
     assert_near(between(1f64.atan2(3f64.sqrt()) * 2.0, -1f64.atan2(3f64.sqrt()) * 2.0)[0].length(), 1.5 * 2.5, 1e-12);
     assert_near(between(0.0, 0.0)[0].length(), 3.0, 1e-12);
@@ -49,7 +61,10 @@ fn a_line_that_turns_back_has_both_ways_in_its_length_and_an_offset_on_each_side
     let there_and_back = PhCurve::new(DVec2::ZERO, &one, &zero, &Polynomial::new([4.0, -8.0])).unwrap();
     assert_near(there_and_back.length(), 2.0, 1e-15);
     assert_near(there_and_back.parameter_at(1.75), 0.5 + 0.75f64.sqrt() / 2.0, 1e-12);
-    assert_eq!(there_and_back.offset(3.0).unwrap().iter().map(|side| side.point(0.5).y.round()).collect::<Vec<_>>(), [-3.0, 3.0]);
+    assert_eq!(
+        there_and_back.offset(3.0).unwrap().iter().map(|side| side.point(0.5).y.round()).collect::<Vec<_>>(),
+        [-3.0, 3.0]
+    );
 }
 
 #[test]
@@ -72,7 +87,10 @@ fn a_rational_quarter_circle_knows_its_shape() {
     assert_near(arc.curvature(0.3), 0.5, 1e-14);
     assert_near(arc.nearest(DVec2::splat(7.0)), 0.5, 1e-14);
     assert_near(polyline_length(arc.flatten(1e-6).unwrap()), std::f64::consts::PI, 1e-5);
-    assert_eq!([1.0, 2f64.sqrt(), 2.0].map(|axis| arc.side_of(DVec2::splat(axis), 1e-12)), [Side::Left, Side::On, Side::Right]);
+    assert_eq!(
+        [1.0, 2f64.sqrt(), 2.0].map(|axis| arc.side_of(DVec2::splat(axis), 1e-12)),
+        [Side::Left, Side::On, Side::Right]
+    );
     assert!(arc.split(0.5)[0].bounds().min.distance(DVec2::new(2f64.sqrt(), 0.0)) < 1e-14);
 }
 
@@ -80,7 +98,10 @@ fn a_rational_quarter_circle_knows_its_shape() {
 #[track_caller]
 fn assert_is_offset(pieces: &[RationalBezier], curve: &Bezier, offset: f64) {
     let true_offset = |t: f64| curve.point(t) - offset * curve.velocity(t).normalize().perp();
-    assert!(pieces[0].point(0.0).distance(true_offset(0.0)) < 1e-9 && pieces.last().unwrap().point(1.0).distance(true_offset(1.0)) < 1e-9);
+    assert!(
+        pieces[0].point(0.0).distance(true_offset(0.0)) < 1e-9
+            && pieces.last().unwrap().point(1.0).distance(true_offset(1.0)) < 1e-9
+    );
     for t in steps(23).filter(|t| curve.velocity(*t).length() > 0.05) {
         assert!(pieces.iter().any(|piece| !piece.parameters_of(true_offset(t), 1e-7).is_empty()), "at {t}");
     }

@@ -7,7 +7,10 @@ use bevy_landform::{DVec2, DVec3, MapFrame};
 use proptest::prelude::*;
 
 use crate::spline::circle;
-use crate::support::{assert_near, assert_refused, clicked_points, field, heights_over, map_triangles, map_vertex, plan_area, scattered, seeded};
+use crate::support::{
+    assert_near, assert_refused, clicked_points, field, heights_over, map_triangles, map_vertex, plan_area, scattered,
+    seeded,
+};
 
 pub fn surface(road: &BuiltRoad) -> MeshData {
     road.mesh(RoadPart::Surface, MapFrame::default())
@@ -43,7 +46,8 @@ fn a_hairpin_tighter_than_the_road_has_no_folds_or_overlaps() {
 
 #[test]
 fn corners_have_no_folds_or_overlaps() {
-    let corners = [[0.0, 0.0], [60.0, 0.0], [60.0, 40.0], [30.0, 20.0], [0.0, 40.0]].map(|corner| Waypoint::new(corner).straight());
+    let corners = [[0.0, 0.0], [60.0, 0.0], [60.0, 40.0], [30.0, 20.0], [0.0, 40.0]]
+        .map(|corner| Waypoint::new(corner).straight());
     assert_covers_once(&Road::through(corners).closed().build(None).unwrap());
 }
 
@@ -55,19 +59,26 @@ fn every_section_of_a_banked_s_bend_has_the_full_width() {
     for left in (0..mesh.positions.len()).step_by(3) {
         assert_near(map_vertex(&mesh, left).distance(map_vertex(&mesh, left + 2)), 8.0, 1e-3);
     }
-    let [right_turn, left_turn] = [1, 3].map(|point| road.pose_at(road.plan().waypoint_distances()[point], Lane::LeftEdge(0.0)));
+    let [right_turn, left_turn] =
+        [1, 3].map(|point| road.pose_at(road.plan().waypoint_distances()[point], Lane::LeftEdge(0.0)));
     assert!(right_turn.position.z > 0.5 && left_turn.position.z < -0.5, "it banks away from the bends");
 }
 
 #[test]
 fn banking_balances_the_design_speed() {
-    let ring = Road::through(circle(400.0, 36)).closed().banking(Banking::ForSpeed { speed: 15.0, steepest: 1.0 }).build(None).unwrap();
+    let ring = Road::through(circle(400.0, 36))
+        .closed()
+        .banking(Banking::ForSpeed { speed: 15.0, steepest: 1.0 })
+        .build(None)
+        .unwrap();
     assert_near(ring.pose_at(100.0, Lane::Center).bank.tan(), 15.0 * 15.0 / (400.0 * 9.81), 1e-4);
 }
 
 #[test]
 fn a_hilly_loop_closes_with_no_seam_or_twist() {
-    let hills = Terrain::raster(field(600.0, 101, |position| 0.1 * position.x + 8.0 * (position.y / 40.0).sin())).build().unwrap();
+    let hills = Terrain::raster(field(600.0, 101, |position| 0.1 * position.x + 8.0 * (position.y / 40.0).sin()))
+        .build()
+        .unwrap();
     let road = Road::through(circle(200.0, 7)).closed().preset(RoadPreset::RaceTrack).build(Some(&hills)).unwrap();
     let [arriving, leaving] = [-1e-6, 1e-6].map(|distance| road.pose_at(distance, Lane::RightEdge(0.0)));
     assert!(arriving.position.distance(leaving.position) < 1e-5 && arriving.up.distance(leaving.up) < 1e-6);
@@ -87,7 +98,10 @@ fn distances_are_true_however_uneven_the_points() {
     posts.windows(2).for_each(|pair| assert_near(pair[0].distance(pair[1]), 2.0, 2e-3));
     let mesh = surface(&road);
     for center in (1..mesh.positions.len() - 3).step_by(3) {
-        let (step, painted) = (map_vertex(&mesh, center).distance(map_vertex(&mesh, center + 3)), mesh.uvs[center + 3][1] - mesh.uvs[center][1]);
+        let (step, painted) = (
+            map_vertex(&mesh, center).distance(map_vertex(&mesh, center + 3)),
+            mesh.uvs[center + 3][1] - mesh.uvs[center][1],
+        );
         assert_near(painted.into(), step, 1e-3 * step);
     }
 }
@@ -103,8 +117,11 @@ fn assert_within_limits(road: &BuiltRoad, grade: f64, radius: f64) {
 
 #[test]
 fn a_road_over_a_hill_keeps_its_limits_and_still_climbs() {
-    let hill = Terrain::raster(field(800.0, 201, |position| 40.0 * (-position.length_squared() / 6400.0).exp())).build().unwrap();
-    let road = Road::through([[-390.0, 0.0], [390.0, 0.0]]).max_grade(0.08).crest_radius(400.0).build(Some(&hill)).unwrap();
+    let hill = Terrain::raster(field(800.0, 201, |position| 40.0 * (-position.length_squared() / 6400.0).exp()))
+        .build()
+        .unwrap();
+    let road =
+        Road::through([[-390.0, 0.0], [390.0, 0.0]]).max_grade(0.08).crest_radius(400.0).build(Some(&hill)).unwrap();
     assert_within_limits(&road, 0.08, 400.0);
     assert_near(poses(&road, 1.0).map(|pose| pose.grade).fold(0.0, f64::max), 0.08, 1e-4);
     assert_near(road.pose_at(0.0, Lane::Center).position.z, 0.0, 0.5);
@@ -128,15 +145,31 @@ fn a_road_keeps_out_of_the_water() {
 
 #[test]
 fn impossible_pins_are_reported_with_their_place() {
-    let pinned = |heights: [f64; 3]| Road::through([0, 1, 2].map(|index| RoadPoint::new([20.0 * index as f64, 5.0]).height(heights[index])));
-    assert_refused(pinned([0.0, 1.0, 9.0]).build(None), "point 2 at (40.00, 5.00) is out of reach: it differs from point 1 by 8.000");
-    assert_refused(pinned([0.0, 2.0, 0.0]).build(None), "point 1 at (20.00, 5.00) is out of reach: the pins round it need a sharper crest");
-    assert_near(pinned([0.0, 2.0, 0.0]).crest_radius(20.0).build(None).unwrap().pose_at(20.0, Lane::Center).position.z, 2.0, 1e-6);
+    let pinned = |heights: [f64; 3]| {
+        Road::through([0, 1, 2].map(|index| RoadPoint::new([20.0 * index as f64, 5.0]).height(heights[index])))
+    };
+    assert_refused(
+        pinned([0.0, 1.0, 9.0]).build(None),
+        "point 2 at (40.00, 5.00) is out of reach: it differs from point 1 by 8.000",
+    );
+    assert_refused(
+        pinned([0.0, 2.0, 0.0]).build(None),
+        "point 1 at (20.00, 5.00) is out of reach: the pins round it need a sharper crest",
+    );
+    assert_near(
+        pinned([0.0, 2.0, 0.0]).crest_radius(20.0).build(None).unwrap().pose_at(20.0, Lane::Center).position.z,
+        2.0,
+        1e-6,
+    );
 }
 
 #[test]
 fn widths_and_banks_are_met_at_their_points_and_never_overshot() {
-    let points = [RoadPoint::new([0.0, 0.0]), RoadPoint::new([50.0, 0.0]).widths(2.0, 9.0).bank(0.2), RoadPoint::new([60.0, 0.0])];
+    let points = [
+        RoadPoint::new([0.0, 0.0]),
+        RoadPoint::new([50.0, 0.0]).widths(2.0, 9.0).bank(0.2),
+        RoadPoint::new([60.0, 0.0]),
+    ];
     let road = Road::through(points).build(None).unwrap();
     let edge = road.pose_at(50.0, Lane::RightEdge(0.0)).position;
     assert!(edge.distance(DVec3::new(50.0, -9.0 * 0.2f64.cos(), 9.0 * 0.2f64.sin())) < 1e-9);
@@ -147,7 +180,10 @@ fn widths_and_banks_are_met_at_their_points_and_never_overshot() {
 fn locate_tells_lanes_verges_and_ends_apart() {
     let road = Road::through([[0.0, 0.0], [100.0, 0.0]]).build(None).unwrap();
     let lane = |x, y| road.locate(DVec3::new(x, y, 1.0)).unwrap().lane;
-    assert_eq!([lane(30.0, 1.0), lane(30.0, -3.9), lane(30.0, -4.1), lane(-0.5, 0.0), lane(101.0, 1.0)], [Some(0), Some(1), None, None, None]);
+    assert_eq!(
+        [lane(30.0, 1.0), lane(30.0, -3.9), lane(30.0, -4.1), lane(-0.5, 0.0), lane(101.0, 1.0)],
+        [Some(0), Some(1), None, None, None]
+    );
     assert_eq!(road.locate(DVec3::NAN), None);
     assert!(road.pose_at(f64::NAN, Lane::Offset(f64::NAN)).position.is_finite());
 }
@@ -160,7 +196,10 @@ fn bad_roads_name_their_fault() {
     assert_refused(good().lanes(0).build(None), "lanes");
     assert_refused(good().max_grade(f64::NAN).build(None), "grade is NaN");
     assert_refused(Road::through([[1.0, 1.0]]).build(None), "too few");
-    assert_refused(Road::through([RoadPoint::new([0.0, 0.0]), RoadPoint::new([9.0, 0.0]).bank(20.0)]).build(None), "in point 1, the bank");
+    assert_refused(
+        Road::through([RoadPoint::new([0.0, 0.0]), RoadPoint::new([9.0, 0.0]).bank(20.0)]).build(None),
+        "in point 1, the bank",
+    );
 }
 
 proptest! {

@@ -18,15 +18,23 @@ fn a_lap_is_longer_on_the_outside_by_a_full_turn() {
 
 #[test]
 fn a_route_is_smooth_and_even_through_junctions_and_stays_on_the_road() {
-    let level = on_a_slope([east(), Road::through([[30.0, -200.0], [0.0, 0.0], [-60.0, 200.0]]), Road::through([[200.0, 120.0], [-33.0, 120.0]]).width(6.0)]);
+    let level = on_a_slope([
+        east(),
+        Road::through([[30.0, -200.0], [0.0, 0.0], [-60.0, 200.0]]),
+        Road::through([[200.0, 120.0], [-33.0, 120.0]]).width(6.0),
+    ]);
     let route = level.route(&[Leg::new(0, 1), Leg::new(1, 1), Leg::new(2, 0).backwards()]).unwrap();
     let poses: Vec<RoadPose> = route.spaced(0.25).unwrap().collect();
-    assert!(poses[0].position.truncate().distance([-200.0, -2.0].into()) < 1e-9 && poses.last().unwrap().position.x > 199.0);
+    assert!(
+        poses[0].position.truncate().distance([-200.0, -2.0].into()) < 1e-9 && poses.last().unwrap().position.x > 199.0
+    );
     for pair in poses.windows(2) {
         let step = pair[1].position - pair[0].position;
         assert_near(step.length(), 0.25, 1e-3);
         assert!(step.normalize().dot(pair[0].forward) > 0.998, "a kink at {}", pair[0].position);
-        let is_under_it = |road: &std::sync::Arc<bevy_landform::road::BuiltRoad>| road.locate(pair[0].position).is_some_and(|place| place.is_on_road() && place.height.abs() < 0.05);
+        let is_under_it = |road: &std::sync::Arc<bevy_landform::road::BuiltRoad>| {
+            road.locate(pair[0].position).is_some_and(|place| place.is_on_road() && place.height.abs() < 0.05)
+        };
         assert!(level.roads().iter().any(is_under_it), "off the road at {}", pair[0].position);
     }
     assert_refused(level.route(&[Leg::new(0, 1), Leg::new(2, 1)]), "leg 1");

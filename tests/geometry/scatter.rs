@@ -59,7 +59,9 @@ fn a_thin_plate_through_a_straight_ramp_is_that_ramp() {
 #[test]
 fn local_shepard_has_no_cliff_where_the_samples_end() {
     let surface = Method::from(LocalShepard::default().radius(12.0)).fit(&Samples::new(survey()).unwrap()).unwrap();
-    let heights: Vec<f64> = (0..200_000).map(|step| surface.height(DVec2::new(-50.0, 31.0) + DVec2::new(1e-3, 2e-4) * f64::from(step))).collect();
+    let heights: Vec<f64> = (0..200_000)
+        .map(|step| surface.height(DVec2::new(-50.0, 31.0) + DVec2::new(1e-3, 2e-4) * f64::from(step)))
+        .collect();
     let largest_step = heights.windows(2).map(|pair| (pair[1] - pair[0]).abs()).fold(0.0, f64::max);
     assert!(largest_step < 0.1, "a step of {largest_step} in a millimetre");
 }
@@ -68,6 +70,8 @@ fn local_shepard_has_no_cliff_where_the_samples_end() {
 fn bad_samples_name_their_fault() {
     assert_refused(Samples::new(Vec::<DVec3>::new()), "too few");
     assert_refused(Samples::new([[0.0, 0.0, 1.0], [1.0, 0.0, f64::NAN]]), "sample 1");
-    let many = Samples::new(scattered(Bounds::centered(DVec2::ZERO, DVec2::ONE), 3001).map(|position| position.extend(0.0))).unwrap();
+    let many =
+        Samples::new(scattered(Bounds::centered(DVec2::ZERO, DVec2::ONE), 3001).map(|position| position.extend(0.0)))
+            .unwrap();
     assert_refused(Method::default().fit(&many), "limit of 3000");
 }

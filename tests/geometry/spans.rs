@@ -21,7 +21,8 @@ fn spans(level: &BuiltLevel) -> Vec<Span> {
 fn depth_chooses_bridges_and_tunnels_and_they_leave_the_ground_alone() {
     let level = pass(|road| road);
     assert_eq!(spans(&level), [Span::Ground, Span::Bridge, Span::Ground, Span::Tunnel, Span::Ground]);
-    for position in (-50..=50).flat_map(|x| [-150.0, 150.0].map(|middle| DVec2::new(middle + f64::from(x) * 0.8, 0.0))) {
+    for position in (-50..=50).flat_map(|x| [-150.0, 150.0].map(|middle| DVec2::new(middle + f64::from(x) * 0.8, 0.0)))
+    {
         assert_eq!(level.ground().unwrap().height_at(position), level.terrain().unwrap().heights().height_at(position));
     }
     assert_eq!(spans(&pass(Road::grounded)), [Span::Ground]);
@@ -59,10 +60,17 @@ fn a_tunnel_is_open_from_end_to_end_at_every_level_of_detail() {
     }
     assert!(tree.raycast(DVec3::new(0.0, 1.0, 6.5), DVec3::X).is_some());
     for level in 0..=tree.root().level {
-        let ground: Vec<_> = tree.level(level).flat_map(|id| map_triangles(&tree.mesh(id.into()))).filter(|triangle| triangle.iter().any(|corner| corner.y.abs() < 20.0)).collect();
+        let ground: Vec<_> = tree
+            .level(level)
+            .flat_map(|id| map_triangles(&tree.mesh(id.into())))
+            .filter(|triangle| triangle.iter().any(|corner| corner.y.abs() < 20.0))
+            .collect();
         let over = |x: f64, y: f64| heights_over(&ground, DVec2::new(x, y));
         for x in (0..400).map(|step| 50.1 + 0.5 * f64::from(step)) {
-            assert!(over(x, 1.1).iter().all(|height| !(0.1..4.9).contains(height)), "level {level} blocks the tunnel at {x}");
+            assert!(
+                over(x, 1.1).iter().all(|height| !(0.1..4.9).contains(height)),
+                "level {level} blocks the tunnel at {x}"
+            );
             assert_eq!(over(x, 6.9).len(), 1, "level {level} has a hole beside the tunnel at {x}");
         }
     }

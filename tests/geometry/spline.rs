@@ -14,7 +14,10 @@ pub fn circle(radius: f64, points: u32) -> Vec<DVec2> {
 fn length_by_quadrature(curve: &PhQuintic) -> f64 {
     let speed = |panel: u32, share: f64| curve.velocity((f64::from(panel) + share) / 8.0).length();
     let aside = 0.15f64.sqrt();
-    (0..8).map(|panel| 5.0 * speed(panel, 0.5 - aside) + 8.0 * speed(panel, 0.5) + 5.0 * speed(panel, 0.5 + aside)).sum::<f64>() / (18.0 * 8.0)
+    (0..8)
+        .map(|panel| 5.0 * speed(panel, 0.5 - aside) + 8.0 * speed(panel, 0.5) + 5.0 * speed(panel, 0.5 + aside))
+        .sum::<f64>()
+        / (18.0 * 8.0)
 }
 
 #[test]
@@ -36,10 +39,18 @@ fn uneven_spacing_makes_no_loop_or_bulge() {
 
 #[test]
 fn headings_corners_and_straights_are_kept() {
-    let square = PhSpline::closed([[0.0, 0.0], [10.0, 0.0], [10.0, 10.0], [0.0, 10.0]].map(|corner| Waypoint::new(corner).straight())).unwrap();
+    let square = PhSpline::closed(
+        [[0.0, 0.0], [10.0, 0.0], [10.0, 10.0], [0.0, 10.0]].map(|corner| Waypoint::new(corner).straight()),
+    )
+    .unwrap();
     assert_near(square.length(), 40.0, 1e-12);
 
-    let points = [Waypoint::new([0.0, 0.0]).heading([0.0, 2.0]), Waypoint::new([50.0, 50.0]).straight(), Waypoint::new([150.0, 50.0]), Waypoint::new([200.0, 0.0])];
+    let points = [
+        Waypoint::new([0.0, 0.0]).heading([0.0, 2.0]),
+        Waypoint::new([50.0, 50.0]).straight(),
+        Waypoint::new([150.0, 50.0]),
+        Waypoint::new([200.0, 0.0]),
+    ];
     let road = PhSpline::open(points).unwrap();
     assert!(road.at(0.0).tangent.distance(DVec2::Y) < 1e-12);
     let [_, start, end, _] = road.waypoint_distances()[..] else { panic!("there are four points") };

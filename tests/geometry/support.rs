@@ -30,7 +30,13 @@ pub fn rows(matrix: &serde_json::Value) -> Vec<Vec<f64>> {
 }
 
 pub fn seeded(cases: u32) -> ProptestConfig {
-    ProptestConfig { cases, rng_seed: RngSeed::Fixed(2026), failure_persistence: None, max_shrink_iters: 8, ..ProptestConfig::default() }
+    ProptestConfig {
+        cases,
+        rng_seed: RngSeed::Fixed(2026),
+        failure_persistence: None,
+        max_shrink_iters: 8,
+        ..ProptestConfig::default()
+    }
 }
 
 /// Points as a designer might click them: steps of 2 to 200, turning by up to 115° at each.
@@ -48,13 +54,19 @@ pub fn clicked_points() -> impl Strategy<Value = Vec<DVec2>> {
 
 /// Evenly scattered positions in a rectangle.
 pub fn scattered(bounds: Bounds, count: usize) -> impl Iterator<Item = DVec2> {
-    (1..=count).map(move |index| bounds.min + (DVec2::new(0.754_877_666_2, 0.569_840_291) * index as f64).fract() * bounds.size())
+    (1..=count).map(move |index| {
+        bounds.min + (DVec2::new(0.754_877_666_2, 0.569_840_291) * index as f64).fract() * bounds.size()
+    })
 }
 
 /// A square about zero with `height` at each sample.
 pub fn field(size: f64, samples: usize, height: impl Fn(DVec2) -> f64) -> Heightfield {
     let grid = Grid::new(Bounds::centered(DVec2::ZERO, DVec2::splat(size)), samples, samples).unwrap();
-    Heightfield::new(grid, (0..samples * samples).map(|index| height(grid.position(index % samples, index / samples)) as f32).collect()).unwrap()
+    Heightfield::new(
+        grid,
+        (0..samples * samples).map(|index| height(grid.position(index % samples, index / samples)) as f32).collect(),
+    )
+    .unwrap()
 }
 
 pub fn map_vertex(mesh: &MeshData, index: usize) -> DVec3 {
@@ -75,7 +87,8 @@ pub fn heights_over(triangles: &[[DVec3; 3]], position: DVec2) -> Vec<f64> {
     let height = |&[a, b, c]: &[DVec3; 3]| {
         let point = position.extend(0.0);
         let shares = DVec3::new(plan_area([point, b, c]), plan_area([a, point, c]), plan_area([a, b, point]));
-        (shares.min_element() >= 0.0 && shares.element_sum() > 0.0).then(|| shares.dot(DVec3::new(a.z, b.z, c.z)) / shares.element_sum())
+        (shares.min_element() >= 0.0 && shares.element_sum() > 0.0)
+            .then(|| shares.dot(DVec3::new(a.z, b.z, c.z)) / shares.element_sum())
     };
     triangles.iter().filter_map(height).collect()
 }

@@ -17,12 +17,25 @@ fn assert_through(land: &BuiltTerrain, points: impl IntoIterator<Item = DVec3>) 
 }
 
 fn layered(terrain: Terrain) -> Terrain {
-    terrain.layer(Noise::default()).layer(Erosion::default()).layer(Talus::default()).layer(Terraces::default()).layer(Stroke::raise([[30.0, 30.0], [70.0, 60.0]], 25.0, 9.0))
+    terrain
+        .layer(Noise::default())
+        .layer(Erosion::default())
+        .layer(Talus::default())
+        .layer(Terraces::default())
+        .layer(Stroke::raise([[30.0, 30.0], [70.0, 60.0]], 25.0, 9.0))
 }
 
 #[test]
 fn the_ground_passes_through_control_heights_at_any_resolution() {
-    let controls = || (0..12).map(|index| DVec3::new(-450.0 + 300.0 * (index % 4) as f64, 200.0 - 200.0 * (index / 4) as f64, HEIGHTS[index / 4][index % 4]));
+    let controls = || {
+        (0..12).map(|index| {
+            DVec3::new(
+                -450.0 + 300.0 * (index % 4) as f64,
+                200.0 - 200.0 * (index / 4) as f64,
+                HEIGHTS[index / 4][index % 4],
+            )
+        })
+    };
     for resolution in [[97, 65], [101, 38], [17, 200]] {
         let terrain = Terrain::fractal(HEIGHTS).size([900.0, 400.0]).resolution(resolution);
         for terrain in [terrain.clone().style(Style::Pure), layered(terrain.clone()), terrain] {
@@ -36,7 +49,11 @@ fn every_preset_passes_through_its_control_heights() {
     for (preset, seed) in Preset::ALL.iter().flat_map(|preset| (0..3).map(move |seed| (*preset, seed))) {
         let heights = preset.control_heights(seed).heights;
         let step = 4000.0 / (heights.len() - 1) as f64;
-        let controls = heights.iter().zip(0..).flat_map(|(row, south)| row.iter().zip(0..).map(move |(height, east)| DVec3::new(step * f64::from(east) - 2000.0, 2000.0 - step * f64::from(south), *height)));
+        let controls = heights.iter().zip(0..).flat_map(|(row, south)| {
+            row.iter().zip(0..).map(move |(height, east)| {
+                DVec3::new(step * f64::from(east) - 2000.0, 2000.0 - step * f64::from(south), *height)
+            })
+        });
         assert_through(&Terrain::preset(preset, seed).resolution(130).build().unwrap(), controls);
     }
 }
@@ -51,12 +68,16 @@ fn layers_over_samples_keep_the_samples_and_change_the_rest() {
 }
 
 fn mean_difference(one: &Heightfield, other: &Heightfield) -> f64 {
-    scattered(one.grid().bounds(), 2000).map(|position| (one.height_near(position) - other.height_near(position)).abs()).sum::<f64>() / 2000.0
+    scattered(one.grid().bounds(), 2000)
+        .map(|position| (one.height_near(position) - other.height_near(position)).abs())
+        .sum::<f64>()
+        / 2000.0
 }
 
 #[test]
 fn a_preview_is_the_same_landscape_and_another_seed_is_not() {
-    let alps = |seed, samples| Terrain::fractal(HEIGHTS).seed(seed).resolution(samples).build().unwrap().heights().clone();
+    let alps =
+        |seed, samples| Terrain::fractal(HEIGHTS).seed(seed).resolution(samples).build().unwrap().heights().clone();
     let full = alps(1, 1025);
     let [preview, other_seed] = [1, 2].map(|seed| mean_difference(&full, &alps(seed, 257)));
     assert!(preview < other_seed / 10.0, "{preview} from its preview, {other_seed} from another seed's");
@@ -66,11 +87,22 @@ fn a_preview_is_the_same_landscape_and_another_seed_is_not() {
 fn a_control_height_stands_on_no_pimple_or_dimple() {
     for seed in 0..4 {
         let land = Terrain::preset(Preset::Alpine, seed).resolution(257).build().unwrap();
-        let ring = |position: DVec2| (0..8).map(|step| land.heights().height_near(position + DVec2::from_angle(f64::from(step) * 0.785) * 32.0)).sum::<f64>() / 8.0;
+        let ring = |position: DVec2| {
+            (0..8)
+                .map(|step| land.heights().height_near(position + DVec2::from_angle(f64::from(step) * 0.785) * 32.0))
+                .sum::<f64>()
+                / 8.0
+        };
         let bump = |position: DVec2| (land.heights().height_near(position) - ring(position)).abs();
         let mut anywhere: Vec<f64> = scattered(land.heights().grid().bounds().grown(-100.0), 2000).map(bump).collect();
         anywhere.sort_by(f64::total_cmp);
-        let inner: Vec<f64> = land.pins().iter().map(|pin| pin.truncate()).filter(|pin| pin.abs().max_element() < 1900.0).map(bump).collect();
+        let inner: Vec<f64> = land
+            .pins()
+            .iter()
+            .map(|pin| pin.truncate())
+            .filter(|pin| pin.abs().max_element() < 1900.0)
+            .map(bump)
+            .collect();
         let mean = inner.iter().sum::<f64>() / inner.len() as f64;
         assert!(mean < anywhere[1700], "{mean} at the pins, against {} for most ground", anywhere[1700]);
     }
@@ -92,11 +124,18 @@ fn brushes_do_what_they_say_and_nothing_beyond_their_radius() {
 
 #[test]
 fn maps_show_the_slope_and_where_water_gathers() {
-    let trough = Terrain::raster(field(128.0, 129, |position| 0.3 * position.x.abs() + 0.04 * position.y)).build().unwrap();
+    let trough =
+        Terrain::raster(field(128.0, 129, |position| 0.3 * position.x.abs() + 0.04 * position.y)).build().unwrap();
     assert_near(trough.slope_map().at(DVec2::new(30.0, 0.0)), 0.3f64.hypot(0.04), 1e-4);
     let flow = |x| trough.flow_map().at(DVec2::new(x, -32.0));
-    assert!(flow(0.0) > 0.5 * 128.0 * 96.0 && flow(0.0) > 20.0 * flow(30.0), "{} on the floor, {} on the side", flow(0.0), flow(30.0));
-    let sediment = |terrain: Terrain| terrain.resolution(129).build().unwrap().sediment_map().values().iter().sum::<f32>();
+    assert!(
+        flow(0.0) > 0.5 * 128.0 * 96.0 && flow(0.0) > 20.0 * flow(30.0),
+        "{} on the floor, {} on the side",
+        flow(0.0),
+        flow(30.0)
+    );
+    let sediment =
+        |terrain: Terrain| terrain.resolution(129).build().unwrap().sediment_map().values().iter().sum::<f32>();
     assert!(sediment(Terrain::fractal(HEIGHTS)) > 0.0);
     assert_eq!(sediment(Terrain::fractal(HEIGHTS).style(Style::Pure)), 0.0);
 }
@@ -108,7 +147,9 @@ fn busy_level() -> Level {
 
 #[test]
 fn threads_do_not_change_a_bit() {
-    let on = |threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| busy_level().build().unwrap());
+    let on = |threads| {
+        rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| busy_level().build().unwrap())
+    };
     let (one, two, five) = (on(1), on(2), on(5));
     assert!(one.ground() == two.ground() && one.ground() == five.ground());
 }
@@ -117,7 +158,9 @@ fn threads_do_not_change_a_bit() {
 #[test]
 fn the_landscape_of_a_seed_does_not_drift() {
     let level = busy_level().build().unwrap();
-    let hash = level.ground().unwrap().heights().iter().fold(0xcbf2_9ce4_8422_2325_u64, |hash, height| (hash ^ u64::from(height.to_bits())).wrapping_mul(0x100_0000_01b3));
+    let hash = level.ground().unwrap().heights().iter().fold(0xcbf2_9ce4_8422_2325_u64, |hash, height| {
+        (hash ^ u64::from(height.to_bits())).wrapping_mul(0x100_0000_01b3)
+    });
     assert_eq!(hash, 17412427165744770383);
 }
 
@@ -142,7 +185,11 @@ fn an_edited_terrain_has_the_bits_of_a_fresh_one() {
 
 #[test]
 fn degenerate_input_gives_level_ground() {
-    for terrain in [Terrain::samples([[5.0, 5.0, 12.0]]), Terrain::samples([[1.0, 1.0, 12.0]; 3]), Terrain::fractal([[12, 12], [12, 12]])] {
+    for terrain in [
+        Terrain::samples([[5.0, 5.0, 12.0]]),
+        Terrain::samples([[1.0, 1.0, 12.0]; 3]),
+        Terrain::fractal([[12, 12], [12, 12]]),
+    ] {
         let range = terrain.resolution(33).layer(Erosion::default()).build().unwrap().range();
         assert_eq!([range.low, range.high], [12.0; 2]);
     }
@@ -150,7 +197,9 @@ fn degenerate_input_gives_level_ground() {
 
 #[test]
 fn the_landscape_is_the_same_in_any_unit() {
-    let in_units = |unit: f64| Terrain::fractal(HEIGHTS.map(|row| row.map(|height| height * unit))).resolution(65).build().unwrap();
+    let in_units = |unit: f64| {
+        Terrain::fractal(HEIGHTS.map(|row| row.map(|height| height * unit))).resolution(65).build().unwrap()
+    };
     let metres = in_units(1.0);
     for unit in [1.0 / 65_536.0, 65_536.0] {
         for (scaled, height) in in_units(unit).heights().heights().iter().zip(metres.heights().heights()) {

@@ -22,7 +22,10 @@ fn a_terrain_is_built_after_the_frame_that_spawns_it() {
     settle(&mut app);
     assert_eq!((status(&app, land), builds(&app, land), chunks(&mut app).len()), (BuildStatus::Ready, 1, 4));
     // South is +Z.
-    assert_eq!([height_at(&mut app, 0.0, 0.0), height_at(&mut app, 0.0, 500.0), height_at(&mut app, 0.0, 501.0)], [Some(80.0), Some(20.0), None]);
+    assert_eq!(
+        [height_at(&mut app, 0.0, 0.0), height_at(&mut app, 0.0, 500.0), height_at(&mut app, 0.0, 501.0)],
+        [Some(80.0), Some(20.0), None]
+    );
 }
 
 #[test]
@@ -94,7 +97,10 @@ fn a_bad_description_keeps_the_last_good_mesh_and_stops_nothing_else() {
 fn despawning_or_removing_frees_every_mesh() {
     for remove_only in [false, true] {
         let mut app = app();
-        let land = app.world_mut().spawn((hill(80.0).water(10.0), children![(straight_road(), children![OffsetPath::new(9.0)])])).id();
+        let land = app
+            .world_mut()
+            .spawn((hill(80.0).water(10.0), children![(straight_road(), children![OffsetPath::new(9.0)])]))
+            .id();
         settle(&mut app);
         // Four chunks, the sides, the water, the surface, the shoulders and the path.
         assert_eq!(mesh_count(&app), 9);
@@ -124,11 +130,8 @@ fn despawning_in_the_middle_of_a_build_leaves_nothing() {
 
 #[test]
 fn a_road_leaves_no_trace_however_it_goes() {
-    let leavings: [fn(EntityWorldMut); 3] = [
-        |road| road.despawn(),
-        |mut road| _ = road.remove::<Road>(),
-        |mut road| _ = road.remove::<ChildOf>(),
-    ];
+    let leavings: [fn(EntityWorldMut); 3] =
+        [|road| road.despawn(), |mut road| _ = road.remove::<Road>(), |mut road| _ = road.remove::<ChildOf>()];
     let bare = hill(80.0).build().unwrap();
     for leave in leavings {
         let mut app = app();
@@ -148,7 +151,9 @@ fn a_local_edit_replaces_only_the_chunks_that_it_touches() {
     let land = app.world_mut().spawn((hill(80.0).resolution(513), children![straight_road()])).id();
     settle(&mut app);
     let before = pieces(&mut app, |_| true);
-    edit(&mut app, land, |terrain: &mut Terrain| terrain.layers.push(Stroke::lower([[250.0, -250.0]], 3.0, 2.0).into()));
+    edit(&mut app, land, |terrain: &mut Terrain| {
+        terrain.layers.push(Stroke::lower([[250.0, -250.0]], 3.0, 2.0).into())
+    });
     settle(&mut app);
     let after = pieces(&mut app, |_| true);
     assert_eq!((after.len(), after.difference(&before).count()), (before.len(), 4));
@@ -165,7 +170,10 @@ fn detail_follows_a_viewer() {
     assert_eq!((chunks(&mut app).len(), mesh_count(&app)), (1, 1));
     edit(&mut app, viewer, |transform: &mut Transform| transform.translation = Vec3::new(-490.0, 10.0, -490.0));
     settle(&mut app);
-    let finest_in = |app: &mut App, corner| pieces(app, |kind| matches!(kind, PieceKind::Chunk(id) if (id.level, id.row, id.column) == (0, corner, corner))).len();
+    let finest_in = |app: &mut App, corner| {
+        pieces(app, |kind| matches!(kind, PieceKind::Chunk(id) if (id.level, id.row, id.column) == (0, corner, corner)))
+            .len()
+    };
     assert_eq!([finest_in(&mut app, 0), finest_in(&mut app, 7)], [1, 0]);
     assert_eq!(chunks(&mut app).len(), mesh_count(&app));
 }
@@ -176,8 +184,13 @@ fn an_inspector_can_edit_by_reflection() {
     let land = app.world_mut().spawn(hill(80.0)).id();
     settle(&mut app);
     let registry = app.world().resource::<AppTypeRegistry>().clone();
-    let component = registry.read().get_with_short_type_path("Terrain").unwrap().data::<ReflectComponent>().unwrap().clone();
-    *component.reflect_mut(app.world_mut().entity_mut(land)).unwrap().path_mut::<f64>("source.control.heights[1][1]").unwrap() = 33.0;
+    let component =
+        registry.read().get_with_short_type_path("Terrain").unwrap().data::<ReflectComponent>().unwrap().clone();
+    *component
+        .reflect_mut(app.world_mut().entity_mut(land))
+        .unwrap()
+        .path_mut::<f64>("source.control.heights[1][1]")
+        .unwrap() = 33.0;
     settle(&mut app);
     assert_eq!(height_at(&mut app, 0.0, 0.0), Some(33.0));
 }

@@ -18,20 +18,30 @@ fn physical_app() -> App {
 
 fn raster(columns: usize, rows: usize, size: [f64; 2], height: impl Fn(usize, usize) -> f32) -> Terrain {
     let grid = Grid::new(Bounds::centered([0.0, 0.0].into(), size.into()), columns, rows).unwrap();
-    Terrain::raster(Heightfield::new(grid, (0..columns * rows).map(|index| height(index % columns, index / columns)).collect()).unwrap())
+    Terrain::raster(
+        Heightfield::new(grid, (0..columns * rows).map(|index| height(index % columns, index / columns)).collect())
+            .unwrap(),
+    )
 }
 
 fn collider_height(app: &mut App, xz: Vec2) -> f32 {
     let origin = xz.extend(200.0).xzy();
-    200.0 - ask::<SpatialQuery, _>(app, move |space| space.cast_ray(origin, Dir3::NEG_Y, 1000.0, false, &default()).unwrap().distance)
+    200.0
+        - ask::<SpatialQuery, _>(app, move |space| {
+            space.cast_ray(origin, Dir3::NEG_Y, 1000.0, false, &default()).unwrap().distance
+        })
 }
 
 #[test]
 fn colliders_agree_with_the_ground_inside_cells() {
     let checkerboard = raster(150, 141, [20.0, 12.0], |column, row| if (column + row) % 2 == 0 { 1.0 } else { -1.0 });
     let ramp = raster(5, 9, [20.0, 12.0], |column, row| (column * row + 2 * row) as f32);
-    let moved = Transform::from_xyz(3.0, -2.0, 1.0).with_rotation(Quat::from_rotation_y(0.6)).with_scale(Vec3::new(2.0, 0.5, 1.5));
-    for (terrain, placement) in [(checkerboard, Transform::IDENTITY), (ramp.clone(), Transform::IDENTITY), (ramp, moved)] {
+    let moved = Transform::from_xyz(3.0, -2.0, 1.0)
+        .with_rotation(Quat::from_rotation_y(0.6))
+        .with_scale(Vec3::new(2.0, 0.5, 1.5));
+    for (terrain, placement) in
+        [(checkerboard, Transform::IDENTITY), (ramp.clone(), Transform::IDENTITY), (ramp, moved)]
+    {
         let mut app = physical_app();
         app.world_mut().spawn((terrain, Solid, placement));
         settle(&mut app);
@@ -52,7 +62,9 @@ fn colliders_follow_a_local_edit_and_leave_with_their_marker() {
     let colliders = |app: &mut App| pieces(app, |kind| matches!(kind, PieceKind::GroundCollider(_)));
     let (before, spot) = (colliders(&mut app), Vec2::new(125.0, 125.0));
     let level = collider_height(&mut app, spot);
-    edit(&mut app, land, |terrain: &mut Terrain| terrain.layers.push(Layer::from(Stroke::lower([[125.0, -125.0]], 3.0, 2.0)).unpinned()));
+    edit(&mut app, land, |terrain: &mut Terrain| {
+        terrain.layers.push(Layer::from(Stroke::lower([[125.0, -125.0]], 3.0, 2.0)).unpinned())
+    });
     settle(&mut app);
     assert_eq!((before.len(), colliders(&mut app).difference(&before).count()), (16, 1));
     assert!((collider_height(&mut app, spot) - (level - 2.0)).abs() < 1e-3);
@@ -64,10 +76,15 @@ fn colliders_follow_a_local_edit_and_leave_with_their_marker() {
 #[test]
 fn a_ball_comes_to_rest_on_the_ground_and_falls_into_a_new_crater() {
     let mut app = physical_app();
-    let bowl = raster(257, 257, [32.0, 32.0], |column, row| Vec2::new(column as f32 - 128.0, row as f32 - 128.0).length_squared() / 1500.0);
+    let bowl = raster(257, 257, [32.0, 32.0], |column, row| {
+        Vec2::new(column as f32 - 128.0, row as f32 - 128.0).length_squared() / 1500.0
+    });
     let land = app.world_mut().spawn((bowl, Solid)).id();
     settle(&mut app);
-    let ball = app.world_mut().spawn((RigidBody::Dynamic, Collider::sphere(0.5), LinearDamping(1.0), Transform::from_xyz(6.0, 5.0, 3.0))).id();
+    let ball = app
+        .world_mut()
+        .spawn((RigidBody::Dynamic, Collider::sphere(0.5), LinearDamping(1.0), Transform::from_xyz(6.0, 5.0, 3.0)))
+        .id();
     for floor in [0.0, -1.0] {
         (0..1200).for_each(|_| app.update());
         let rest = app.world().get::<Transform>(ball).unwrap().translation;
@@ -93,11 +110,25 @@ fn a_road_is_solid_at_its_surface() {
 fn a_ball_rolls_through_a_junction_and_a_tunnel_without_a_bump() {
     let mut app = physical_app();
     let ridge = raster(101, 51, [400.0, 200.0], |column, _| 40.0 * (-((column as f32 - 70.0) / 9.0).powi(2)).exp());
-    let level = |points: [[f64; 2]; 2]| Road::through(points.map(|point| RoadPoint::new(point).height(0.0))).max_grade(1e-4);
-    app.world_mut().spawn((ridge, Solid, children![level([[-190.0, 0.0], [190.0, 0.0]]), level([[-60.0, 0.0], [-60.0, 90.0]])]));
+    let level =
+        |points: [[f64; 2]; 2]| Road::through(points.map(|point| RoadPoint::new(point).height(0.0))).max_grade(1e-4);
+    app.world_mut().spawn((
+        ridge,
+        Solid,
+        children![level([[-190.0, 0.0], [190.0, 0.0]]), level([[-60.0, 0.0], [-60.0, 90.0]])],
+    ));
     settle(&mut app);
     let start = Transform::from_xyz(-120.0, 0.5, 1.3);
-    let ball = app.world_mut().spawn((RigidBody::Dynamic, Collider::sphere(0.5), LinearVelocity(Vec3::X * 20.0), AngularVelocity(Vec3::NEG_Z * 40.0), start)).id();
+    let ball = app
+        .world_mut()
+        .spawn((
+            RigidBody::Dynamic,
+            Collider::sphere(0.5),
+            LinearVelocity(Vec3::X * 20.0),
+            AngularVelocity(Vec3::NEG_Z * 40.0),
+            start,
+        ))
+        .id();
     for _ in 0..15 * 64 {
         app.update();
         let position = app.world().get::<Transform>(ball).unwrap().translation;

@@ -1,7 +1,7 @@
 use std::collections::HashSet;
 use std::time::Duration;
 
-use bevy::ecs::system::{RunSystemOnce, SystemParam, SystemParamItem, StaticSystemParam};
+use bevy::ecs::system::{RunSystemOnce, StaticSystemParam, SystemParam, SystemParamItem};
 use bevy::mesh::MeshPlugin;
 use bevy::prelude::*;
 use bevy_landform::plugin::{Piece, PieceKind, Workload};
@@ -17,8 +17,16 @@ pub fn app() -> App {
 
 pub fn app_with<Marker>(plugins: impl bevy::app::Plugins<Marker>) -> App {
     let mut app = App::new();
-    app.add_plugins((MinimalPlugins, TransformPlugin, AssetPlugin::default(), MeshPlugin, LandformPlugin::default(), plugins));
-    app.init_resource::<Builds>().add_observer(|built: On<Built>, mut builds: ResMut<Builds>| *builds.0.entry(built.entity).or_default() += 1);
+    app.add_plugins((
+        MinimalPlugins,
+        TransformPlugin,
+        AssetPlugin::default(),
+        MeshPlugin,
+        LandformPlugin::default(),
+        plugins,
+    ));
+    app.init_resource::<Builds>()
+        .add_observer(|built: On<Built>, mut builds: ResMut<Builds>| *builds.0.entry(built.entity).or_default() += 1);
     app.finish();
     app
 }
@@ -43,7 +51,10 @@ pub fn straight_road() -> Road {
     Road::through([[-400.0, 100.0], [400.0, 100.0]]).grounded()
 }
 
-pub fn ask<Param: SystemParam + 'static, Answer: Send + 'static>(app: &mut App, question: impl Fn(&SystemParamItem<Param>) -> Answer + Send + Sync + 'static) -> Answer {
+pub fn ask<Param: SystemParam + 'static, Answer: Send + 'static>(
+    app: &mut App,
+    question: impl Fn(&SystemParamItem<Param>) -> Answer + Send + Sync + 'static,
+) -> Answer {
     app.world_mut().run_system_once(move |param: StaticSystemParam<Param>| question(&param)).unwrap()
 }
 
@@ -60,7 +71,11 @@ pub fn chunks(app: &mut App) -> HashSet<Entity> {
     pieces(app, |kind| matches!(kind, PieceKind::Chunk(_)))
 }
 
-pub fn edit<T: Component<Mutability = bevy::ecs::component::Mutable>>(app: &mut App, entity: Entity, change: impl FnOnce(&mut T)) {
+pub fn edit<T: Component<Mutability = bevy::ecs::component::Mutable>>(
+    app: &mut App,
+    entity: Entity,
+    change: impl FnOnce(&mut T),
+) {
     change(&mut app.world_mut().get_mut::<T>(entity).unwrap());
 }
 
@@ -71,5 +86,11 @@ pub fn status(app: &App, entity: Entity) -> BuildStatus {
 pub fn world_vertices(app: &App, piece: Entity) -> Vec<Vec3> {
     let mesh = app.world().resource::<Assets<Mesh>>().get(app.world().get::<Mesh3d>(piece).unwrap()).unwrap();
     let transform = app.world().get::<GlobalTransform>(piece).unwrap();
-    mesh.attribute(Mesh::ATTRIBUTE_POSITION).unwrap().as_float3().unwrap().iter().map(|position| transform.transform_point((*position).into())).collect()
+    mesh.attribute(Mesh::ATTRIBUTE_POSITION)
+        .unwrap()
+        .as_float3()
+        .unwrap()
+        .iter()
+        .map(|position| transform.transform_point((*position).into()))
+        .collect()
 }

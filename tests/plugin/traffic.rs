@@ -20,10 +20,15 @@ fn run_until(app: &mut App, done: impl Fn(&mut World) -> bool) {
 fn a_follower_keeps_its_speed_over_hills_and_through_a_junction() {
     let mut app = app();
     app.insert_resource(TimeUpdateStrategy::ManualDuration(Duration::from_millis(50)));
-    let land = app.world_mut().spawn((hill(30.0), Transform::from_xyz(50.0, 9.0, 0.0).with_rotation(Quat::from_rotation_y(1.0)))).id();
-    let [main, side] = [straight_road(), Road::through([[0.0, 100.0], [40.0, 300.0]])].map(|road| app.world_mut().spawn((road, ChildOf(land))).id());
+    let land = app
+        .world_mut()
+        .spawn((hill(30.0), Transform::from_xyz(50.0, 9.0, 0.0).with_rotation(Quat::from_rotation_y(1.0))))
+        .id();
+    let [main, side] = [straight_road(), Road::through([[0.0, 100.0], [40.0, 300.0]])]
+        .map(|road| app.world_mut().spawn((road, ChildOf(land))).id());
     let garage = app.world_mut().spawn(Transform::from_xyz(-7.0, 3.0, 1.0)).id();
-    let car = app.world_mut().spawn((Follower::along([Leg::new(main, 1), Leg::new(side, 1)], 20.0), ChildOf(garage))).id();
+    let car =
+        app.world_mut().spawn((Follower::along([Leg::new(main, 1), Leg::new(side, 1)], 20.0), ChildOf(garage))).id();
     settle(&mut app);
     run_until(&mut app, |world| world.get::<Following>(car).unwrap().route().is_some());
 
@@ -48,9 +53,19 @@ struct Post;
 fn props_follow_their_road() {
     let mut app = app();
     let road = app.world_mut().spawn((straight_road(), children![Props::new(2.0, Lane::LeftEdge(1.0), Post)])).id();
-    let posts = |world: &mut World| world.query_filtered::<&GlobalTransform, With<Post>>().iter(world).map(GlobalTransform::translation).collect::<Vec<_>>();
+    let posts = |world: &mut World| {
+        world
+            .query_filtered::<&GlobalTransform, With<Post>>()
+            .iter(world)
+            .map(GlobalTransform::translation)
+            .collect::<Vec<_>>()
+    };
     run_until(&mut app, |world| posts(world).len() == 401);
-    assert!(posts(app.world_mut()).iter().all(|post| post.z == -105.0 && (post.x / 2.0 - (post.x / 2.0).round()).abs() < 1e-4));
+    assert!(
+        posts(app.world_mut())
+            .iter()
+            .all(|post| post.z == -105.0 && (post.x / 2.0 - (post.x / 2.0).round()).abs() < 1e-4)
+    );
     app.world_mut().entity_mut(road).insert(Road::through([[0.0, 0.0], [0.0, 20.0]]));
     run_until(&mut app, |world| posts(world).len() == 11);
     assert!(posts(app.world_mut()).iter().all(|post| (post.x + 5.0).abs() < 1e-5));

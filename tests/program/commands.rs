@@ -12,9 +12,14 @@ fn fractal_puts_the_control_heights_on_the_map_in_every_format() {
     for style in ["natural", "pure --net 2 --scaling -0.3", "pure --dimension 1.4"] {
         desk.succeed(&format!("fractal control.csv --extent 400,200 --size 65,33 --style {style} -o land.asc"));
         let land = read_asc(desk.path("land.asc")).unwrap();
-        assert_eq!([[0.0, 200.0], [200.0, 100.0], [400.0, 0.0]].map(|position| land.height_at(position.into())), [10.0, 90.0, 60.0].map(Some));
+        assert_eq!(
+            [[0.0, 200.0], [200.0, 100.0], [400.0, 0.0]].map(|position| land.height_at(position.into())),
+            [10.0, 90.0, 60.0].map(Some)
+        );
     }
-    ["csv", "obj", "PNG"].into_iter().for_each(|extension| _ = desk.succeed(&format!("fractal control.csv --extent 400 --size 5 -o land.{extension}")));
+    ["csv", "obj", "PNG"].into_iter().for_each(|extension| {
+        _ = desk.succeed(&format!("fractal control.csv --extent 400 --size 5 -o land.{extension}"))
+    });
     assert_eq!(desk.table("land.csv", "x,y,z")[12], [200.0, 200.0, 90.0]);
     let mesh = std::fs::read_to_string(desk.path("land.obj")).unwrap();
     assert!(mesh.contains("\nv 200 90 -200\n") && mesh.matches("\nf ").count() == 32);
@@ -27,7 +32,10 @@ fn grid_covers_the_samples_or_answers_in_the_order_asked() {
     desk.succeed("grid plane.csv --size 3,2 -o grid.csv");
     desk.succeed("grid plane.csv --at at.csv -o heights.csv");
     let (grid, heights) = (desk.table("grid.csv", "x,y,z"), desk.table("heights.csv", "x,y,z"));
-    assert_eq!((grid.len(), &grid[0][..2], &heights[1][..2], heights.len()), (6, &[0.0, 50.0][..], &[-20.0, 0.1][..], 3));
+    assert_eq!(
+        (grid.len(), &grid[0][..2], &heights[1][..2], heights.len()),
+        (6, &[0.0, 50.0][..], &[-20.0, 0.1][..], 3)
+    );
     assert!(grid.iter().chain(&heights).all(|row| (row[2] - (1.0 + 0.1 * row[0] + 0.05 * row[1])).abs() < 1e-9));
 }
 
@@ -51,7 +59,15 @@ fn road_writes_stations_offsets_meshes_and_cut_ground() {
 
 #[test]
 fn a_failure_names_its_cause_and_leaves_files_as_they_were() {
-    let desk = Desk::with(&[CONTROL, PLANE, LINE, ("ragged.csv", "1,2,3\n4,5\n"), ("nan.csv", "0,0,1\n1,1,NaN\n"), ("point.csv", "1,1\n1,1\n"), ("out.csv", "precious")]);
+    let desk = Desk::with(&[
+        CONTROL,
+        PLANE,
+        LINE,
+        ("ragged.csv", "1,2,3\n4,5\n"),
+        ("nan.csv", "0,0,1\n1,1,NaN\n"),
+        ("point.csv", "1,1\n1,1\n"),
+        ("out.csv", "precious"),
+    ]);
     let names = desk.names();
     for (arguments, code, cause) in [
         ("fractal ragged.csv --extent 9 --size 9 -o out.csv", 1, "ragged.csv, line 2: this row has 2 heights"),

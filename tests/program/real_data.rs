@@ -34,12 +34,17 @@ fn spa_at_its_own_widths_has_no_folded_or_overlapping_triangle() {
     // Every quarter-metre point inside a triangle claims its place.
     let mut claimed = HashMap::new();
     for triangle in &mesh.triangles {
-        let corners = triangle.map(|corner| mesh.positions[corner as usize]).map(|[x, _, z]| DVec2::new(x.into(), (-z).into()) * 4.0);
-        let turn = |edge: usize, point: DVec2| (corners[(edge + 1) % 3] - corners[edge]).perp_dot(point - corners[edge]);
+        let corners = triangle
+            .map(|corner| mesh.positions[corner as usize])
+            .map(|[x, _, z]| DVec2::new(x.into(), (-z).into()) * 4.0);
+        let turn =
+            |edge: usize, point: DVec2| (corners[(edge + 1) % 3] - corners[edge]).perp_dot(point - corners[edge]);
         assert!(turn(0, corners[2]) > 0.0, "folded at {}", corners[0] / 4.0);
         let bounds = bevy_landform::Bounds::of(corners);
         for x in bounds.min.x.floor() as i32..=bounds.max.x.ceil() as i32 {
-            for y in (bounds.min.y.floor() as i32..=bounds.max.y.ceil() as i32).filter(|y| (0..3).all(|edge| turn(edge, DVec2::new(x.into(), (*y).into())) > 0.0)) {
+            for y in (bounds.min.y.floor() as i32..=bounds.max.y.ceil() as i32)
+                .filter(|y| (0..3).all(|edge| turn(edge, DVec2::new(x.into(), (*y).into())) > 0.0))
+            {
                 assert!(claimed.insert([x, y], ()).is_none(), "covered twice at {}", corners[0] / 4.0);
             }
         }
@@ -63,7 +68,9 @@ fn suzuka_crosses_itself_on_an_overpass() {
         assert_eq!(decks.map(|deck| road.span_at(deck.distance)), [Span::Ground, Span::Bridge]);
         // Four triangles between every two sections: none is missing from either deck.
         assert!(level.junctions().is_empty() && mesh.triangles.len() == 4 * (mesh.positions.len() / 3 - 1));
-        assert!(decks.iter().all(|deck| (road.locate(deck.position + bevy_landform::DVec3::Z).unwrap().distance - deck.distance).abs() < 1e-6));
+        assert!(decks.iter().all(|deck| {
+            (road.locate(deck.position + bevy_landform::DVec3::Z).unwrap().distance - deck.distance).abs() < 1e-6
+        }));
         assert!(level.ground().is_none_or(|ground| ground.height_near(crossing.position) < decks[0].position.z));
     }
 }
@@ -73,7 +80,8 @@ fn suzuka_crosses_itself_on_an_overpass() {
 fn the_davis_survey_becomes_ground_through_every_sample() {
     let desk = desk_with("points/davis_topo.csv");
     desk.succeed("grid input.csv --size 200 --exact --picture map.png -o land.asc");
-    let (land, samples) = (read_asc(desk.path("land.asc")).unwrap(), read_samples(desk.path("input.csv"), None).unwrap());
+    let (land, samples) =
+        (read_asc(desk.path("land.asc")).unwrap(), read_samples(desk.path("input.csv"), None).unwrap());
     assert_eq!(samples.len(), 52);
     assert!(samples.iter().all(|sample| (land.height_at(sample.truncate()).unwrap() - sample.z).abs() < 5e-4));
     assert!(share(&desk.picture("map.png"), WHOLE, WHOLE, is_grass) > 0.3);

@@ -27,7 +27,9 @@ fn shows_land_under_sky(picture: &Picture) -> bool {
 fn the_showcase_is_an_island_with_a_road_on_it() {
     let desk = Desk::with(&[]);
     let from_afar = screenshot(&desk, "");
-    assert!(share(&from_afar, [0.25, 0.75], [0.4, 0.8], is_grass) > 0.2 && share(&from_afar, WHOLE, WHOLE, is_blue) > 0.2);
+    assert!(
+        share(&from_afar, [0.25, 0.75], [0.4, 0.8], is_grass) > 0.2 && share(&from_afar, WHOLE, WHOLE, is_blue) > 0.2
+    );
     let driving = screenshot(&desk, "--drive 300");
     assert!(shows_land_under_sky(&driving) && shows_a_road(&driving));
 }
@@ -48,7 +50,11 @@ fn the_checks_fail_where_there_is_no_road_or_no_land() {
 fn with_no_graphics_adapter_files_are_written_instead() {
     let desk = Desk::with(&[("control.csv", "0,9\n4,20\n")]);
     let run = desk.run_with("edit control.csv", &[("WGPU_BACKEND", "none".as_ref())]);
-    assert!(run.code == Some(0) && run.messages.contains("no graphics adapter") && !run.messages.contains("panicked"), "{}", run.messages);
+    assert!(
+        run.code == Some(0) && run.messages.contains("no graphics adapter") && !run.messages.contains("panicked"),
+        "{}",
+        run.messages
+    );
     assert!(desk.path("out/control.obj").exists() && desk.path("out/control.png").exists());
 }
 

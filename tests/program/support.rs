@@ -26,14 +26,22 @@ impl Desk {
     }
 
     pub fn names(&self) -> Vec<String> {
-        let mut names: Vec<String> = std::fs::read_dir(&self.0).unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        let mut names: Vec<String> = std::fs::read_dir(&self.0)
+            .unwrap()
+            .map(|entry| entry.unwrap().file_name().into_string().unwrap())
+            .collect();
         names.sort();
         names
     }
 
     pub fn run_with(&self, arguments: &str, environment: &[(&str, &OsStr)]) -> Run {
         let mut command = Command::new(env!("CARGO_BIN_EXE_landform"));
-        let output = command.args(arguments.split_whitespace()).envs(environment.iter().copied()).current_dir(&self.0).output().unwrap();
+        let output = command
+            .args(arguments.split_whitespace())
+            .envs(environment.iter().copied())
+            .current_dir(&self.0)
+            .output()
+            .unwrap();
         Run { code: output.status.code(), messages: String::from_utf8(output.stderr).unwrap() }
     }
 
@@ -57,10 +65,15 @@ impl Desk {
     }
 
     pub fn picture(&self, name: &str) -> Picture {
-        let mut reader = png::Decoder::new(BufReader::new(std::fs::File::open(self.path(name)).unwrap())).read_info().unwrap();
+        let mut reader =
+            png::Decoder::new(BufReader::new(std::fs::File::open(self.path(name)).unwrap())).read_info().unwrap();
         let mut bytes = vec![0; reader.output_buffer_size().unwrap()];
         let frame = reader.next_frame(&mut bytes).unwrap();
-        Picture::new(frame.width as usize, bytes.as_chunks().0.iter().map(|&[red, green, blue]| Rgb(red, green, blue)).collect()).unwrap()
+        Picture::new(
+            frame.width as usize,
+            bytes.as_chunks().0.iter().map(|&[red, green, blue]| Rgb(red, green, blue)).collect(),
+        )
+        .unwrap()
     }
 }
 
@@ -68,7 +81,10 @@ impl Desk {
 pub fn share(picture: &Picture, [left, right]: [f64; 2], [top, bottom]: [f64; 2], test: fn(Rgb) -> bool) -> f64 {
     let within = |from: f64, to: f64, count: usize| (from * count as f64) as usize..(to * count as f64) as usize;
     let rows = picture.pixels().chunks(picture.width()).collect::<Vec<_>>();
-    let pixels: Vec<Rgb> = rows[within(top, bottom, picture.height())].iter().flat_map(|row| row[within(left, right, picture.width())].to_vec()).collect();
+    let pixels: Vec<Rgb> = rows[within(top, bottom, picture.height())]
+        .iter()
+        .flat_map(|row| row[within(left, right, picture.width())].to_vec())
+        .collect();
     pixels.iter().filter(|pixel| test(**pixel)).count() as f64 / pixels.len() as f64
 }
 

@@ -10,7 +10,8 @@ impl<T: FromStr + Copy> FromStr for Pair<T> {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let number = |part: &str| part.trim().parse::<T>().map_err(|_| format!("\"{part}\" is not a number of the kind wanted"));
+        let number =
+            |part: &str| part.trim().parse::<T>().map_err(|_| format!("\"{part}\" is not a number of the kind wanted"));
         let (first, second) = text.split_once([',', 'x']).unwrap_or((text, text));
         Ok(Self([number(first)?, number(second)?]))
     }

@@ -123,7 +123,8 @@ impl Edit {
     fn write_files(&self, level: &Level) -> Outcome {
         let source = self.file.as_deref().unwrap_or(Path::new(self.preset.map_or("showcase", Preset::name)));
         let level = level.build().map_err(blame(source))?;
-        std::fs::create_dir_all(FALLBACK_FOLDER).map_err(|cause| Failure::Work(format!("{FALLBACK_FOLDER}: {cause}")))?;
+        std::fs::create_dir_all(FALLBACK_FOLDER)
+            .map_err(|cause| Failure::Work(format!("{FALLBACK_FOLDER}: {cause}")))?;
         let stem = Path::new(FALLBACK_FOLDER).join(source.file_name().unwrap_or_default());
         let picture = level.picture(PICTURE_SIZE)?;
         for path in [stem.with_extension("png")].iter().chain(&self.view.screenshot) {
@@ -142,9 +143,11 @@ fn on_hills(points: Vec<RoadPoint>) -> Level {
     let positions: Vec<_> = points.iter().map(|point| point.waypoint.position).collect();
     let mut steps: Vec<f64> = positions.windows(2).map(|pair| pair[0].distance(pair[1])).collect();
     steps.sort_by(f64::total_cmp);
-    let is_circuit = positions.len() > 5 && positions[0].distance(positions[positions.len() - 1]) < 1.5 * steps[steps.len() / 2];
+    let is_circuit =
+        positions.len() > 5 && positions[0].distance(positions[positions.len() - 1]) < 1.5 * steps[steps.len() / 2];
     let road = Road::through(points);
-    let road = crate::road::with_usual_width(if is_circuit { road.closed().preset(RoadPreset::RaceTrack) } else { road });
+    let road =
+        crate::road::with_usual_width(if is_circuit { road.closed().preset(RoadPreset::RaceTrack) } else { road });
 
     let bounds = Bounds::of(positions);
     let size = 1.4 * bounds.size().max_element() + 10.0 * road.width;

@@ -62,8 +62,10 @@ impl Fractal {
         let net = if self.net == 1 { Net::One } else { Net::Two };
         let control = FractalCoons::new(read_control_heights(&self.control)?).scaling(scaling).net(net);
         let center = DVec2::from(self.origin.0) + DVec2::from(self.extent.0) / 2.0;
-        let terrain = Terrain::fractal(control).size(self.extent.0).center(center).resolution(self.size.0).seed(self.seed);
-        let terrain = if self.style == StyleName::Pure { terrain.style(Style::Pure).exact(self.exact) } else { terrain };
+        let terrain =
+            Terrain::fractal(control).size(self.extent.0).center(center).resolution(self.size.0).seed(self.seed);
+        let terrain =
+            if self.style == StyleName::Pure { terrain.style(Style::Pure).exact(self.exact) } else { terrain };
         self.output.write_terrain(format, terrain, &self.control)
     }
 }

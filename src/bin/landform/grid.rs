@@ -72,7 +72,9 @@ impl Grid {
     }
 
     fn method(&self) -> Outcome<Method> {
-        let unused = |flag: &str, value: Option<f64>| value.map_or(Ok(()), |_| Err(Failure::Usage(format!("--{flag} does not apply to this --method"))));
+        let unused = |flag: &str, value: Option<f64>| {
+            value.map_or(Ok(()), |_| Err(Failure::Usage(format!("--{flag} does not apply to this --method"))))
+        };
         Ok(match self.method {
             MethodName::ThinPlate => {
                 unused("power", self.power).and(unused("radius", self.radius))?;
@@ -94,9 +96,15 @@ impl Grid {
         let positions = read_positions(positions, None)?;
         let samples = Samples::new(points).map_err(blame(&self.samples))?;
         let surface = method.fit(&samples).map_err(blame(&self.samples))?;
-        let heights: Vec<DVec3> = positions.par_iter().map(|position| position.extend(surface.height(*position))).collect();
+        let heights: Vec<DVec3> =
+            positions.par_iter().map(|position| position.extend(surface.height(*position))).collect();
         write_points_csv(&self.output.path, heights)?;
-        eprintln!("{}: {} heights from {} samples", self.output.path.display(), positions.len(), samples.points().len());
+        eprintln!(
+            "{}: {} heights from {} samples",
+            self.output.path.display(),
+            positions.len(),
+            samples.points().len()
+        );
         report_merged(samples.merged());
         Ok(())
     }

@@ -45,7 +45,14 @@ impl Format {
             Self::Obj => io::write_obj(path, &level.meshes()?, level.frame())?,
             Self::Png => io::write_height_png(path, ground)?,
         }
-        eprintln!("{}: {} × {} samples, heights from {} to {}", path.display(), grid.columns(), grid.rows(), range.low, range.high);
+        eprintln!(
+            "{}: {} × {} samples, heights from {} to {}",
+            path.display(),
+            grid.columns(),
+            grid.rows(),
+            range.low,
+            range.high
+        );
         Ok(())
     }
 }
@@ -92,7 +99,10 @@ impl Output {
             let missed = terrain.missed();
             if missed.count > 0 {
                 let remedy = if terrain.description().exact { "a larger --size" } else { "--exact" };
-                eprintln!("{} of the given heights lie between the grid's samples, up to {:.3} off its triangles; {remedy} meets them", missed.count, missed.worst);
+                eprintln!(
+                    "{} of the given heights lie between the grid's samples, up to {:.3} off its triangles; {remedy} meets them",
+                    missed.count, missed.worst
+                );
             }
         }
         self.write_picture(&level)

@@ -62,11 +62,17 @@ impl Road {
         let inputs: Vec<&Path> = self.terrain.as_deref().into_iter().chain([&*self.path]).collect();
         let format = self.output.format(Format::ALL, &inputs)?;
         if matches!(format, Format::Asc | Format::Png) && (self.terrain.is_none() || self.offset.is_some()) {
-            return Err(Failure::Usage("a raster is the ground with the road cut into it: it needs --terrain, and no --offset".into()));
+            return Err(Failure::Usage(
+                "a raster is the ground with the road cut into it: it needs --terrain, and no --offset".into(),
+            ));
         }
         let mut level = Level::default().road(self.describe()?);
         level.terrain = self.terrain.as_ref().map(io::read_asc).transpose()?.map(Terrain::raster);
-        let level = self.offset.into_iter().map(|offset| OffsetPath::new(offset).width(0.1).gaps(false)).fold(level, Level::path);
+        let level = self
+            .offset
+            .into_iter()
+            .map(|offset| OffsetPath::new(offset).width(0.1).gaps(false))
+            .fold(level, Level::path);
         let level = level.build().map_err(blame(&self.path))?;
         self.write(format, &level)?;
         self.report(&level, &level.roads()[0]);
@@ -88,7 +94,8 @@ impl Road {
         road.width = self.width.unwrap_or(road.width);
         road.max_grade = self.max_grade.unwrap_or(road.max_grade);
         road.crest_radius = self.crest_radius;
-        road.banking = self.speed.map_or(Banking::Level, |speed| Banking::ForSpeed { speed, steepest: 10f64.to_radians() });
+        road.banking =
+            self.speed.map_or(Banking::Level, |speed| Banking::ForSpeed { speed, steepest: 10f64.to_radians() });
         Ok(if self.grounded { road.grounded() } else { road })
     }
 
@@ -107,13 +114,27 @@ impl Road {
 
     fn report(&self, level: &BuiltLevel, road: &BuiltRoad) {
         let shape = if road.plan().is_closed() { "closed" } else { "open" };
-        eprintln!("{}: {shape}, plan length {:.3}, 3D length {:.3}", self.output.path.display(), road.plan_length(), road.length_3d());
+        eprintln!(
+            "{}: {shape}, plan length {:.3}, 3D length {:.3}",
+            self.output.path.display(),
+            road.plan_length(),
+            road.length_3d()
+        );
         let tightest = road.plan().tightest();
         if tightest.curvature.abs() * road.plan_length() > 1e-9 {
-            eprintln!("the tightest radius is {:.2}, at {:.1} along", 1.0 / tightest.curvature.abs(), tightest.distance);
+            eprintln!(
+                "the tightest radius is {:.2}, at {:.1} along",
+                1.0 / tightest.curvature.abs(),
+                tightest.distance
+            );
         }
         for stretch in road.spans().into_iter().filter(|stretch| stretch.span != Span::Ground) {
-            eprintln!("a {} from {:.1} to {:.1} along", format!("{:?}", stretch.span).to_lowercase(), stretch.from, stretch.to);
+            eprintln!(
+                "a {} from {:.1} to {:.1} along",
+                format!("{:?}", stretch.span).to_lowercase(),
+                stretch.from,
+                stretch.to
+            );
         }
         if let Some(path) = level.paths().first() {
             eprintln!("parts of the offset left after trimming: {}", path.parts.len());
@@ -127,7 +148,8 @@ impl Road {
 
 /// Sets the road's width, by which its other sizes go, to the median of its points' own.
 pub fn with_usual_width(road: road::Road) -> road::Road {
-    let mut widths: Vec<f64> = road.points.iter().filter_map(|point| point.widths).map(|widths| widths.total()).collect();
+    let mut widths: Vec<f64> =
+        road.points.iter().filter_map(|point| point.widths).map(|widths| widths.total()).collect();
     widths.sort_by(f64::total_cmp);
     widths.get(widths.len() / 2).copied().into_iter().fold(road, road::Road::width)
 }

@@ -20,14 +20,21 @@ const EYE_HEIGHT: f32 = 1.8;
 /// The error says why no window can open.
 pub fn show(level: &Level, view: &View) -> Result<Outcome, String> {
     let mut app = open(view)?;
-    let roads = spawn(app.world_mut(), level.clone(), if view.screenshot.is_some() { Visibility::Hidden } else { Visibility::Inherited });
+    let roads = spawn(
+        app.world_mut(),
+        level.clone(),
+        if view.screenshot.is_some() { Visibility::Hidden } else { Visibility::Inherited },
+    );
     if view.is_showcase {
         stage_showcase(app.world_mut(), &roads);
     }
-    app.insert_resource(Start { view: view.clone(), road: roads.first().copied() }).add_systems(Update, take_position.run_if(resource_exists::<Start>));
+    app.insert_resource(Start { view: view.clone(), road: roads.first().copied() })
+        .add_systems(Update, take_position.run_if(resource_exists::<Start>));
     if let Some(path) = &view.screenshot {
         let compiling = Compiling::default();
-        app.insert_resource(compiling.clone()).insert_resource(Destination(path.clone())).add_systems(Last, shoot_when_quiet);
+        app.insert_resource(compiling.clone())
+            .insert_resource(Destination(path.clone()))
+            .add_systems(Last, shoot_when_quiet);
         app.sub_app_mut(RenderApp).insert_resource(compiling).add_systems(Render, watch_pipelines);
     }
     Ok(if app.run().is_success() { Ok(()) } else { Err(Failure::Work("the level could not be shown".into())) })
@@ -38,7 +45,8 @@ fn open(view: &View) -> Result<App, String> {
         return Err("there is no display".into());
     }
     let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
-    let adapter = bevy::tasks::block_on(instance.request_adapter(&default())).map_err(|_| "there is no graphics adapter")?;
+    let adapter =
+        bevy::tasks::block_on(instance.request_adapter(&default())).map_err(|_| "there is no graphics adapter")?;
     let by_software = adapter.get_info().device_type == wgpu::DeviceType::Cpu;
 
     // Bevy reports a display that does not answer, or a missing system library, only by panicking.
@@ -63,7 +71,8 @@ fn open(view: &View) -> Result<App, String> {
 fn spawn(world: &mut World, level: Level, visibility: Visibility) -> Vec<Entity> {
     let Some(terrain) = level.terrain else { return Vec::new() };
     let land = world.spawn((Name::new("Terrain"), terrain, visibility)).id();
-    let roads: Vec<Entity> = level.roads.into_iter().map(|road| world.spawn((Name::new("Road"), road, ChildOf(land))).id()).collect();
+    let roads: Vec<Entity> =
+        level.roads.into_iter().map(|road| world.spawn((Name::new("Road"), road, ChildOf(land))).id()).collect();
     for path in level.paths {
         world.spawn((path.path, ChildOf(path.road.map_or(land, |road| roads[road]))));
     }
@@ -75,11 +84,18 @@ fn stage_showcase(world: &mut World, roads: &[Entity]) {
     for mut camera in world.query::<&mut OrbitCamera>().iter_mut(world) {
         *camera = OrbitCamera::looking(vec3(1640.0, 400.0, 2230.0), vec3(800.0, 60.0, 1130.0));
     }
-    let body = world.resource_mut::<Assets<Mesh>>().add(Cuboid::new(1.9, 1.1, 4.4).mesh().build().translated_by(Vec3::Y * 0.7));
+    let body = world
+        .resource_mut::<Assets<Mesh>>()
+        .add(Cuboid::new(1.9, 1.1, 4.4).mesh().build().translated_by(Vec3::Y * 0.7));
     for (index, &road) in roads.iter().cycle().take(12).enumerate() {
-        let paint = world.resource_mut::<Assets<StandardMaterial>>().add(Color::hsl(67.0 * index as f32 % 360.0, 0.85, 0.5));
+        let paint =
+            world.resource_mut::<Assets<StandardMaterial>>().add(Color::hsl(67.0 * index as f32 % 360.0, 0.85, 0.5));
         let leg = if index % 4 == 3 { Leg::new(road, 0).backwards() } else { Leg::new(road, 1) };
-        world.spawn((Follower::along([leg], 28.0).starting_at(430.0 * index as f64).repeat(), Mesh3d(body.clone()), MeshMaterial3d(paint)));
+        world.spawn((
+            Follower::along([leg], 28.0).starting_at(430.0 * index as f64).repeat(),
+            Mesh3d(body.clone()),
+            MeshMaterial3d(paint),
+        ));
     }
 }
 
@@ -89,7 +105,14 @@ struct Start {
     road: Option<Entity>,
 }
 
-fn take_position(start: Res<Start>, land: Single<Entity, With<BuiltGround>>, mut camera: Single<&mut OrbitCamera>, ground: Ground, roads: Roads, mut commands: Commands) {
+fn take_position(
+    start: Res<Start>,
+    land: Single<Entity, With<BuiltGround>>,
+    mut camera: Single<&mut OrbitCamera>,
+    ground: Ground,
+    roads: Roads,
+    mut commands: Commands,
+) {
     let eye = Vec3::Y * EYE_HEIGHT;
     let driving = || {
         let pose = roads.pose_at(start.road?, start.view.drive?, Lane::Center)?;
@@ -99,11 +122,16 @@ fn take_position(start: Res<Start>, land: Single<Entity, With<BuiltGround>>, mut
         let [x, y] = start.view.stand?.0;
         let foot = ground.at(ground.to_world(*land, [x, y, 0.0].into())?.xz())?.position;
         let middle = ground.bounds().map(|bounds| Vec3::from(bounds.min + bounds.max) / 2.0)?;
-        Some(OrbitCamera::looking(foot + eye, foot + eye + (middle - foot).with_y(0.0).normalize_or(Vec3::NEG_Z) * 40.0 + Vec3::Y * 4.0))
+        Some(OrbitCamera::looking(
+            foot + eye,
+            foot + eye + (middle - foot).with_y(0.0).normalize_or(Vec3::NEG_Z) * 40.0 + Vec3::Y * 4.0,
+        ))
     };
     match driving().or_else(standing) {
         Some(placed) => **camera = placed,
-        None if start.view.drive.is_some() || start.view.stand.is_some() => warn!("there is no such place to start from"),
+        None if start.view.drive.is_some() || start.view.stand.is_some() => {
+            warn!("there is no such place to start from")
+        }
         None => {}
     }
     commands.remove_resource::<Start>();
@@ -121,7 +149,14 @@ fn watch_pipelines(pipelines: Res<PipelineCache>, compiling: Res<Compiling>) {
 }
 
 /// The land stays hidden until it is complete, since a software renderer takes seconds over each frame.
-fn shoot_when_quiet(workload: Res<Workload>, compiling: Res<Compiling>, statuses: Query<&BuildStatus>, mut land: Single<&mut Visibility, With<Terrain>>, mut quiet: Local<u32>, mut commands: Commands) {
+fn shoot_when_quiet(
+    workload: Res<Workload>,
+    compiling: Res<Compiling>,
+    statuses: Query<&BuildStatus>,
+    mut land: Single<&mut Visibility, With<Terrain>>,
+    mut quiet: Local<u32>,
+    mut commands: Commands,
+) {
     if statuses.iter().any(|status| matches!(status, BuildStatus::Failed(_))) {
         commands.write_message(AppExit::error());
     }
@@ -141,6 +176,9 @@ fn save(shot: On<ScreenshotCaptured>, destination: Res<Destination>, mut exit: M
         let picture = bevy_landform::io::Picture::new(image.width() as usize, pixels);
         picture.and_then(|picture| picture.write_png(&destination.0)).map_err(|error| error.to_string())
     });
-    eprintln!("{}", saved.clone().map_or_else(|cause| cause, |()| format!("{}: a screenshot", destination.0.display())));
+    eprintln!(
+        "{}",
+        saved.clone().map_or_else(|cause| cause, |()| format!("{}: a screenshot", destination.0.display()))
+    );
     exit.write(if saved.is_ok() { AppExit::Success } else { AppExit::error() });
 }

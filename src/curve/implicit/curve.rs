@@ -33,8 +33,13 @@ impl RationalCurve {
     pub fn new(x: Polynomial, y: Polynomial, w: Polynomial) -> Result<Self> {
         [("x", &x), ("y", &y), ("w", &w)].into_iter().try_for_each(|(name, part)| part.check(name))?;
         let curve = Self { parts: [x, y, w] };
-        let moves = |field| curve.tangent(field, 0x1234_5678_9abc_def1).is_some_and(|tangent| tangent.direction != [0, 0]);
-        if Field::all().take(2).any(moves) { Ok(curve) } else { Err(Error::Unsolvable("the curve never moves, or its denominator is zero")) }
+        let moves =
+            |field| curve.tangent(field, 0x1234_5678_9abc_def1).is_some_and(|tangent| tangent.direction != [0, 0]);
+        if Field::all().take(2).any(moves) {
+            Ok(curve)
+        } else {
+            Err(Error::Unsolvable("the curve never moves, or its denominator is zero"))
+        }
     }
 
     /// The curve (x(t), y(t)).
@@ -60,17 +65,23 @@ impl RationalCurve {
     }
 
     fn tangent(&self, field: Field, t: u64) -> Option<Tangent> {
-        let [x, y, [w, w_slope]] = self.parts.each_ref().map(|part| field.value_and_slope(part.coefficients().iter().map(|power| field.of(*power)), t));
+        let [x, y, [w, w_slope]] = self
+            .parts
+            .each_ref()
+            .map(|part| field.value_and_slope(part.coefficients().iter().map(|power| field.of(*power)), t));
         let inverse = field.inverse(w)?;
         Some(Tangent {
             point: [x, y].map(|[value, _]| field.multiply(value, inverse)),
-            direction: [x, y].map(|[value, slope]| field.subtract(field.multiply(slope, w), field.multiply(value, w_slope))),
+            direction: [x, y]
+                .map(|[value, slope]| field.subtract(field.multiply(slope, w), field.multiply(value, w_slope))),
         })
     }
 
     /// Its equation, of the least degree: once, even if the parameter traces the curve twice.
     pub fn implicit(&self) -> Result<ImplicitCurve> {
-        lowest_equation(self.degree(), limits::IMPLICIT_CURVE_DEGREE, |field, [t, _]| Some(self.tangent(field, t)?.point))
+        lowest_equation(self.degree(), limits::IMPLICIT_CURVE_DEGREE, |field, [t, _]| {
+            Some(self.tangent(field, t)?.point)
+        })
     }
 
     /// The equation of both its offsets at a distance, with no spurious circle at a cusp. For a
@@ -81,7 +92,8 @@ impl RationalCurve {
         lowest_equation(degree, limits::IMPLICIT_CURVE_DEGREE, |field, [t, side]| {
             let Tangent { point: [x, y], direction: [dx, dy] } = self.tangent(field, t)?;
             let speed = field.square_root(field.add(field.multiply(dx, dx), field.multiply(dy, dy)))?;
-            let step = field.multiply(field.of(if side % 2 == 0 { distance } else { -distance }), field.inverse(speed)?);
+            let step =
+                field.multiply(field.of(if side % 2 == 0 { distance } else { -distance }), field.inverse(speed)?);
             Some([field.add(x, field.multiply(step, dy)), field.subtract(y, field.multiply(step, dx))])
         })
     }
@@ -93,6 +105,10 @@ impl RationalCurve {
             let away = &self.parts[axis] - &w.scaled(point[axis]);
             &away * &(&(&away.derivative() * w) - &(&away * &w.derivative()))
         };
-        one_of_each_pass((&slope(0) + &slope(1)).real_sign_changes().into_iter(), |t| self.point(t).map_or(f64::INFINITY, |at| at.distance(point)), tolerance)
+        one_of_each_pass(
+            (&slope(0) + &slope(1)).real_sign_changes().into_iter(),
+            |t| self.point(t).map_or(f64::INFINITY, |at| at.distance(point)),
+            tolerance,
+        )
     }
 }

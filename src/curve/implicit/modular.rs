@@ -14,7 +14,9 @@ impl Field {
 
     /// Miller and Rabin's test, which these bases make certain below 2⁶⁴. One halving leaves p − 1 odd.
     fn is_prime(self) -> bool {
-        [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37].into_iter().all(|base| [1, self.0 - 1].contains(&self.power(base, self.0 / 2)))
+        [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37]
+            .into_iter()
+            .all(|base| [1, self.0 - 1].contains(&self.power(base, self.0 / 2)))
     }
 
     pub fn add(self, a: u64, b: u64) -> u64 {
@@ -30,7 +32,9 @@ impl Field {
     }
 
     pub fn power(self, base: u64, exponent: u64) -> u64 {
-        (0..u64::BITS - exponent.leading_zeros()).rev().fold(1, |power, bit| self.multiply(self.multiply(power, power), if exponent >> bit & 1 == 1 { base } else { 1 }))
+        (0..u64::BITS - exponent.leading_zeros()).rev().fold(1, |power, bit| {
+            self.multiply(self.multiply(power, power), if exponent >> bit & 1 == 1 { base } else { 1 })
+        })
     }
 
     pub fn inverse(self, value: u64) -> Option<u64> {
@@ -44,12 +48,17 @@ impl Field {
     /// The fraction that a finite number is.
     pub fn of(self, number: f64) -> u64 {
         let (mantissa, exponent, sign) = number.integer_decode();
-        let size = self.multiply(mantissa, self.power(if exponent < 0 { self.0.div_ceil(2) } else { 2 }, exponent.unsigned_abs().into()));
+        let size = self.multiply(
+            mantissa,
+            self.power(if exponent < 0 { self.0.div_ceil(2) } else { 2 }, exponent.unsigned_abs().into()),
+        );
         if sign < 0 { self.subtract(0, size) } else { size }
     }
 
     /// A polynomial's value and slope at `t`.
     pub fn value_and_slope(self, powers: impl DoubleEndedIterator<Item = u64>, t: u64) -> [u64; 2] {
-        powers.rev().fold([0, 0], |[value, slope], power| [self.add(self.multiply(value, t), power), self.add(self.multiply(slope, t), value)])
+        powers.rev().fold([0, 0], |[value, slope], power| {
+            [self.add(self.multiply(value, t), power), self.add(self.multiply(slope, t), value)]
+        })
     }
 }

@@ -34,7 +34,9 @@ fn sylvester(f: &Polynomial, g: &Polynomial) -> Result<Vec<Vec<BigRational>>> {
     g.check("the second polynomial")?;
     let size = f.degree() + g.degree();
     let row = |of: &Polynomial, shift: usize| {
-        let entry = |column: usize| (of.degree() + shift).checked_sub(column).and_then(|power| BigRational::from_float(of.coefficient(power)));
+        let entry = |column: usize| {
+            (of.degree() + shift).checked_sub(column).and_then(|power| BigRational::from_float(of.coefficient(power)))
+        };
         (0..size).map(|column| entry(column).unwrap_or_default()).collect()
     };
     Ok((0..g.degree()).map(|shift| row(f, shift)).chain((0..f.degree()).map(|shift| row(g, shift))).collect())
@@ -48,8 +50,13 @@ struct Eliminated {
 /// Bareiss's elimination, whose every entry is a minor, so that they grow no faster than they must.
 fn eliminate(rows: Vec<Vec<BigRational>>) -> Eliminated {
     // Every denominator is a power of two, so a row's largest clears them all.
-    let clearing: Vec<_> = rows.iter().map(|row| row.iter().map(|entry| entry.denom().clone()).max().unwrap_or_else(One::one)).collect();
-    let mut rows: Vec<Vec<_>> = rows.into_iter().zip(&clearing).map(|(row, factor)| row.into_iter().map(|entry| (entry * factor).to_integer()).collect()).collect();
+    let clearing: Vec<_> =
+        rows.iter().map(|row| row.iter().map(|entry| entry.denom().clone()).max().unwrap_or_else(One::one)).collect();
+    let mut rows: Vec<Vec<_>> = rows
+        .into_iter()
+        .zip(&clearing)
+        .map(|(row, factor)| row.into_iter().map(|entry| (entry * factor).to_integer()).collect())
+        .collect();
     let (mut rank, mut last_pivot, mut flipped) = (0, num_bigint::BigInt::one(), false);
     for column in 0..rows.len() {
         let Some(found) = (rank..rows.len()).find(|row| !rows[*row][column].is_zero()) else { continue };
@@ -64,6 +71,10 @@ fn eliminate(rows: Vec<Vec<BigRational>>) -> Eliminated {
         }
         (rank, last_pivot) = (rank + 1, pivot[column].clone());
     }
-    let determinant = if rank < rows.len() { BigRational::zero() } else { BigRational::new(if flipped { -last_pivot } else { last_pivot }, clearing.into_iter().product()) };
+    let determinant = if rank < rows.len() {
+        BigRational::zero()
+    } else {
+        BigRational::new(if flipped { -last_pivot } else { last_pivot }, clearing.into_iter().product())
+    };
     Eliminated { determinant, rank }
 }

@@ -23,7 +23,11 @@ impl Bivariate {
 
     /// The value, and its slopes by s and by t.
     fn jet(&self, field: Field, [s, t]: [u64; 2]) -> [u64; 3] {
-        let rows: Vec<[u64; 2]> = self.0.iter().map(|row| field.value_and_slope(row.coefficients().iter().map(|power| field.of(*power)), t)).collect();
+        let rows: Vec<[u64; 2]> = self
+            .0
+            .iter()
+            .map(|row| field.value_and_slope(row.coefficients().iter().map(|power| field.of(*power)), t))
+            .collect();
         let [[value, by_s], [by_t, _]] = [0, 1].map(|part| field.value_and_slope(rows.iter().map(|row| row[part]), s));
         [value, by_s, by_t]
     }
@@ -44,12 +48,17 @@ impl RationalSurface {
             check::at_most("powers in a polynomial", part.0.len().saturating_sub(1), limits::CURVE_DEGREE)?;
             part.0.iter().try_for_each(|row| row.check(name))?;
         }
-        if Field::all().take(2).any(|field| surface.has_area(field)) { Ok(surface) } else { Err(Error::Unsolvable("the surface is only a curve or a point, or its denominator is zero")) }
+        if Field::all().take(2).any(|field| surface.has_area(field)) {
+            Ok(surface)
+        } else {
+            Err(Error::Unsolvable("the surface is only a curve or a point, or its denominator is zero"))
+        }
     }
 
     /// Whether its two tangents differ in direction at an arbitrary place.
     fn has_area(&self, field: Field) -> bool {
-        let [x, y, z, w] = self.parts.each_ref().map(|part| part.jet(field, [0x1234_5678_9abc_def1, 0x0fed_cba9_8765_4327]));
+        let [x, y, z, w] =
+            self.parts.each_ref().map(|part| part.jet(field, [0x1234_5678_9abc_def1, 0x0fed_cba9_8765_4327]));
         let cross = |a: u64, b: u64, c: u64, d: u64| field.subtract(field.multiply(a, b), field.multiply(c, d));
         let [by_s, by_t] = [1, 2].map(|by| [x, y, z].map(|axis| cross(axis[by], w[0], axis[0], w[by])));
         (0..3).any(|axis| cross(by_s[axis], by_t[(axis + 1) % 3], by_s[(axis + 1) % 3], by_t[axis]) != 0)

@@ -22,12 +22,19 @@ const MOST_PRIMES: usize = 256;
 const SPARE_POINTS: usize = 100;
 
 /// `point_at` gives a point of the shape for two random numbers, or `None` if it has none there.
-pub fn lowest_equation<const N: usize>(most_degree: u32, limit: usize, point_at: impl Fn(Field, [u64; 2]) -> Option<[u64; N]>) -> Result<Equation<N>> {
+pub fn lowest_equation<const N: usize>(
+    most_degree: u32,
+    limit: usize,
+    point_at: impl Fn(Field, [u64; 2]) -> Option<[u64; N]>,
+) -> Result<Equation<N>> {
     let mut monomials = monomials::<N>(most_degree.min(limit as u32));
     let wanted = monomials.len() + SPARE_POINTS;
     let with_points = |field: Field| {
         let mut random = Pcg64::seed_from_u64(field.0);
-        let points: Vec<[u64; N]> = (0..4 * wanted).filter_map(|_| point_at(field, [(); 2].map(|()| random.random_range(0..field.0)))).take(wanted).collect();
+        let points: Vec<[u64; N]> = (0..4 * wanted)
+            .filter_map(|_| point_at(field, [(); 2].map(|()| random.random_range(0..field.0))))
+            .take(wanted)
+            .collect();
         // A line's speed has a square root modulo only half the primes.
         (points.len() == wanted).then_some((field, points))
     };
@@ -38,7 +45,11 @@ pub fn lowest_equation<const N: usize>(most_degree: u32, limit: usize, point_at:
             break;
         };
         monomials.truncate(found.len());
-        if count > 1 && count.is_power_of_two() && let Some(fractions) = fractions(&residues, &modulus) && agree(&fractions, &found, field) {
+        if count > 1
+            && count.is_power_of_two()
+            && let Some(fractions) = fractions(&residues, &modulus)
+            && agree(&fractions, &found, field)
+        {
             return Ok(Equation::new(monomials.into_iter().zip(fractions).collect()));
         }
         // The Chinese remainder theorem, a prime at a time.
@@ -49,14 +60,17 @@ pub fn lowest_equation<const N: usize>(most_degree: u32, limit: usize, point_at:
         }
         modulus *= field.0;
     }
-    Err(Error::Unsolvable("the implicit equation's coefficients are too long: the input mixes very large and very small numbers"))
+    Err(Error::Unsolvable(
+        "the implicit equation's coefficients are too long: the input mixes very large and very small numbers",
+    ))
 }
 
 /// By degree, and within a degree with the first variable's power rising.
 fn monomials<const N: usize>(most_degree: u32) -> Vec<[u32; N]> {
     let side = most_degree + 1;
     let all = (0..side.pow(N as u32)).map(|index| std::array::from_fn(|axis| index / side.pow(axis as u32) % side));
-    let mut monomials: Vec<[u32; N]> = all.filter(|powers: &[u32; N]| powers.iter().sum::<u32>() <= most_degree).collect();
+    let mut monomials: Vec<[u32; N]> =
+        all.filter(|powers: &[u32; N]| powers.iter().sum::<u32>() <= most_degree).collect();
     monomials.sort_by_key(|powers| (powers.iter().sum::<u32>(), *powers));
     monomials
 }
@@ -71,13 +85,24 @@ fn first_dependence<const N: usize>(field: Field, monomials: &[[u32; N]], points
 
     let mut pivots: Vec<Pivot> = Vec::new();
     for (index, powers) in monomials.iter().enumerate() {
-        let value = |point: &[u64; N]| point.iter().zip(powers).fold(1, |product, (axis, power)| field.multiply(product, field.power(*axis, (*power).into())));
-        let mut column: Vec<u64> = points.iter().map(value).chain((0..=index).map(|other| u64::from(other == index))).collect();
+        let value = |point: &[u64; N]| {
+            point
+                .iter()
+                .zip(powers)
+                .fold(1, |product, (axis, power)| field.multiply(product, field.power(*axis, (*power).into())))
+        };
+        let mut column: Vec<u64> =
+            points.iter().map(value).chain((0..=index).map(|other| u64::from(other == index))).collect();
         for pivot in &pivots {
             let factor = column[pivot.row];
-            column.iter_mut().zip(&pivot.column).for_each(|(entry, other)| *entry = field.subtract(*entry, field.multiply(factor, *other)));
+            column
+                .iter_mut()
+                .zip(&pivot.column)
+                .for_each(|(entry, other)| *entry = field.subtract(*entry, field.multiply(factor, *other)));
         }
-        let Some(row) = column[..points.len()].iter().position(|entry| *entry != 0) else { return Some(column.split_off(points.len())) };
+        let Some(row) = column[..points.len()].iter().position(|entry| *entry != 0) else {
+            return Some(column.split_off(points.len()));
+        };
         let inverse = field.inverse(column[row])?;
         pivots.push(Pivot { row, column: column.into_iter().map(|entry| field.multiply(entry, inverse)).collect() });
     }
@@ -106,6 +131,8 @@ fn fractions(residues: &[BigInt], modulus: &BigInt) -> Option<Vec<BigRational>> 
 }
 
 fn agree(fractions: &[BigRational], residues: &[u64], field: Field) -> bool {
-    let agrees = |(fraction, residue): (&BigRational, &u64)| reduced(fraction.numer(), field) == field.multiply(*residue, reduced(fraction.denom(), field));
+    let agrees = |(fraction, residue): (&BigRational, &u64)| {
+        reduced(fraction.numer(), field) == field.multiply(*residue, reduced(fraction.denom(), field))
+    };
     fractions.len() == residues.len() && fractions.iter().zip(residues).all(agrees)
 }

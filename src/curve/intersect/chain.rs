@@ -34,7 +34,11 @@ impl Link {
     /// Whether it and the next always move on in one direction, and so meet only where they join.
     fn runs_on_into(&self, next: &Self) -> bool {
         let onward = next.curve.point(1.0) - self.curve.point(0.0);
-        let advances = |link: &Self| link.curve.hull().is_some_and(|hull| hull.clone().zip(hull.skip(1)).all(|(from, to)| (to - from).dot(onward) > 0.0));
+        let advances = |link: &Self| {
+            link.curve
+                .hull()
+                .is_some_and(|hull| hull.clone().zip(hull.skip(1)).all(|(from, to)| (to - from).dot(onward) > 0.0))
+        };
         advances(self) && advances(next)
     }
 }
@@ -65,14 +69,19 @@ impl Course<'_> {
     /// The same place as `to`, counted the short way round a loop from `from`.
     fn beside(self, from: f64, to: f64) -> f64 {
         match self {
-            Self::Spline(spline) if spline.is_closed() => to - ((to - from) / spline.length()).round() * spline.length(),
+            Self::Spline(spline) if spline.is_closed() => {
+                to - ((to - from) / spline.length()).round() * spline.length()
+            }
             _ => to,
         }
     }
 
     /// Whether the way between two places stays near the first.
     fn lingers(self, from: f64, to: f64, reach: f64) -> bool {
-        (1..=4).all(|step| self.point(from + (self.beside(from, to) - from) * f64::from(step) / 4.0).distance(self.point(from)) <= reach)
+        (1..=4).all(|step| {
+            self.point(from + (self.beside(from, to) - from) * f64::from(step) / 4.0).distance(self.point(from))
+                <= reach
+        })
     }
 
     fn distance_to(self, target: DVec2) -> f64 {
@@ -85,7 +94,10 @@ impl Course<'_> {
 
 impl<'a> Chain<'a> {
     pub fn whole(curve: &'a RationalBezier) -> Self {
-        Self { links: vec![Link { curve: curve.clone(), segment: 0, from: 0.0, to: 1.0 }], course: Course::Curve(curve) }
+        Self {
+            links: vec![Link { curve: curve.clone(), segment: 0, from: 0.0, to: 1.0 }],
+            course: Course::Curve(curve),
+        }
     }
 
     /// Halves links until each always moves onward along its chord, and so cannot meet itself.
@@ -94,11 +106,15 @@ impl<'a> Chain<'a> {
         while let Some(link) = pending.pop() {
             let (chord, heading) = (link.curve.point(1.0) - link.curve.point(0.0), link.curve.heading());
             let is_a_point = heading.0.iter().all(|direction| *direction == DVec2::ZERO);
-            if link.to - link.from <= FINEST_LINK || is_a_point || (chord != DVec2::ZERO && heading.0.iter().all(|direction| direction.dot(chord) >= 0.0)) {
+            if link.to - link.from <= FINEST_LINK
+                || is_a_point
+                || (chord != DVec2::ZERO && heading.0.iter().all(|direction| direction.dot(chord) >= 0.0))
+            {
                 links.push(link);
             } else {
                 let ([before, after], middle) = (link.curve.split(0.5), link.from.midpoint(link.to));
-                pending.extend([Link { curve: after, from: middle, ..link }, Link { curve: before, to: middle, ..link }]);
+                pending
+                    .extend([Link { curve: after, from: middle, ..link }, Link { curve: before, to: middle, ..link }]);
             }
         }
         Self { links, ..self }
@@ -107,32 +123,50 @@ impl<'a> Chain<'a> {
     /// With no other chain, where it meets itself.
     pub fn meet(&self, other: Option<&Self>, tolerance: f64) -> Result<Vec<Intersection>> {
         let second = other.unwrap_or(self);
-        let boxes: Vec<_> = second.links.iter().enumerate().map(|(index, link)| GeomWithData::new(Rectangle::from(link.bounds().envelope()), index)).collect();
+        let boxes: Vec<_> = second
+            .links
+            .iter()
+            .enumerate()
+            .map(|(index, link)| GeomWithData::new(Rectangle::from(link.bounds().envelope()), index))
+            .collect();
         let (boxes, mut found) = (RTree::bulk_load(boxes), Vec::new());
         let extent = boxes.root().envelope();
         let [lower, upper] = [extent.lower(), extent.upper()].map(DVec2::from);
         let tolerance = tolerance.max(64.0 * f64::EPSILON * lower.abs().max(upper.abs()).max_element());
         for (index, link) in self.links.iter().enumerate() {
             let near = boxes.locate_in_envelope_intersecting(&link.bounds().grown(tolerance).envelope());
-            let can_meet = |later: usize| other.is_some() || (later > index && !(later == index + 1 && link.runs_on_into(&second.links[later])));
+            let can_meet = |later: usize| {
+                other.is_some() || (later > index && !(later == index + 1 && link.runs_on_into(&second.links[later])))
+            };
             for other_link in near.filter(|near| can_meet(near.data)).map(|near| &second.links[near.data]) {
                 let on_courses = |meeting: Intersection| Intersection {
                     first: self.course.place(link, meeting.first),
                     second: second.course.place(other_link, meeting.second),
                     contact: match meeting.contact {
-                        Contact::Overlap { first_end, second_end } => Contact::Overlap { first_end: self.course.place(link, first_end), second_end: second.course.place(other_link, second_end) },
+                        Contact::Overlap { first_end, second_end } => Contact::Overlap {
+                            first_end: self.course.place(link, first_end),
+                            second_end: second.course.place(other_link, second_end),
+                        },
                         contact => contact,
                     },
                     ..meeting
                 };
-                found.extend(Pair { curves: [&link.curve, &other_link.curve], tolerance }.meetings()?.into_iter().map(on_courses));
+                found.extend(
+                    Pair { curves: [&link.curve, &other_link.curve], tolerance }
+                        .meetings()?
+                        .into_iter()
+                        .map(on_courses),
+                );
             }
         }
         // Curves that touch stay within the tolerance for about this far.
         let reach = 8.0 * (tolerance * lower.distance(upper)).sqrt().min(1e4 * tolerance).max(tolerance);
         if other.is_none() {
             let cusp = (tolerance * lower.distance(upper)).sqrt().max(8.0 * tolerance);
-            found.retain(|meeting| !(self.course.lingers(meeting.first, meeting.second, cusp) && self.course.lingers(meeting.first, meeting.first_end(), cusp)));
+            found.retain(|meeting| {
+                !(self.course.lingers(meeting.first, meeting.second, cusp)
+                    && self.course.lingers(meeting.first, meeting.first_end(), cusp))
+            });
         }
         Ok(Merger { courses: [self.course, second.course], tolerance, reach }.merged(found))
     }
@@ -164,7 +198,8 @@ struct Merger<'a> {
 impl Merger<'_> {
     fn merged(&self, mut found: Vec<Intersection>) -> Vec<Intersection> {
         found.sort_by(|a, b| a.first.total_cmp(&b.first));
-        let (overlaps, points): (Vec<Intersection>, Vec<Intersection>) = found.into_iter().partition(Intersection::is_overlap);
+        let (overlaps, points): (Vec<Intersection>, Vec<Intersection>) =
+            found.into_iter().partition(Intersection::is_overlap);
         let mut merged: Vec<Intersection> = Vec::new();
         for overlap in overlaps {
             match merged.iter_mut().rev().find(|earlier| self.touches(earlier, [overlap.first, overlap.second])) {
@@ -183,7 +218,12 @@ impl Merger<'_> {
             let count = merged.len();
             let mut nearby = (stretches..count).rev().take(8).chain((stretches..count).take(8));
             match nearby.find(|earlier| self.are_joined([merged[*earlier].first, merged[*earlier].second], places)) {
-                Some(earlier) if self.gap(places) < self.gap([merged[earlier].first, merged[earlier].second]) / 4.0 - self.tolerance / 1e3 => merged[earlier] = point,
+                Some(earlier)
+                    if self.gap(places)
+                        < self.gap([merged[earlier].first, merged[earlier].second]) / 4.0 - self.tolerance / 1e3 =>
+                {
+                    merged[earlier] = point
+                }
                 Some(_) => {}
                 None => merged.push(point),
             }
@@ -204,7 +244,10 @@ impl Merger<'_> {
 
     /// Whether the curves stay together from one meeting to another.
     fn are_joined(&self, from: [f64; 2], to: [f64; 2]) -> bool {
-        let between = |side: usize, share: f64| self.courses[side].point(from[side] + (self.courses[side].beside(from[side], to[side]) - from[side]) * share);
+        let between = |side: usize, share: f64| {
+            self.courses[side]
+                .point(from[side] + (self.courses[side].beside(from[side], to[side]) - from[side]) * share)
+        };
         let together = |share| {
             let (point, span) = (between(0, share), between(0, 0.0).distance(between(0, 1.0)));
             point.distance(between(1, share)) <= self.reach + span / 4.0

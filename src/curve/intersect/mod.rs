@@ -71,8 +71,13 @@ impl PhSpline {
     /// ```
     pub fn intersections(&self, other: &Self, tolerance: f64) -> Result<Vec<Intersection>> {
         check::positive("the tolerance", tolerance)?;
-        let [near_other, near_self] = [(self, other), (other, self)].map(|(one, other)| one.chain_near(other, tolerance));
-        if near_other.links.is_empty() || near_self.links.is_empty() { Ok(Vec::new()) } else { near_other.meet(Some(&near_self), tolerance) }
+        let [near_other, near_self] =
+            [(self, other), (other, self)].map(|(one, other)| one.chain_near(other, tolerance));
+        if near_other.links.is_empty() || near_self.links.is_empty() {
+            Ok(Vec::new())
+        } else {
+            near_other.meet(Some(&near_self), tolerance)
+        }
     }
 
     /// Every place where the spline meets itself, with the earlier distance first.
@@ -84,13 +89,15 @@ impl PhSpline {
     fn chain_near(&self, other: &Self, tolerance: f64) -> Chain<'_> {
         let around = other.boxes().root().envelope();
         let around = Bounds::of([around.lower(), around.upper()].map(DVec2::from)).grown(tolerance);
-        let mut segments: Vec<usize> = self.boxes().locate_in_envelope_intersecting(&around.envelope()).map(|segment| segment.data).collect();
+        let mut segments: Vec<usize> =
+            self.boxes().locate_in_envelope_intersecting(&around.envelope()).map(|segment| segment.data).collect();
         segments.sort_unstable();
         self.chain(segments)
     }
 
     fn chain(&self, segments: impl IntoIterator<Item = usize>) -> Chain<'_> {
-        let link = |segment: usize| Link { curve: self.segments()[segment].bezier().rational(), segment, from: 0.0, to: 1.0 };
+        let link =
+            |segment: usize| Link { curve: self.segments()[segment].bezier().rational(), segment, from: 0.0, to: 1.0 };
         Chain { links: segments.into_iter().map(link).collect(), course: chain::Course::Spline(self) }
     }
 }

@@ -9,7 +9,9 @@ use bevy::prelude::*;
 use bevy::render::renderer::RenderAdapterInfo;
 
 use super::looks::ChunkShading;
-use super::materials::{Cover, Paving, RoadMaterial, TerrainMaterial, WaterMaterial, path_material, sides_material, water_material};
+use super::materials::{
+    Cover, Paving, RoadMaterial, TerrainMaterial, WaterMaterial, path_material, sides_material, water_material,
+};
 use crate::Rgb;
 use crate::plugin::{BuiltGround, LaidPath, LaidRoad, Piece, PieceKind};
 use crate::road::RoadPart;
@@ -23,7 +25,9 @@ pub struct Wardrobe {
 impl FromWorld for Wardrobe {
     fn from_world(world: &mut World) -> Self {
         // Software renderers take minutes over a frame that is filtered anisotropically.
-        let by_software = world.get_resource::<RenderAdapterInfo>().is_some_and(|adapter| format!("{:?}", adapter.device_type) == "Cpu");
+        let by_software = world
+            .get_resource::<RenderAdapterInfo>()
+            .is_some_and(|adapter| format!("{:?}", adapter.device_type) == "Cpu");
         Self { grain: world.resource_mut::<Assets<Image>>().add(super::grain::grain(if by_software { 1 } else { 8 })) }
     }
 }
@@ -132,7 +136,8 @@ pub(super) struct Dressed {
     take_off: fn(&mut EntityCommands),
 }
 
-type Restyled = Or<(Changed<BuiltGround>, Changed<LaidRoad>, Changed<LaidPath>, Changed<CustomMaterial>, Changed<TerrainTextures>)>;
+type Restyled =
+    Or<(Changed<BuiltGround>, Changed<LaidRoad>, Changed<LaidPath>, Changed<CustomMaterial>, Changed<TerrainTextures>)>;
 
 #[derive(SystemParam)]
 pub(super) struct Owners<'w, 's> {
@@ -148,7 +153,9 @@ pub(super) struct Owners<'w, 's> {
 impl Owners<'_, '_> {
     fn style(&self, &Piece { owner, kind }: &Piece) -> Option<Style> {
         Some(match (kind, self.custom.get(owner)) {
-            (PieceKind::Chunk(_) | PieceKind::Road(RoadPart::Surface) | PieceKind::Path, Ok(custom)) => Style::Custom(custom.clone()),
+            (PieceKind::Chunk(_) | PieceKind::Road(RoadPart::Surface) | PieceKind::Path, Ok(custom)) => {
+                Style::Custom(custom.clone())
+            }
             (PieceKind::Chunk(_), _) => {
                 let (ground, textures) = self.grounds.get(owner).ok()?;
                 let textures = textures.cloned().unwrap_or_default();
@@ -181,7 +188,9 @@ impl Tailor<'_> {
         let grain = &self.wardrobe.grain;
         match style {
             Style::Custom(custom) => custom.clone(),
-            Style::Ground(cover, textures) => CustomMaterial::new(self.terrain.add(cover.material(shading, textures, grain))),
+            Style::Ground(cover, textures) => {
+                CustomMaterial::new(self.terrain.add(cover.material(shading, textures, grain)))
+            }
             Style::Road(paving) => CustomMaterial::new(self.road.add(paving.material(grain))),
             Style::Path(color) => CustomMaterial::new(self.standard.add(path_material(*color))),
             Style::Sides(rock) => CustomMaterial::new(self.standard.add(sides_material(*rock))),
@@ -190,10 +199,19 @@ impl Tailor<'_> {
     }
 }
 
-pub(super) fn dress_pieces(pieces: Query<(Entity, &Piece, &ChunkShading, Option<&Dressed>)>, mut owners: Owners, mut tailor: Tailor, mut commands: Commands) {
-    let any_restyled = owners.lost_material.read().count() + owners.lost_textures.read().count() > 0 || !owners.restyled.is_empty();
+pub(super) fn dress_pieces(
+    pieces: Query<(Entity, &Piece, &ChunkShading, Option<&Dressed>)>,
+    mut owners: Owners,
+    mut tailor: Tailor,
+    mut commands: Commands,
+) {
+    let any_restyled =
+        owners.lost_material.read().count() + owners.lost_textures.read().count() > 0 || !owners.restyled.is_empty();
     for (entity, piece, shading, dressed) in pieces.iter().filter(|(.., dressed)| any_restyled || dressed.is_none()) {
-        let Some(style) = owners.style(piece).filter(|style| dressed.is_none_or(|dressed| dressed.style != *style)) else { continue };
+        let Some(style) = owners.style(piece).filter(|style| dressed.is_none_or(|dressed| dressed.style != *style))
+        else {
+            continue;
+        };
         let (material, mut entity) = (tailor.make(&style, shading), commands.entity(entity));
         dressed.into_iter().for_each(|dressed| (dressed.take_off)(&mut entity));
         (material.put_on)(&mut entity);
@@ -205,7 +223,11 @@ pub(super) fn dress_pieces(pieces: Query<(Entity, &Piece, &ChunkShading, Option<
 }
 
 /// Bevy does not pass render layers down to children.
-pub(super) fn share_render_layers(pieces: Query<(Entity, &Piece, Option<&RenderLayers>), With<Mesh3d>>, layers: Query<&RenderLayers>, mut commands: Commands) {
+pub(super) fn share_render_layers(
+    pieces: Query<(Entity, &Piece, Option<&RenderLayers>), With<Mesh3d>>,
+    layers: Query<&RenderLayers>,
+    mut commands: Commands,
+) {
     for (entity, piece, own) in &pieces {
         match layers.get(piece.owner).ok() {
             wanted if wanted == own => continue,

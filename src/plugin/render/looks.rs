@@ -36,17 +36,24 @@ impl Looks {
     pub fn upload(self, images: &mut Assets<Image>) -> impl Bundle + use<> {
         // The ground is picked as one terrain, by its own backend.
         let pickable = if self.shading.is_some() { Pickable::IGNORE } else { Pickable::default() };
-        let shading = self.shading.map_or_else(ChunkShading::default, |Shading { width, height, mip_levels, bytes, uv_transform }| {
-            let size = Extent3d { width: width as u32, height: height as u32, depth_or_array_layers: 2 };
-            ChunkShading { image: images.add(mipmapped(size, mip_levels, bytes, ImageSamplerDescriptor::linear())), uv_transform }
-        });
+        let shading = self.shading.map_or_else(
+            ChunkShading::default,
+            |Shading { width, height, mip_levels, bytes, uv_transform }| {
+                let size = Extent3d { width: width as u32, height: height as u32, depth_or_array_layers: 2 };
+                ChunkShading {
+                    image: images.add(mipmapped(size, mip_levels, bytes, ImageSamplerDescriptor::linear())),
+                    uv_transform,
+                }
+            },
+        );
         (self.bounds, NoAutoAabb, pickable, shading)
     }
 }
 
 /// An image of linear RGBA bytes that only the renderer keeps.
 pub(super) fn mipmapped(size: Extent3d, mip_levels: u32, bytes: Vec<u8>, sampler: ImageSamplerDescriptor) -> Image {
-    let mut image = Image::new_uninit(size, TextureDimension::D2, TextureFormat::Rgba8Unorm, RenderAssetUsages::RENDER_WORLD);
+    let mut image =
+        Image::new_uninit(size, TextureDimension::D2, TextureFormat::Rgba8Unorm, RenderAssetUsages::RENDER_WORLD);
     image.texture_descriptor.mip_level_count = mip_levels;
     image.sampler = ImageSampler::Descriptor(sampler);
     image.data = Some(bytes);

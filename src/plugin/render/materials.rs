@@ -110,9 +110,23 @@ impl Cover {
         }
     }
 
-    pub fn material(self, shading: &ChunkShading, textures: &TerrainTextures, grain: &Handle<Image>) -> TerrainMaterial {
+    pub fn material(
+        self,
+        shading: &ChunkShading,
+        textures: &TerrainTextures,
+        grain: &Handle<Image>,
+    ) -> TerrainMaterial {
         let TerrainTextures { grass, rock, snow, sand, .. } = textures.clone();
-        let extension = TerrainShader { cover: self, grain: grain.clone(), uv_transform: shading.uv_transform, shading: shading.image.clone(), grass, rock, snow, sand };
+        let extension = TerrainShader {
+            cover: self,
+            grain: grain.clone(),
+            uv_transform: shading.uv_transform,
+            shading: shading.image.clone(),
+            grass,
+            rock,
+            snow,
+            sand,
+        };
         ExtendedMaterial { base: matt(), extension }
     }
 }
@@ -144,7 +158,11 @@ impl Paving {
         let description = road.description();
         let period = DASH_PERIOD * description.width / description.lanes.max(2) as f64;
         // A whole number of dashes fits a lap, so that none is cut short where it closes.
-        let period = if road.plan().is_closed() { road.plan_length() / (road.plan_length() / period).round().max(1.0) } else { period };
+        let period = if road.plan().is_closed() {
+            road.plan_length() / (road.plan_length() / period).round().max(1.0)
+        } else {
+            period
+        };
         Self {
             color: linear(description.color),
             width: description.width as f32,
@@ -165,7 +183,12 @@ impl Paving {
     pub fn material(self, grain: &Handle<Image>) -> RoadMaterial {
         // A tunnel must not show through its hill.
         let layer = if self.part == RoadPart::Structures as u32 { 0.0 } else { 1.0 };
-        let base = StandardMaterial { perceptual_roughness: 0.85, reflectance: 0.2, depth_bias: layer * ROAD_DEPTH_BIAS, ..default() };
+        let base = StandardMaterial {
+            perceptual_roughness: 0.85,
+            reflectance: 0.2,
+            depth_bias: layer * ROAD_DEPTH_BIAS,
+            ..default()
+        };
         ExtendedMaterial { base, extension: RoadShader { paving: self, grain: grain.clone() } }
     }
 }
@@ -186,6 +209,12 @@ pub struct WaterShader {
 }
 
 pub fn water_material(color: Rgb, grain: &Handle<Image>) -> WaterMaterial {
-    let base = StandardMaterial { base_color: color.into(), alpha_mode: AlphaMode::Blend, perceptual_roughness: 0.22, reflectance: 0.35, ..default() };
+    let base = StandardMaterial {
+        base_color: color.into(),
+        alpha_mode: AlphaMode::Blend,
+        perceptual_roughness: 0.22,
+        reflectance: 0.35,
+        ..default()
+    };
     ExtendedMaterial { base, extension: WaterShader { grain: grain.clone() } }
 }

@@ -15,8 +15,8 @@ use bevy::picking::backend::ray::RayMap;
 use bevy::prelude::*;
 use bevy::shader::load_shader_library;
 
-pub use self::dress::{CustomMaterial, TerrainTextures};
 pub(super) use self::dress::Wardrobe;
+pub use self::dress::{CustomMaterial, TerrainTextures};
 pub(super) use self::looks::Looks;
 use self::materials::{RoadMaterial, TerrainMaterial, WaterMaterial};
 pub use self::sky::Sky;
@@ -40,9 +40,13 @@ pub(super) fn install(app: &mut App, plugin: &LandformPlugin) {
         MaterialPlugin::<WaterMaterial>::default(),
         MaterialPlugin::<sky::SkyMaterial>::default(),
     ))
-    .add_systems(PreUpdate, (dress::dress_pieces, dress::share_render_layers, sky::raise_skies).in_set(LandformSystems::Dress));
+    .add_systems(
+        PreUpdate,
+        (dress::dress_pieces, dress::share_render_layers, sky::raise_skies).in_set(LandformSystems::Dress),
+    );
     if plugin.stand_ins {
-        app.insert_resource(StandIns).add_systems(PreUpdate, stand_ins::supply.in_set(LandformSystems::Dress).before(sky::raise_skies));
+        app.insert_resource(StandIns)
+            .add_systems(PreUpdate, stand_ins::supply.in_set(LandformSystems::Dress).before(sky::raise_skies));
     }
 }
 
@@ -51,6 +55,8 @@ pub(super) fn finish(app: &mut App) {
     if app.is_plugin_added::<MaterialPlugin<TerrainMaterial>>() {
         app.init_resource::<Wardrobe>();
     } else if app.is_plugin_added::<PbrPlugin>() {
-        error!("LandformPlugin was added before DefaultPlugins, so nothing that it builds will be drawn: add it after them");
+        error!(
+            "LandformPlugin was added before DefaultPlugins, so nothing that it builds will be drawn: add it after them"
+        );
     }
 }

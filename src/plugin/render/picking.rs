@@ -22,10 +22,17 @@ pub(super) fn pick_ground(
         let picks: Vec<(Entity, HitData)> = terrains
             .iter()
             .filter(|(_, visible, pickable, layers)| {
-                visible.get() && *pickable != Some(&Pickable::IGNORE) && seen_layers.unwrap_or_default().intersects(layers.unwrap_or_default())
+                visible.get()
+                    && *pickable != Some(&Pickable::IGNORE)
+                    && seen_layers.unwrap_or_default().intersects(layers.unwrap_or_default())
             })
             .filter_map(|(terrain, ..)| ground.raycast_on(terrain, *ray))
-            .map(|hit| (hit.point.terrain, HitData::new(id.camera, hit.distance, Some(hit.point.position), Some(*hit.point.normal))))
+            .map(|hit| {
+                (
+                    hit.point.terrain,
+                    HitData::new(id.camera, hit.distance, Some(hit.point.position), Some(*hit.point.normal)),
+                )
+            })
             .collect();
         if !picks.is_empty() {
             hits.write(PointerHits::new(id.pointer, picks, camera.order as f32));

@@ -55,8 +55,20 @@ impl Sky {
     pub fn sun(shadow_reach: f32) -> impl Bundle {
         let reach = if shadow_reach.is_finite() { shadow_reach.max(1.0) } else { 1.0 };
         (
-            DirectionalLight { color: SUNLIGHT, illuminance: 9500.0, shadow_maps_enabled: true, shadow_normal_bias: 2.6, ..default() },
-            CascadeShadowConfigBuilder { minimum_distance: 0.0, first_cascade_far_bound: reach / 100.0, maximum_distance: reach, ..default() }.build(),
+            DirectionalLight {
+                color: SUNLIGHT,
+                illuminance: 9500.0,
+                shadow_maps_enabled: true,
+                shadow_normal_bias: 2.6,
+                ..default()
+            },
+            CascadeShadowConfigBuilder {
+                minimum_distance: 0.0,
+                first_cascade_far_bound: reach / 100.0,
+                maximum_distance: reach,
+                ..default()
+            }
+            .build(),
             Transform::default().looking_to(Vec3::new(0.78, -0.52, -0.34), Dir3::Y),
         )
     }
@@ -92,7 +104,12 @@ impl Material for SkyMaterial {
         false
     }
 
-    fn specialize(_: &MaterialPipeline, descriptor: &mut RenderPipelineDescriptor, _: &MeshVertexBufferLayoutRef, _: MaterialPipelineKey<Self>) -> Result<(), SpecializedMeshPipelineError> {
+    fn specialize(
+        _: &MaterialPipeline,
+        descriptor: &mut RenderPipelineDescriptor,
+        _: &MeshVertexBufferLayoutRef,
+        _: MaterialPipelineKey<Self>,
+    ) -> Result<(), SpecializedMeshPipelineError> {
         descriptor.primitive.cull_mode = None;
         Ok(())
     }
@@ -110,7 +127,12 @@ pub(super) struct SkyAssets<'w> {
     materials: ResMut<'w, Assets<SkyMaterial>>,
 }
 
-pub(super) fn raise_skies(skies: Query<(Entity, Ref<Sky>, Option<&RenderLayers>)>, backdrops: Query<(Entity, &ChildOf), With<Backdrop>>, mut assets: SkyAssets, mut commands: Commands) {
+pub(super) fn raise_skies(
+    skies: Query<(Entity, Ref<Sky>, Option<&RenderLayers>)>,
+    backdrops: Query<(Entity, &ChildOf), With<Backdrop>>,
+    mut assets: SkyAssets,
+    mut commands: Commands,
+) {
     for (backdrop, camera) in &backdrops {
         if skies.get(camera.parent()).ok().is_none_or(|(_, sky, _)| sky.is_changed()) {
             commands.entity(backdrop).despawn();
@@ -118,10 +140,20 @@ pub(super) fn raise_skies(skies: Query<(Entity, Ref<Sky>, Option<&RenderLayers>)
         }
     }
     for (camera, sky, layers) in skies.iter().filter(|(_, sky, _)| sky.is_changed()) {
-        let material = SkyMaterial { horizon: HORIZON, zenith: ZENITH, clouds: sky.clouds, grain: assets.wardrobe.grain.clone() };
-        let light = EnvironmentMapLight::hemispherical_gradient(&mut assets.images, ZENITH.mix(&CLOUD, 0.55), HORIZON.mix(&GROUND_BOUNCE, 0.55), GROUND_BOUNCE);
+        let material =
+            SkyMaterial { horizon: HORIZON, zenith: ZENITH, clouds: sky.clouds, grain: assets.wardrobe.grain.clone() };
+        let light = EnvironmentMapLight::hemispherical_gradient(
+            &mut assets.images,
+            ZENITH.mix(&CLOUD, 0.55),
+            HORIZON.mix(&GROUND_BOUNCE, 0.55),
+            GROUND_BOUNCE,
+        );
         commands.entity(camera).insert((
-            DistanceFog { color: HORIZON.into(), falloff: FogFalloff::from_visibility_squared(sky.visibility.max(1e-3)), ..default() },
+            DistanceFog {
+                color: HORIZON.into(),
+                falloff: FogFalloff::from_visibility_squared(sky.visibility.max(1e-3)),
+                ..default()
+            },
             EnvironmentMapLight { intensity: 700.0, ..light },
         ));
         commands.spawn((

@@ -15,8 +15,16 @@ pub(super) struct StandIn;
 
 type AnyLight = Or<(With<DirectionalLight>, With<PointLight>, With<SpotLight>)>;
 
-pub(super) fn supply(ground: Ground, stand_ins: Query<Entity, With<StandIn>>, cameras: Query<(), With<Camera>>, lights: Query<(), AnyLight>, mut commands: Commands) {
-    for stand_in in stand_ins.iter().filter(|stand_in| (cameras.contains(*stand_in) && cameras.count() > 1) || (lights.contains(*stand_in) && lights.count() > 1)) {
+pub(super) fn supply(
+    ground: Ground,
+    stand_ins: Query<Entity, With<StandIn>>,
+    cameras: Query<(), With<Camera>>,
+    lights: Query<(), AnyLight>,
+    mut commands: Commands,
+) {
+    for stand_in in stand_ins.iter().filter(|stand_in| {
+        (cameras.contains(*stand_in) && cameras.count() > 1) || (lights.contains(*stand_in) && lights.count() > 1)
+    }) {
         commands.entity(stand_in).despawn();
     }
     let Some(bounds) = (cameras.is_empty() || lights.is_empty()).then(|| ground.bounds()).flatten() else { return };
@@ -31,7 +39,8 @@ pub(super) fn supply(ground: Ground, stand_ins: Query<Entity, With<StandIn>>, ca
             Camera { order: isize::MIN, ..default() },
             Projection::from(PerspectiveProjection { near: size / 1000.0, far: 100.0 * size, ..default() }),
             Sky::default().visibility(9.0 * size),
-            Transform::from_translation(center + Vec3::new(0.32, 0.46, 0.92) * size).looking_at(center - Vec3::Y * 0.1 * size, Dir3::Y),
+            Transform::from_translation(center + Vec3::new(0.32, 0.46, 0.92) * size)
+                .looking_at(center - Vec3::Y * 0.1 * size, Dir3::Y),
         ));
     }
 }

@@ -38,7 +38,9 @@ pub fn apply_results(world: &mut World) {
                 && let Some(delivery) = check_ready(&mut job.task)
             {
                 let rebuilt = job.rebuilds;
-                site.stage = delivery.map_or(Stage::Idle, |delivery| Stage::Uploading(Upload { delivery, rebuilt, changes: Vec::new() }));
+                site.stage = delivery.map_or(Stage::Idle, |delivery| {
+                    Stage::Uploading(Upload { delivery, rebuilt, changes: Vec::new() })
+                });
             }
             if let Stage::Uploading(upload) = &mut site.stage
                 && upload.advance(world, &mut budget)
@@ -73,7 +75,8 @@ impl Upload {
 
 fn upload(content: Content, world: &mut World, budget: &mut usize) -> Change {
     let mut add = |mesh: Mesh| {
-        *budget = budget.saturating_sub(mesh.get_vertex_buffer_size() + mesh.get_index_buffer_bytes().map_or(0, <[u8]>::len));
+        *budget =
+            budget.saturating_sub(mesh.get_vertex_buffer_size() + mesh.get_index_buffer_bytes().map_or(0, <[u8]>::len));
         Mesh3d(world.resource_mut::<Assets<Mesh>>().add(mesh))
     };
     match content {
@@ -105,7 +108,10 @@ impl Site {
         for (Wanted { key, mark, transform, .. }, change) in delivery.wanted.into_iter().zip(changes) {
             let entity = match change {
                 Change::None => stale.remove(&key).filter(|entity| world.get_entity(*entity).is_ok()),
-                Change::Refit(fit) => stale.remove(&key).and_then(|entity| world.get_entity_mut(entity).ok()).map(|entity| fitted(entity, fit)),
+                Change::Refit(fit) => stale
+                    .remove(&key)
+                    .and_then(|entity| world.get_entity_mut(entity).ok())
+                    .map(|entity| fitted(entity, fit)),
                 Change::Replace(fit) => spawn(world, key, transform).map(|entity| fitted(entity, fit)),
             };
             // A piece that the game has despawned is forgotten, and so made again by the next job.
@@ -139,7 +145,9 @@ impl Site {
                 Ok(()) => ready.push(entity),
                 Err(error) => {
                     if logged.get(&entity) != Some(error) {
-                        let name = world.get::<Name>(entity).map_or_else(|| entity.to_string(), |name| format!("{name} ({entity})"));
+                        let name = world
+                            .get::<Name>(entity)
+                            .map_or_else(|| entity.to_string(), |name| format!("{name} ({entity})"));
                         error!("{name} cannot be built: {error}");
                     }
                     self.logged.insert(entity, error.clone());

@@ -63,7 +63,10 @@ impl SiteBuild {
     pub fn new(site: Entity, plan: &Plan, earlier: Option<&Self>, cancel: &Cancel) -> Result<Self> {
         let mut outcomes = EntityHashMap::default();
         let earlier_terrain = earlier.and_then(|earlier| earlier.terrain.as_ref());
-        let terrain = plan.terrain.as_ref().and_then(|terrain| Attempt::new(terrain.rebuild(earlier_terrain, cancel), || earlier_terrain.cloned()).record(site, &mut outcomes));
+        let terrain = plan.terrain.as_ref().and_then(|terrain| {
+            Attempt::new(terrain.rebuild(earlier_terrain, cancel), || earlier_terrain.cloned())
+                .record(site, &mut outcomes)
+        });
         cancel.check()?;
         let frame = terrain.as_ref().map(BuiltTerrain::frame).unwrap_or_default();
         let footing = if plan.terrain.is_some() && terrain.is_none() { Err(NO_TERRAIN) } else { Ok(()) };
@@ -74,24 +77,48 @@ impl SiteBuild {
             Attempt::new(result, || Draft::new(earlier?.description(), terrain.as_ref()).ok())
         };
         let attempts: Vec<Attempt<Draft>> = plan.roads.par_iter().map(lay).collect();
-        let kept = plan.roads.iter().zip(attempts).filter_map(|(placed, attempt)| Some((placed, attempt.record(placed.entity, &mut outcomes)?)));
+        let kept = plan
+            .roads
+            .iter()
+            .zip(attempts)
+            .filter_map(|(placed, attempt)| Some((placed, attempt.record(placed.entity, &mut outcomes)?)));
         let (placed_roads, roads): (Vec<_>, Vec<_>) = kept.unzip();
         let level = BuiltLevel::assemble(terrain.clone(), roads, cancel)?;
         level.roads().par_iter().for_each(|road| road.prepare_queries());
-        let roads: Vec<Laid<BuiltRoad>> = placed_roads.iter().zip(level.roads()).map(|(placed, road)| Laid { entity: placed.entity, built: road.clone(), mesh_transform: placed.mesh_transform() }).collect();
+        let roads: Vec<Laid<BuiltRoad>> = placed_roads
+            .iter()
+            .zip(level.roads())
+            .map(|(placed, road)| Laid {
+                entity: placed.entity,
+                built: road.clone(),
+                mesh_transform: placed.mesh_transform(),
+            })
+            .collect();
 
         let mut paths = Vec::new();
         for placed in &plan.paths {
             cancel.check()?;
             let road = roads.iter().position(|road| Some(road.entity) == placed.road);
-            let guided = if placed.road.is_some() && road.is_none() && placed.description.curve.is_none() { Err(NO_ROAD) } else { Ok(()) };
+            let guided = if placed.road.is_some() && road.is_none() && placed.description.curve.is_none() {
+                Err(NO_ROAD)
+            } else {
+                Ok(())
+            };
             let result = footing.clone().and(guided).and_then(|()| level.drape(&placed.on_map(frame), road));
-            let fallback = || level.drape(&earlier_of(earlier.map(|earlier| &earlier.paths[..]), placed.entity)?.description, road).ok();
+            let fallback = || {
+                level
+                    .drape(&earlier_of(earlier.map(|earlier| &earlier.paths[..]), placed.entity)?.description, road)
+                    .ok()
+            };
             let built = Attempt::new(result, fallback).record(placed.entity, &mut outcomes);
-            paths.extend(built.map(|built| Laid { entity: placed.entity, built: Arc::new(built), mesh_transform: placed.mesh_transform() }));
+            paths.extend(built.map(|built| Laid {
+                entity: placed.entity,
+                built: Arc::new(built),
+                mesh_transform: placed.mesh_transform(),
+            }));
         }
         cancel.check()?;
-        let tree = level.chunks().map(Arc::new);
+        let tree = level.chunks_after(earlier.and_then(|earlier| earlier.tree.as_deref())).map(Arc::new);
         Ok(Self { site, terrain, tree, frame, roads, paths, outcomes })
     }
 }

@@ -36,7 +36,15 @@ pub struct Member {
 impl PartialEq for Member {
     /// By bits, so that a transform that holds NaN is not an edit in every frame.
     fn eq(&self, other: &Self) -> bool {
-        let key = |member: &Self| (member.role, member.entity, member.changed, member.road, member.site_from_local.to_cols_array().map(f32::to_bits));
+        let key = |member: &Self| {
+            (
+                member.role,
+                member.entity,
+                member.changed,
+                member.road,
+                member.site_from_local.to_cols_array().map(f32::to_bits),
+            )
+        };
         key(self) == key(other)
     }
 }
@@ -58,9 +66,12 @@ impl Descriptions<'_, '_> {
         let mut sites: EntityHashMap<Vec<Member>> = default();
         for (role, entity, changed) in terrains.chain(roads).chain(paths) {
             let lineage = || [entity].into_iter().chain(self.parents.iter_ancestors(entity));
-            let road = lineage().take_while(|above| *above == entity || !self.terrains.contains(*above)).find(|above| self.roads.contains(*above));
+            let road = lineage()
+                .take_while(|above| *above == entity || !self.terrains.contains(*above))
+                .find(|above| self.roads.contains(*above));
             let site = lineage().find(|above| self.terrains.contains(*above)).or(road).unwrap_or(entity);
-            let steps = lineage().take_while(|above| *above != site).filter_map(|above| self.transforms.get(above).ok());
+            let steps =
+                lineage().take_while(|above| *above != site).filter_map(|above| self.transforms.get(above).ok());
             let site_from_local = steps.fold(Affine3A::IDENTITY, |below, step| step.compute_affine() * below);
             sites.entry(site).or_default().push(Member { role, entity, changed, site_from_local, road });
         }
@@ -69,8 +80,14 @@ impl Descriptions<'_, '_> {
     }
 
     fn plan(&self, site: Entity, members: &[Member]) -> Plan {
-        fn placed<T: Component + Clone>(members: &[Member], role: Role, query: &Query<(Entity, Ref<T>)>) -> Vec<Placed<T>> {
-            let place = |&Member { entity, site_from_local, road, .. }| Some(Placed { entity, description: T::clone(&query.get(entity).ok()?.1), site_from_local, road });
+        fn placed<T: Component + Clone>(
+            members: &[Member],
+            role: Role,
+            query: &Query<(Entity, Ref<T>)>,
+        ) -> Vec<Placed<T>> {
+            let place = |&Member { entity, site_from_local, road, .. }| {
+                Some(Placed { entity, description: T::clone(&query.get(entity).ok()?.1), site_from_local, road })
+            };
             members.iter().filter(|member| member.role == role).filter_map(place).collect()
         }
         Plan {
@@ -81,7 +98,12 @@ impl Descriptions<'_, '_> {
     }
 }
 
-pub fn notice_edits(mut workload: ResMut<Workload>, descriptions: Descriptions, mut statuses: Query<&mut BuildStatus>, mut commands: Commands) {
+pub fn notice_edits(
+    mut workload: ResMut<Workload>,
+    descriptions: Descriptions,
+    mut statuses: Query<&mut BuildStatus>,
+    mut commands: Commands,
+) {
     let gathered = descriptions.members();
     for (_, mut gone) in workload.sites.extract_if(|entity, _| !gathered.contains_key(entity)) {
         gone.entities.values().for_each(|piece| commands.entity(*piece).try_despawn());

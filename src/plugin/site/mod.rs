@@ -17,8 +17,8 @@ use bevy::tasks::{AsyncComputeTaskPool, Task, TaskPool};
 
 pub(super) use self::apply::apply_results;
 use self::build::SiteBuild;
-pub(super) use self::gather::notice_edits;
 use self::gather::Member;
+pub(super) use self::gather::notice_edits;
 use self::pieces::{Delivery, Mark, View};
 pub use self::pieces::{Piece, PieceKind};
 use self::plan::Plan;
@@ -36,7 +36,9 @@ pub struct Workload {
 impl Workload {
     pub(super) fn new(threads: Option<usize>) -> Self {
         let spare = std::thread::available_parallelism().map_or(1, usize::from) - 1;
-        let builder = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(spare.max(2))).thread_name(|index| format!("landform {index}"));
+        let builder = rayon::ThreadPoolBuilder::new()
+            .num_threads(threads.unwrap_or(spare.max(2)))
+            .thread_name(|index| format!("landform {index}"));
         Self { sites: default(), threads: builder.build().ok().map(Arc::new) }
     }
 

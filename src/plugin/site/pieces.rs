@@ -108,9 +108,19 @@ struct Chooser<'a> {
 
 impl Delivery {
     /// Fails only if it is cancelled.
-    pub fn new(built: Arc<SiteBuild>, earlier: Option<&Arc<SiteBuild>>, view: View, shown: &HashMap<Piece, Mark>, cancel: &Cancel) -> Result<Self> {
+    pub fn new(
+        built: Arc<SiteBuild>,
+        earlier: Option<&Arc<SiteBuild>>,
+        view: View,
+        shown: &HashMap<Piece, Mark>,
+        cancel: &Cancel,
+    ) -> Result<Self> {
         let rebuilt = earlier.is_none_or(|earlier| !Arc::ptr_eq(earlier, &built));
-        let changes = built.tree.as_ref().filter(|_| rebuilt).map(|tree| tree.changes_since(earlier.and_then(|earlier| earlier.tree.as_deref())));
+        let changes = built
+            .tree
+            .as_ref()
+            .filter(|_| rebuilt)
+            .map(|tree| tree.changes_since(earlier.and_then(|earlier| earlier.tree.as_deref())));
         let chooser = Chooser { built: &built, view: &view, shown, rebuilt, changes };
         let mut wanted = Vec::new();
         if view.meshes {
@@ -135,9 +145,14 @@ impl Chooser<'_> {
         Piece { owner: self.built.site, kind }
     }
 
-    fn shape(&self, data: MeshData, #[cfg_attr(not(feature = "render"), expect(unused_variables))] chunk: Option<ChunkId>) -> Content {
+    fn shape(
+        &self,
+        data: MeshData,
+        #[cfg_attr(not(feature = "render"), expect(unused_variables))] chunk: Option<ChunkId>,
+    ) -> Content {
         #[cfg(feature = "render")]
-        let looks = self.view.rendered.then(|| crate::plugin::render::Looks::new(&data, self.built.tree.as_deref().zip(chunk)));
+        let looks =
+            self.view.rendered.then(|| crate::plugin::render::Looks::new(&data, self.built.tree.as_deref().zip(chunk)));
         Content::Mesh(Box::new(Shape {
             mesh: data.into(),
             #[cfg(feature = "render")]
@@ -153,14 +168,20 @@ impl Chooser<'_> {
 
     fn sides(&self, tree: &ChunkTree, chunks: &[Chunk]) -> Option<Wanted> {
         self.built.terrain.as_ref().filter(|terrain| terrain.description().look.sides)?;
-        self.compared(self.of_site(PieceKind::Sides), Transform::IDENTITY, tree.sides(chunks), |data| Some(self.shape(data, None)))
+        self.compared(self.of_site(PieceKind::Sides), Transform::IDENTITY, tree.sides(chunks), |data| {
+            Some(self.shape(data, None))
+        })
     }
 
     fn chunks(&self, tree: &ChunkTree, chunks: Vec<Chunk>, cancel: &Cancel) -> Result<Vec<Wanted>> {
         let choose = |chunk: Chunk| {
             cancel.check()?;
             let (key, mark) = (self.of_site(PieceKind::Chunk(chunk.id)), Mark::Chunk(chunk));
-            let content = match self.shown.get(&key).filter(|_| !self.changes.as_ref().is_some_and(|changes| changes.touch(chunk.id))) {
+            let content = match self
+                .shown
+                .get(&key)
+                .filter(|_| !self.changes.as_ref().is_some_and(|changes| changes.touch(chunk.id)))
+            {
                 Some(shown) if *shown == mark => None,
                 Some(_) => Some(Content::Seams(tree.mesh(chunk).into())),
                 None => Some(self.shape(tree.mesh(chunk), Some(chunk.id))),
@@ -171,19 +192,36 @@ impl Chooser<'_> {
     }
 
     /// A piece that is made whole for each build, and replaced only if it comes out different.
-    fn whole(&self, key: Piece, transform: Transform, make: impl FnOnce() -> MeshData, finish: impl FnOnce(MeshData) -> Option<Content>) -> Option<Wanted> {
+    fn whole(
+        &self,
+        key: Piece,
+        transform: Transform,
+        make: impl FnOnce() -> MeshData,
+        finish: impl FnOnce(MeshData) -> Option<Content>,
+    ) -> Option<Wanted> {
         match self.shown.get(&key).filter(|_| !self.rebuilt) {
             Some(&mark) => Some(Wanted { key, mark, transform, content: None }),
             None => self.compared(key, transform, make(), finish),
         }
     }
 
-    fn compared(&self, key: Piece, transform: Transform, data: MeshData, finish: impl FnOnce(MeshData) -> Option<Content>) -> Option<Wanted> {
+    fn compared(
+        &self,
+        key: Piece,
+        transform: Transform,
+        data: MeshData,
+        finish: impl FnOnce(MeshData) -> Option<Content>,
+    ) -> Option<Wanted> {
         if data.triangles.is_empty() {
             return None;
         }
         let mark = Mark::Hash(fingerprint(&data, transform));
-        Some(Wanted { key, mark, transform, content: if self.shown.get(&key) == Some(&mark) { None } else { Some(finish(data)?) } })
+        Some(Wanted {
+            key,
+            mark,
+            transform,
+            content: if self.shown.get(&key) == Some(&mark) { None } else { Some(finish(data)?) },
+        })
     }
 
     fn mesh(&self, key: Piece, transform: Transform, make: impl FnOnce() -> MeshData) -> Option<Wanted> {
@@ -193,10 +231,16 @@ impl Chooser<'_> {
     fn ribbons(&self) -> Vec<Wanted> {
         let frame = self.built.frame;
         let roads = self.built.roads.par_iter().flat_map_iter(|road| {
-            RoadPart::ALL.iter().filter_map(move |&part| self.mesh(Piece { owner: road.entity, kind: PieceKind::Road(part) }, road.mesh_transform, || road.built.mesh(part, frame)))
+            RoadPart::ALL.iter().filter_map(move |&part| {
+                self.mesh(Piece { owner: road.entity, kind: PieceKind::Road(part) }, road.mesh_transform, || {
+                    road.built.mesh(part, frame)
+                })
+            })
         });
         let paths = self.built.paths.par_iter().filter_map(|path| {
-            self.mesh(Piece { owner: path.entity, kind: PieceKind::Path }, path.mesh_transform, || path.built.description.mesh(&path.built.parts, frame))
+            self.mesh(Piece { owner: path.entity, kind: PieceKind::Path }, path.mesh_transform, || {
+                path.built.description.mesh(&path.built.parts, frame)
+            })
         });
         roads.chain(paths).collect()
     }
@@ -213,12 +257,23 @@ impl Chooser<'_> {
         let tiles: Vec<Tile> = self.built.tree.iter().flat_map(|tree| Tile::all(tree)).collect();
         let ground = tiles.into_par_iter().map(|tile| {
             let key = self.of_site(PieceKind::GroundCollider(tile.id));
-            let stale = !self.shown.contains_key(&key) || self.changes.as_ref().is_some_and(|changes| changes.touch_samples(tile.window()));
-            Wanted { key, mark: Mark::Ground, transform: tile.transform(), content: stale.then(|| Content::Collider(tile.collider())) }
+            let stale = !self.shown.contains_key(&key)
+                || self.changes.as_ref().is_some_and(|changes| changes.touch_samples(tile.window()));
+            Wanted {
+                key,
+                mark: Mark::Ground,
+                transform: tile.transform(),
+                content: stale.then(|| Content::Collider(tile.collider())),
+            }
         });
         let roads = self.built.roads.par_iter().filter_map(|road| {
             let key = Piece { owner: road.entity, kind: PieceKind::RoadCollider };
-            self.whole(key, road.mesh_transform, || road.built.solid_mesh(self.built.frame), |data| mesh_collider(data).map(Content::Collider))
+            self.whole(
+                key,
+                road.mesh_transform,
+                || road.built.solid_mesh(self.built.frame),
+                |data| mesh_collider(data).map(Content::Collider),
+            )
         });
         ground.chain(roads).collect()
     }
@@ -227,7 +282,10 @@ impl Chooser<'_> {
 fn fingerprint(data: &MeshData, transform: Transform) -> u64 {
     let mut hasher = DefaultHasher::new();
     let placement = transform.to_matrix().to_cols_array();
-    for number in [data.positions.as_flattened(), data.normals.as_flattened(), data.uvs.as_flattened(), &placement].into_iter().flatten() {
+    for number in [data.positions.as_flattened(), data.normals.as_flattened(), data.uvs.as_flattened(), &placement]
+        .into_iter()
+        .flatten()
+    {
         hasher.write_u32(number.to_bits());
     }
     hasher.finish()

@@ -28,7 +28,8 @@ pub struct Placed<T> {
 impl<T> Placed<T> {
     /// Meshes are made in the site's space, so their entities undo this one's transform.
     pub fn mesh_transform(&self) -> Transform {
-        let usable = self.site_from_local.is_finite() && self.site_from_local.matrix3.determinant().abs() > f32::MIN_POSITIVE;
+        let usable =
+            self.site_from_local.is_finite() && self.site_from_local.matrix3.determinant().abs() > f32::MIN_POSITIVE;
         if usable { Transform::from_matrix(self.site_from_local.inverse().into()) } else { Transform::IDENTITY }
     }
 
@@ -65,7 +66,9 @@ impl Placed<OffsetPath> {
     pub fn on_map(&self, frame: MapFrame) -> OffsetPath {
         let mut path = self.description.clone();
         let points = path.curve.iter_mut().flat_map(|curve| &mut curve.points);
-        points.filter(|_| self.site_from_local != Affine3A::IDENTITY).for_each(|point| self.move_waypoint(point, frame));
+        points
+            .filter(|_| self.site_from_local != Affine3A::IDENTITY)
+            .for_each(|point| self.move_waypoint(point, frame));
         path
     }
 }

@@ -32,7 +32,8 @@ impl Surroundings<'_, '_> {
     fn view(&self, entity: Entity, site: &Site) -> View {
         // The viewers stay in the site's local space: only the job knows where the map will lie.
         let space = self.transforms.get(entity).ok().and_then(|transform| MapSpace::new(default(), transform));
-        let viewers = space.filter(|_| site.plan.terrain.is_some() && self.meshes.is_some()).map(|space| self.viewers.of(space));
+        let viewers =
+            space.filter(|_| site.plan.terrain.is_some() && self.meshes.is_some()).map(|space| self.viewers.of(space));
         View {
             viewers: viewers.unwrap_or_default(),
             detail: self.detail(),
@@ -58,7 +59,8 @@ pub fn start_jobs(mut workload: ResMut<Workload>, around: Surroundings) {
     let Workload { sites, threads } = &mut *workload;
     for (&entity, site) in sites.iter_mut() {
         if site.edited && matches!(&site.stage, Stage::Working(job) if !job.rebuilds || site.dropped < MOST_DROPPED) {
-            site.dropped += usize::from(matches!(std::mem::take(&mut site.stage), Stage::Working(ref job) if job.rebuilds));
+            site.dropped +=
+                usize::from(matches!(std::mem::take(&mut site.stage), Stage::Working(ref job) if job.rebuilds));
         }
         if !matches!(site.stage, Stage::Idle) {
             continue;

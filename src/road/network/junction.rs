@@ -53,11 +53,21 @@ pub(in super::super) struct Passage {
 impl Junction {
     pub(super) fn new(outline: &Outline, plane: Plane, drafts: &[Draft]) -> Self {
         let tracer = Tracer { drafts, plane };
-        let arm = |branch: &Branch| Arm { road: branch.road, distance: drafts[branch.road].alignment.plan.wrap(branch.distance(branch.mouth)), backwards: branch.direction < 0.0 };
+        let arm = |branch: &Branch| Arm {
+            road: branch.road,
+            distance: drafts[branch.road].alignment.plan.wrap(branch.distance(branch.mouth)),
+            backwards: branch.direction < 0.0,
+        };
         let rim = |(index, corner): (usize, &Corner)| {
             let pair = [index, (index + 1) % outline.branches.len()].map(|branch| outline.branches[branch]);
-            let [first, second] = pair.map(|branch| branch.direction * tracer.pose(&branch, branch.mouth).forward.truncate().normalize());
-            sections_along(&tracer.rim(pair, *corner), [-first, second], plane, pair.map(|branch| drafts[branch.road].road.width).into_iter().fold(0.0, f64::max))
+            let [first, second] =
+                pair.map(|branch| branch.direction * tracer.pose(&branch, branch.mouth).forward.truncate().normalize());
+            sections_along(
+                &tracer.rim(pair, *corner),
+                [-first, second],
+                plane,
+                pair.map(|branch| drafts[branch.road].road.width).into_iter().fold(0.0, f64::max),
+            )
         };
         Self {
             plane,
@@ -91,8 +101,10 @@ impl Junction {
     /// The height of its surface at a map position, or `None` outside it.
     pub fn height_at(&self, position: DVec2) -> Option<f64> {
         let corners: Vec<DVec2> = self.outline().into_iter().map(|corner| corner.truncate() - position).collect();
-        let crosses_to_the_east = |(a, b): &(&DVec2, &DVec2)| (a.y > 0.0) != (b.y > 0.0) && a.perp_dot(**b) * (b.y - a.y) > 0.0;
-        (corners.iter().zip(corners.iter().cycle().skip(1)).filter(crosses_to_the_east).count() % 2 == 1).then(|| self.plane.height_at(position))
+        let crosses_to_the_east =
+            |(a, b): &(&DVec2, &DVec2)| (a.y > 0.0) != (b.y > 0.0) && a.perp_dot(**b) * (b.y - a.y) > 0.0;
+        (corners.iter().zip(corners.iter().cycle().skip(1)).filter(crosses_to_the_east).count() % 2 == 1)
+            .then(|| self.plane.height_at(position))
     }
 
     /// The upward unit normal of its surface.
@@ -120,7 +132,15 @@ impl Tracer<'_> {
     /// Both places included.
     fn edge_between(&self, branch: &Branch, [from, to]: [f64; 2], hand: Side) -> Vec<DVec3> {
         let steps = (4.0 * (to - from).abs() / self.drafts[branch.road].road.width).ceil().clamp(1.0, 64.0);
-        (0..=steps as u32).map(|step| self.edge(branch, if f64::from(step) == steps { to } else { lerp(from, to, f64::from(step) / steps) }, hand)).collect()
+        (0..=steps as u32)
+            .map(|step| {
+                self.edge(
+                    branch,
+                    if f64::from(step) == steps { to } else { lerp(from, to, f64::from(step) / steps) },
+                    hand,
+                )
+            })
+            .collect()
     }
 
     /// Along each edge to a place on it, and between those by an arc.
@@ -145,11 +165,24 @@ impl Tracer<'_> {
                 [&self.edge_between(&first, [first.mouth, 0.0], Side::Left), &after[1..]].concat()
             }
             Corner::Swept => {
-                let (from, to) = (self.edge(&first, first.mouth, Side::Left), self.edge(&second, second.mouth, Side::Right));
-                let [back_from, back_to] = [first, second].map(|branch| -branch.direction * self.pose(&branch, branch.mouth).forward);
+                let (from, to) =
+                    (self.edge(&first, first.mouth, Side::Left), self.edge(&second, second.mouth, Side::Right));
+                let [back_from, back_to] =
+                    [first, second].map(|branch| -branch.direction * self.pose(&branch, branch.mouth).forward);
                 let handle = from.distance(to) / 3.0;
                 let controls = [from, from + back_from * handle, to + back_to * handle, to];
-                let at = |t: f64| [(1.0 - t) * (1.0 - t) * (1.0 - t), 3.0 * t * (1.0 - t) * (1.0 - t), 3.0 * t * t * (1.0 - t), t * t * t].into_iter().zip(controls).map(|(weight, control)| weight * control).sum();
+                let at = |t: f64| {
+                    [
+                        (1.0 - t) * (1.0 - t) * (1.0 - t),
+                        3.0 * t * (1.0 - t) * (1.0 - t),
+                        3.0 * t * t * (1.0 - t),
+                        t * t * t,
+                    ]
+                    .into_iter()
+                    .zip(controls)
+                    .map(|(weight, control)| weight * control)
+                    .sum()
+                };
                 (0..=SWEEP_STEPS).map(|step| at(f64::from(step) / f64::from(SWEEP_STEPS))).collect()
             }
         }
@@ -163,8 +196,12 @@ fn arc(plane: Plane, center: DVec2, from: DVec3, to: DVec3) -> Vec<DVec3> {
     let steps = (turn.abs() / LARGEST_TURN).ceil();
     let at = |share: f64| {
         let (sine, cosine) = libm::sincos(turn * share);
-        let position = center + (first * cosine + first.perp() * sine) * lerp(1.0, last.length() / first.length(), share);
-        position.extend(plane.height_at(position) + lerp(from.z - plane.height_at(from.truncate()), to.z - plane.height_at(to.truncate()), share))
+        let position =
+            center + (first * cosine + first.perp() * sine) * lerp(1.0, last.length() / first.length(), share);
+        position.extend(
+            plane.height_at(position)
+                + lerp(from.z - plane.height_at(from.truncate()), to.z - plane.height_at(to.truncate()), share),
+        )
     };
     (1..steps as u32).map(|step| at(f64::from(step) / steps)).collect()
 }
@@ -176,11 +213,29 @@ fn sections_along(rim: &[DVec3], end_headings: [DVec2; 2], plane: Plane, inward:
     let chord = |index: usize| (rim[index + 1] - rim[index]).truncate().normalize_or_zero();
     let mut distance = 0.0;
     let section = |index: usize| {
-        let heading = if index == 0 || index == rim.len() - 1 { end_headings[index.min(1)] } else { (chord(index - 1) + chord(index)).normalize_or(DVec2::X) };
-        let [forward, right] = [heading, -heading.perp()].map(|direction| direction.extend(plane.gradient.dot(direction)).normalize());
+        let heading = if index == 0 || index == rim.len() - 1 {
+            end_headings[index.min(1)]
+        } else {
+            (chord(index - 1) + chord(index)).normalize_or(DVec2::X)
+        };
+        let [forward, right] =
+            [heading, -heading.perp()].map(|direction| direction.extend(plane.gradient.dot(direction)).normalize());
         distance += rim[index].distance(rim[index.saturating_sub(1)]);
         let (grade, widths) = (plane.gradient.dot(heading), Widths { left: inward / 2.0, right: 0.0 });
-        Section::posed(RoadPose { distance, position: rim[index], forward, right, up: right.cross(forward).normalize(), curvature: 0.0, grade, bank: libm::asin(right.z), widths }, heading)
+        Section::posed(
+            RoadPose {
+                distance,
+                position: rim[index],
+                forward,
+                right,
+                up: right.cross(forward).normalize(),
+                curvature: 0.0,
+                grade,
+                bank: libm::asin(right.z),
+                widths,
+            },
+            heading,
+        )
     };
     (0..rim.len()).map(section).collect()
 }

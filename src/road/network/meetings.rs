@@ -34,9 +34,16 @@ struct Meeting {
 
 impl Meetings {
     pub fn find(drafts: &[Draft]) -> Self {
-        let reaches: Vec<_> = drafts.par_iter().map(|draft| draft.alignment.plan.bounds().grown(draft.road.width)).collect();
-        let near = |a: usize| (a..drafts.len()).filter(|b| reaches[a].distance_to(&reaches[*b]) == 0.0).map(move |b| [a, b]).collect::<Vec<_>>();
-        let meetings: Vec<Meeting> = (0..drafts.len()).into_par_iter().flat_map(near).flat_map_iter(|pair| between(drafts, pair)).collect();
+        let reaches: Vec<_> =
+            drafts.par_iter().map(|draft| draft.alignment.plan.bounds().grown(draft.road.width)).collect();
+        let near = |a: usize| {
+            (a..drafts.len())
+                .filter(|b| reaches[a].distance_to(&reaches[*b]) == 0.0)
+                .map(move |b| [a, b])
+                .collect::<Vec<_>>()
+        };
+        let meetings: Vec<Meeting> =
+            (0..drafts.len()).into_par_iter().flat_map(near).flat_map_iter(|pair| between(drafts, pair)).collect();
         let (mut nodes, mut overpasses) = (Vec::new(), Vec::new());
         for meeting in meetings {
             match meeting.overpass(drafts) {
@@ -60,9 +67,15 @@ fn between(drafts: &[Draft], [a, b]: [usize; 2]) -> Vec<Meeting> {
     let crossing = |found: Intersection| {
         let visits = [Visit::at(a, found.first), Visit::at(b, found.second)];
         let inside = [is_inside(&visits[0], &visits[1]), is_inside(&visits[1], &visits[0])];
-        (found.contact == Contact::Crossing).then_some(Meeting { visits: if inside[0] { [visits[1], visits[0]] } else { visits }, crosses: inside == [true; 2] })
+        (found.contact == Contact::Crossing).then_some(Meeting {
+            visits: if inside[0] { [visits[1], visits[0]] } else { visits },
+            crosses: inside == [true; 2],
+        })
     };
-    let ends = [[a, b], [b, a]].into_iter().take(if a == b { 1 } else { 2 }).flat_map(|[road, other]| [false, true].map(|last| end_on(drafts, road, last, other)));
+    let ends = [[a, b], [b, a]]
+        .into_iter()
+        .take(if a == b { 1 } else { 2 })
+        .flat_map(|[road, other]| [false, true].map(|last| end_on(drafts, road, last, other)));
     // Roads that cannot be told apart at this tolerance lie along each other, which is no junction.
     crossings.unwrap_or_default().into_iter().filter_map(crossing).chain(ends.flatten()).collect()
 }
@@ -92,7 +105,10 @@ impl Meeting {
         let height = |visit: Visit| drafts[visit.road].alignment.profile.at(visit.from).height;
         let is_pinned = |visit: Visit| {
             let Draft { road, alignment } = &drafts[visit.road];
-            road.points.iter().zip(alignment.plan.waypoint_distances()).any(|(point, distance)| point.height.is_some() && (distance - visit.from).abs() < road.width)
+            road.points
+                .iter()
+                .zip(alignment.plan.waypoint_distances())
+                .any(|(point, distance)| point.height.is_some() && (distance - visit.from).abs() < road.width)
         };
         let wish = |visit: Visit| {
             let Draft { road, alignment } = &drafts[visit.road];
@@ -103,7 +119,11 @@ impl Meeting {
             }
         };
         let first_is_upper = (wish(first), height(first)) > (wish(second), height(second));
-        let overpass = if first_is_upper { Overpass { upper: first, lower: second } } else { Overpass { upper: second, lower: first } };
+        let overpass = if first_is_upper {
+            Overpass { upper: first, lower: second }
+        } else {
+            Overpass { upper: second, lower: first }
+        };
         let clear = (height(first) - height(second)).abs() / overpass.clearance(drafts);
         let joins = self.visits.iter().any(|visit| drafts[visit.road].road.crossings == Crossings::Level);
         let passes = match self.crosses {
@@ -116,7 +136,8 @@ impl Meeting {
 
 impl Overpass {
     fn sine(&self, drafts: &[Draft]) -> f64 {
-        let [upper, lower] = [self.upper, self.lower].map(|visit| drafts[visit.road].alignment.plan.at(visit.from).tangent);
+        let [upper, lower] =
+            [self.upper, self.lower].map(|visit| drafts[visit.road].alignment.plan.at(visit.from).tangent);
         upper.perp_dot(lower).abs().max(SHALLOWEST)
     }
 
@@ -128,12 +149,15 @@ impl Overpass {
 
     /// How far along either road the two can overlap, to each side of the crossing.
     pub fn reach(&self, drafts: &[Draft]) -> f64 {
-        let [upper, lower] = [self.upper, self.lower].map(|visit| &drafts[visit.road].road).map(|road| road.width / 2.0 + road.shoulder_width());
+        let [upper, lower] = [self.upper, self.lower]
+            .map(|visit| &drafts[visit.road].road)
+            .map(|road| road.width / 2.0 + road.shoulder_width());
         (upper + lower) / self.sine(drafts)
     }
 
     pub fn gap(&self, drafts: &[Draft]) -> f64 {
-        let [upper, lower] = [self.upper, self.lower].map(|visit| drafts[visit.road].alignment.profile.at(visit.from).height);
+        let [upper, lower] =
+            [self.upper, self.lower].map(|visit| drafts[visit.road].alignment.profile.at(visit.from).height);
         upper - lower
     }
 
@@ -157,15 +181,26 @@ fn outlines(nodes: Vec<Vec<Visit>>, drafts: &[Draft]) -> Vec<Outline> {
     for mut visits in nodes {
         loop {
             let outline = Outline::new(&visits, drafts);
-            let covers = outline.as_ref().map_or_else(|| visits.iter().map(|visit| visit.grown(drafts[visit.road].road.width / 2.0)).collect(), |outline| outline.covers.clone());
-            let Some(neighbour) = done.iter().position(|other| other.covers.iter().any(|theirs| covers.iter().any(|ours| overlap(ours, theirs).is_some()))) else {
+            let covers = outline.as_ref().map_or_else(
+                || visits.iter().map(|visit| visit.grown(drafts[visit.road].road.width / 2.0)).collect(),
+                |outline| outline.covers.clone(),
+            );
+            let Some(neighbour) = done.iter().position(|other| {
+                other.covers.iter().any(|theirs| covers.iter().any(|ours| overlap(ours, theirs).is_some()))
+            }) else {
                 done.extend(outline);
                 break;
             };
             let neighbour = done.remove(neighbour);
             for (visit, cover) in neighbour.visits.iter().zip(&neighbour.covers) {
                 match covers.iter().enumerate().find_map(|(index, ours)| Some((index, overlap(ours, cover)?))) {
-                    Some((index, shift)) => visits[index] = Visit { from: visits[index].from.min(visit.from + shift), to: visits[index].to.max(visit.to + shift), ..*visit },
+                    Some((index, shift)) => {
+                        visits[index] = Visit {
+                            from: visits[index].from.min(visit.from + shift),
+                            to: visits[index].to.max(visit.to + shift),
+                            ..*visit
+                        }
+                    }
                     None => visits.push(*visit),
                 }
             }

@@ -68,13 +68,21 @@ struct Demands {
 pub(crate) fn join(mut drafts: Vec<Draft>, terrain: Option<&BuiltTerrain>) -> Network {
     let Meetings { outlines, overpasses } = Meetings::find(&drafts);
     let planes = heights::agree(&mut drafts, &outlines, &overpasses, terrain);
-    let junctions: Vec<Arc<Junction>> = outlines.par_iter().zip(planes).map(|(outline, plane)| Arc::new(Junction::new(outline, plane, &drafts))).collect();
+    let junctions: Vec<Arc<Junction>> = outlines
+        .par_iter()
+        .zip(planes)
+        .map(|(outline, plane)| Arc::new(Junction::new(outline, plane, &drafts)))
+        .collect();
 
     let mut demands: Vec<Demands> = drafts.iter().map(|_| Demands::default()).collect();
     for (outline, junction) in outlines.iter().zip(&junctions) {
         for (index, cover) in outline.covers.iter().enumerate() {
             let (demands, clear) = (&mut demands[cover.road], cover.grown(drafts[cover.road].road.width / 2.0));
-            demands.passages.push(Passage { junction: junction.clone(), stretch: cover.from..=cover.to, paves: index == outline.main });
+            demands.passages.push(Passage {
+                junction: junction.clone(),
+                stretch: cover.from..=cover.to,
+                paves: index == outline.main,
+            });
             demands.claims.push(Claim { stretch: clear.from..=clear.to, span: Span::Ground });
         }
     }

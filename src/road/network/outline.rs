@@ -73,7 +73,10 @@ impl Branch {
     fn beside(&self, drafts: &[Draft], place: f64, hand: Side, beyond: f64) -> [DVec2; 2] {
         let (alignment, side) = (&drafts[self.road].alignment, self.side(hand));
         let point = alignment.plan.at(self.distance(place));
-        [point.offset(side.sign() * (side.of(alignment.widths(point.distance)) + beyond)), point.tangent * self.direction]
+        [
+            point.offset(side.sign() * (side.of(alignment.widths(point.distance)) + beyond)),
+            point.tangent * self.direction,
+        ]
     }
 }
 
@@ -87,18 +90,31 @@ impl Outline {
         let mut branches = Vec::new();
         for (index, visit) in visits.iter().enumerate() {
             let (plan, within) = (&drafts[visit.road].alignment.plan, visit.to - visit.from);
-            for (start, direction, length) in [(visit.from, 1.0, plan.length() - visit.from), (visit.to, -1.0, visit.to)] {
+            for (start, direction, length) in
+                [(visit.from, 1.0, plan.length() - visit.from), (visit.to, -1.0, visit.to)]
+            {
                 let length = if plan.is_closed() { plan.length() / 2.0 } else { length };
                 // A stub that ends within the junction is no branch.
                 if length > within + 0.55 * widest {
-                    branches.push(Branch { visit: index, road: visit.road, start, direction, length, mouth: within + 0.55 * widest });
+                    branches.push(Branch {
+                        visit: index,
+                        road: visit.road,
+                        start,
+                        direction,
+                        length,
+                        mouth: within + 0.55 * widest,
+                    });
                 }
             }
         }
-        let bearing = |branch: &Branch| angle(branch.position(drafts, (branch.mouth + widest).min(branch.length)) - center);
+        let bearing =
+            |branch: &Branch| angle(branch.position(drafts, (branch.mouth + widest).min(branch.length)) - center);
         branches.sort_by(|a, b| bearing(a).total_cmp(&bearing(b)));
         let pairs = (0..branches.len()).map(|index| [branches[index], branches[(index + 1) % branches.len()]]);
-        let corners: Vec<Corner> = pairs.map(|pair| corner(pair, (bearing(&pair[1]) - bearing(&pair[0])).rem_euclid(TAU), drafts)).collect::<Option<_>>().filter(|_| branches.len() > 1)?;
+        let corners: Vec<Corner> = pairs
+            .map(|pair| corner(pair, (bearing(&pair[1]) - bearing(&pair[0])).rem_euclid(TAU), drafts))
+            .collect::<Option<_>>()
+            .filter(|_| branches.len() > 1)?;
         for (index, corner) in corners.iter().enumerate() {
             let Corner::Rounded { places, .. } = corner else { continue };
             for (branch, place) in [index, (index + 1) % corners.len()].into_iter().zip(places) {
@@ -108,11 +124,32 @@ impl Outline {
         }
 
         let cover = |(index, visit): (usize, &Visit)| {
-            let mouth = |direction: f64| branches.iter().find(|branch| branch.visit == index && branch.direction == direction).map(|branch| branch.distance(branch.mouth));
-            Visit { from: mouth(-1.0).unwrap_or(0.0), to: mouth(1.0).unwrap_or(drafts[visit.road].alignment.plan.length()), ..*visit }
+            let mouth = |direction: f64| {
+                branches
+                    .iter()
+                    .find(|branch| branch.visit == index && branch.direction == direction)
+                    .map(|branch| branch.distance(branch.mouth))
+            };
+            Visit {
+                from: mouth(-1.0).unwrap_or(0.0),
+                to: mouth(1.0).unwrap_or(drafts[visit.road].alignment.plan.length()),
+                ..*visit
+            }
         };
-        let rank = |index: &usize| (branches.iter().filter(|branch| branch.visit == *index).count(), width(&visits[*index]).to_bits(), drafts[visits[*index].road].alignment.plan.length().to_bits());
-        Some(Self { covers: visits.iter().enumerate().map(cover).collect(), main: (0..visits.len()).max_by_key(rank)?, visits: visits.to_vec(), branches, corners })
+        let rank = |index: &usize| {
+            (
+                branches.iter().filter(|branch| branch.visit == *index).count(),
+                width(&visits[*index]).to_bits(),
+                drafts[visits[*index].road].alignment.plan.length().to_bits(),
+            )
+        };
+        Some(Self {
+            covers: visits.iter().enumerate().map(cover).collect(),
+            main: (0..visits.len()).max_by_key(rank)?,
+            visits: visits.to_vec(),
+            branches,
+            corners,
+        })
     }
 }
 
@@ -138,12 +175,17 @@ fn corner([first, second]: [Branch; 2], opening: f64, drafts: &[Draft]) -> Optio
         (0..=steps).map(move |index| branch.beside(drafts, index as f64 * step, hand, radius)[0])
     };
     // The corner's centre is where the lines one radius outside the two edges first cross.
-    let (along_first, along_second): (Vec<DVec2>, Vec<DVec2>) = (rail(first, Side::Left).collect(), rail(second, Side::Right).collect());
+    let (along_first, along_second): (Vec<DVec2>, Vec<DVec2>) =
+        (rail(first, Side::Left).collect(), rail(second, Side::Right).collect());
     let crossing = |(i, a): (usize, &[DVec2])| {
         along_second.windows(2).enumerate().find_map(|(j, b)| {
-            let shares = [b[1] - b[0], a[1] - a[0]].map(|chord| (b[0] - a[0]).perp_dot(chord) / (a[1] - a[0]).perp_dot(b[1] - b[0]));
+            let shares = [b[1] - b[0], a[1] - a[0]]
+                .map(|chord| (b[0] - a[0]).perp_dot(chord) / (a[1] - a[0]).perp_dot(b[1] - b[0]));
             let places = [(i as f64 + shares[0]) * step, (j as f64 + shares[1]) * step];
-            shares.iter().all(|share| (0.0..=1.0).contains(share)).then(|| Corner::Rounded { center: a[0].lerp(a[1], shares[0]), places })
+            shares
+                .iter()
+                .all(|share| (0.0..=1.0).contains(share))
+                .then(|| Corner::Rounded { center: a[0].lerp(a[1], shares[0]), places })
         })
     };
     along_first.windows(2).enumerate().find_map(crossing).or((opening > PI / 3.0).then_some(Corner::Swept))

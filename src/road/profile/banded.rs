@@ -38,7 +38,9 @@ impl Banded {
             let diagonal = self.rows[i][0];
             for k in (0..=BAND.min(i)).rev() {
                 let j = i - k;
-                let known: f64 = (k + 1..=BAND.min(i)).map(|far| self.rows[i][far] * self.rows[j][far - k] * self.rows[i - far][0]).sum();
+                let known: f64 = (k + 1..=BAND.min(i))
+                    .map(|far| self.rows[i][far] * self.rows[j][far - k] * self.rows[i - far][0])
+                    .sum();
                 let rest = self.rows[i][k] - known;
                 // A pivot that rounding has eaten holds its unknown still instead of flinging it.
                 self.rows[i][k] = if k == 0 { rest.max(diagonal * f64::EPSILON) } else { rest / self.rows[j][0] };
@@ -57,7 +59,8 @@ impl Banded {
             x[i] -= (1..=BAND.min(i)).map(|k| self.rows[i][k] * x[i - k]).sum::<f64>();
         }
         for i in (0..count).rev() {
-            x[i] = x[i] / self.rows[i][0] - (1..=BAND.min(count - 1 - i)).map(|k| self.rows[i + k][k] * x[i + k]).sum::<f64>();
+            x[i] = x[i] / self.rows[i][0]
+                - (1..=BAND.min(count - 1 - i)).map(|k| self.rows[i + k][k] * x[i + k]).sum::<f64>();
         }
         (0..count).map(|unknown| x[self.slot(unknown)]).collect()
     }

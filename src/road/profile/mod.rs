@@ -89,16 +89,25 @@ impl Profile {
         }
         limits.push(Limit(basis.grade(intervals - 1, 1.0).scaled(1.0 / brief.max_grade)));
         let pins = brief.pins.iter().map(|pin| (pin.distance, pin.height, PIN_WEIGHT));
-        for (distance, height, weight) in pins.chain(brief.targets.iter().map(|target| (target.distance, target.height, TARGET_WEIGHT))) {
+        for (distance, height, weight) in
+            pins.chain(brief.targets.iter().map(|target| (target.distance, target.height, TARGET_WEIGHT)))
+        {
             let (interval, t) = place(brief.knots, distance);
             goals.push(Goal { of: basis.height(interval, t), target: height - level, weight });
         }
         let controls = solve::least_squares_within(basis.count(), brief.closed, &goals, &limits, brief.width);
         let elevation = |knot: usize| {
             let (interval, t) = if knot < intervals { (knot, 0.0) } else { (knot - 1, 1.0) };
-            Elevation { height: level + basis.height(interval, t).of(&controls), grade: basis.grade(interval, t).of(&controls) }
+            Elevation {
+                height: level + basis.height(interval, t).of(&controls),
+                grade: basis.grade(interval, t).of(&controls),
+            }
         };
-        let mut profile = Self { knots: brief.knots.to_vec(), elevations: (0..=intervals).map(elevation).collect(), travelled: vec![0.0] };
+        let mut profile = Self {
+            knots: brief.knots.to_vec(),
+            elevations: (0..=intervals).map(elevation).collect(),
+            travelled: vec![0.0],
+        };
         for interval in 0..intervals {
             profile.travelled.push(profile.travelled[interval] + profile.travelled_within(interval, 1.0));
         }
@@ -173,7 +182,11 @@ impl Brief<'_> {
     }
 
     fn check_grades(&self) -> Result<()> {
-        let lap = self.pins.first().filter(|_| self.closed).map(|first| Pin { distance: first.distance + self.length(), ..*first });
+        let lap = self
+            .pins
+            .first()
+            .filter(|_| self.closed)
+            .map(|first| Pin { distance: first.distance + self.length(), ..*first });
         for (from, to) in self.pins.iter().zip(self.pins.iter().skip(1).chain(&lap)) {
             let (rise, run) = ((to.height - from.height).abs(), to.distance - from.distance);
             if rise > self.max_grade * run {

@@ -82,7 +82,9 @@ pub fn least_squares_within(count: usize, ring: bool, goals: &[Goal], limits: &[
         let reach = longest(&sides, &trial);
         let left = mean_gap(&sides, &trial, reach) / gap;
         let easing = (left * left * left).max(1e-3);
-        let step = step_for(&|limit, side| easing * gap - reach * trial.sides[limit][side].slack * trial.sides[limit][side].force);
+        let step = step_for(&|limit, side| {
+            easing * gap - reach * trial.sides[limit][side].slack * trial.sides[limit][side].force
+        });
         let share = BOLDNESS * longest(&sides, &step);
         if !step.values.iter().all(|change| change.is_finite()) {
             break;
@@ -99,7 +101,13 @@ pub fn least_squares_within(count: usize, ring: bool, goals: &[Goal], limits: &[
 }
 
 /// The step towards slack times force being `aim(limit, side)`.
-fn newton_step(matrix: &Banded, mut pull: Vec<f64>, limits: &[Limit], sides: &[[Side; 2]], aim: &dyn Fn(usize, usize) -> f64) -> Step {
+fn newton_step(
+    matrix: &Banded,
+    mut pull: Vec<f64>,
+    limits: &[Limit],
+    sides: &[[Side; 2]],
+    aim: &dyn Fn(usize, usize) -> f64,
+) -> Step {
     for (index, (Limit(sum), sides)) in limits.iter().zip(sides).enumerate() {
         sum.spread((0..2).map(|side| -SIGNS[side] * aim(index, side) / sides[side].slack).sum(), &mut pull);
     }
@@ -117,11 +125,19 @@ fn newton_step(matrix: &Banded, mut pull: Vec<f64>, limits: &[Limit], sides: &[[
 
 /// The share of a step, up to all of it, that leaves no slack or force negative.
 fn longest(sides: &[[Side; 2]], step: &Step) -> f64 {
-    let shrinking = sides.as_flattened().iter().zip(step.sides.as_flattened()).map(|(side, change)| (-change.slack / side.slack).max(-change.force / side.force));
+    let shrinking = sides
+        .as_flattened()
+        .iter()
+        .zip(step.sides.as_flattened())
+        .map(|(side, change)| (-change.slack / side.slack).max(-change.force / side.force));
     1.0 / shrinking.fold(1.0, f64::max)
 }
 
 fn mean_gap(sides: &[[Side; 2]], step: &Step, share: f64) -> f64 {
-    let gaps = sides.as_flattened().iter().zip(step.sides.as_flattened()).map(|(side, change)| (side.slack + share * change.slack) * (side.force + share * change.force));
+    let gaps = sides
+        .as_flattened()
+        .iter()
+        .zip(step.sides.as_flattened())
+        .map(|(side, change)| (side.slack + share * change.slack) * (side.force + share * change.force));
     gaps.sum::<f64>() / (2 * sides.len()) as f64
 }

@@ -22,7 +22,8 @@ impl Changes {
     pub fn touch(&self, id: ChunkId) -> bool {
         // A chunk's corner can be shared with one that is two levels coarser.
         let window = id.window(self.grid);
-        self.touch_samples(window.grown(SHADING_REACH.max(id.step()))) || self.sunk.iter().take(usize::from(id.level) + 3).flatten().any(|sample| sample.overlaps(&window))
+        self.touch_samples(window.grown(SHADING_REACH.max(id.step())))
+            || self.sunk.iter().take(usize::from(id.level) + 3).flatten().any(|sample| sample.overlaps(&window))
     }
 
     pub(crate) fn touch_samples(&self, window: Window) -> bool {
@@ -34,15 +35,23 @@ impl ChunkTree {
     /// Where this ground differs from an earlier build's. Everywhere, if there is none.
     pub fn changes_since(&self, earlier: Option<&Self>) -> Changes {
         let maps = |tree: &Self| tree.uncut.maps.as_ref().map(Arc::as_ptr);
-        let comparable = |earlier: &&Self| (self.grid(), self.frame, maps(self)) == (earlier.grid(), earlier.frame, maps(earlier));
+        let comparable =
+            |earlier: &&Self| (self.grid(), self.frame, maps(self)) == (earlier.grid(), earlier.frame, maps(earlier));
         let earlier = earlier.filter(comparable);
         let windows = earlier.map(|earlier| {
             let mut pairs = vec![[&self.heights, &earlier.heights], [&self.uncut.heights, &earlier.uncut.heights]];
             pairs.retain(|[new, old]| !Arc::ptr_eq(new, old));
             let tiles: Vec<Window> = self.level(0).map(|id| id.window(self.grid())).collect();
-            let mut windows: Vec<Window> = tiles.par_iter().flat_map_iter(|tile| pairs.iter().filter_map(|[new, old]| difference(new, old, *tile))).collect();
-            let bores = [[self, earlier], [earlier, self]].into_iter().flat_map(|[one, other]| one.bores.iter().filter(|bore| !other.bores.iter().any(|other| other.is_like(bore))));
-            windows.extend(bores.filter_map(|bore| self.grid().window(bore.bounds().grown(self.grid().spacing().max_element()))));
+            let mut windows: Vec<Window> = tiles
+                .par_iter()
+                .flat_map_iter(|tile| pairs.iter().filter_map(|[new, old]| difference(new, old, *tile)))
+                .collect();
+            let bores = [[self, earlier], [earlier, self]].into_iter().flat_map(|[one, other]| {
+                one.bores.iter().filter(|bore| !other.bores.iter().any(|other| other.is_like(bore)))
+            });
+            windows.extend(
+                bores.filter_map(|bore| self.grid().window(bore.bounds().grown(self.grid().spacing().max_element()))),
+            );
             windows
         });
         let at = |sample: usize| {
@@ -50,7 +59,13 @@ impl ChunkTree {
             Window { west: column, east: column, north: row, south: row }
         };
         let levels = earlier.into_iter().flat_map(|earlier| self.sinkings.0.iter().zip(&earlier.sinkings.0));
-        let sunk = levels.map(|(new, old)| new.keys().chain(old.keys()).filter(|sample| new.get(sample) != old.get(sample)).map(|sample| at(*sample)).collect());
+        let sunk = levels.map(|(new, old)| {
+            new.keys()
+                .chain(old.keys())
+                .filter(|sample| new.get(sample) != old.get(sample))
+                .map(|sample| at(*sample))
+                .collect()
+        });
         Changes { grid: self.grid(), windows, sunk: sunk.collect() }
     }
 }
@@ -65,6 +80,11 @@ fn difference(new: &Heightfield, old: &Heightfield, tile: Window) -> Option<Wind
         let east = tile.west + pairs().rposition(|(new, old)| new != old)?;
         Some(Window { west, east, north: row, south: row })
     };
-    let join = |all: Window, row: Window| Window { west: all.west.min(row.west), east: all.east.max(row.east), north: all.north, south: row.south };
+    let join = |all: Window, row: Window| Window {
+        west: all.west.min(row.west),
+        east: all.east.max(row.east),
+        north: all.north,
+        south: row.south,
+    };
     (tile.north..=tile.south).filter_map(in_row).reduce(join)
 }

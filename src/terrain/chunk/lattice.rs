@@ -11,36 +11,54 @@ pub(super) struct Lattice {
     pub step: usize,
     /// Whether the neighbour to the west, north, east and south is a level coarser.
     pub seams: [bool; 4],
+    /// From west to east, and from north to south.
+    pub cells: Spot,
 }
 
 impl Lattice {
-    /// Cells from west to east, and from north to south.
-    pub fn cells(&self) -> Spot {
-        [self.window.east - self.window.west, self.window.south - self.window.north].map(|samples| samples.div_ceil(self.step))
+    /// `step` is a power of two.
+    #[inline]
+    pub fn new(window: Window, step: usize, seams: [bool; 4]) -> Self {
+        let cells = |samples: usize| (samples + step - 1) >> step.trailing_zeros();
+        Self { window, step, seams, cells: [cells(window.east - window.west), cells(window.south - window.north)] }
     }
 
     /// The column and row of a vertex's sample.
     pub fn sample(&self, [x, y]: Spot) -> [usize; 2] {
-        [(self.window.west + x * self.step).min(self.window.east), (self.window.north + y * self.step).min(self.window.south)]
+        [
+            (self.window.west + x * self.step).min(self.window.east),
+            (self.window.north + y * self.step).min(self.window.south),
+        ]
     }
 
     /// Whether a vertex is on the west, north, east and south edge.
     pub fn edges_at(&self, [x, y]: Spot) -> [bool; 4] {
-        let [across, down] = self.cells();
+        let [across, down] = self.cells;
         [x == 0, y == 0, x == across, y == down]
     }
 
     /// On a seam, each vertex that the coarser neighbour lacks gives way to the next along the edge.
     /// Going towards the north-west and south-east corners turns no triangle over.
-    pub fn used_for(&self, [x, y]: Spot) -> Spot {
-        let (edges, [across, down]) = (self.edges_at([x, y]), self.cells());
+    #[inline]
+    fn used_for(&self, [x, y]: Spot) -> Spot {
+        if self.seams == [false; 4] {
+            return [x, y];
+        }
+        let (edges, [across, down]) = (self.edges_at([x, y]), self.cells);
         let [west, north, east, south] = std::array::from_fn(|edge| usize::from(edges[edge] && self.seams[edge]));
-        [if x % 2 == 1 && x < across { x + south - north } else { x }, if y % 2 == 1 && y < down { y + east - west } else { y }]
+        [
+            if x % 2 == 1 && x < across { x + south - north } else { x },
+            if y % 2 == 1 && y < down { y + east - west } else { y },
+        ]
     }
 
     /// A cell's triangles, anticlockwise from above.
+    #[inline]
     pub fn triangles(&self, [x, y]: Spot) -> impl Iterator<Item = [Spot; 3]> + use<> {
-        let [north_west, north_east, south_west, south_east] = [[x, y], [x + 1, y], [x, y + 1], [x + 1, y + 1]].map(|corner| self.used_for(corner));
-        [[north_west, south_west, north_east], [north_east, south_west, south_east]].into_iter().filter(|[a, b, c]| a != b && b != c && c != a)
+        let (north_west, north_east) = (self.used_for([x, y]), self.used_for([x + 1, y]));
+        let (south_west, south_east) = (self.used_for([x, y + 1]), self.used_for([x + 1, y + 1]));
+        [[north_west, south_west, north_east], [north_east, south_west, south_east]]
+            .into_iter()
+            .filter(|[a, b, c]| a != b && b != c && c != a)
     }
 }

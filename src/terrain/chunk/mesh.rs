@@ -40,14 +40,15 @@ impl ChunkTree {
     }
 
     pub(super) fn lattice(&self, chunk: Chunk) -> Lattice {
-        Lattice { window: chunk.id.window(self.grid()), step: chunk.id.step(), seams: chunk.seams }
+        Lattice::new(chunk.id.window(self.grid()), chunk.id.step(), chunk.seams)
     }
 
     /// A vertex is sunk as far as the coarsest chunk that shares it needs.
     pub(super) fn vertex(&self, chunk: Chunk, lattice: &Lattice, vertex: Spot) -> DVec3 {
         let ([column, row], edges) = (lattice.sample(vertex), lattice.edges_at(vertex));
         let by_seam = (0..4).any(|edge| edges[edge] && chunk.seams[edge]);
-        let by_corner = (0..4).find(|edge| edges[*edge] && edges[(edge + 1) % 4]).map_or(0, |corner| chunk.corners[corner]);
+        let by_corner =
+            (0..4).find(|edge| edges[*edge] && edges[(edge + 1) % 4]).map_or(0, |corner| chunk.corners[corner]);
         let level = chunk.id.level + by_corner.max(by_seam.into());
         let may_be_in_a_seam = level > 0 || (chunk.seams != [false; 4] && edges == [false; 4]);
         let sunk = if may_be_in_a_seam { self.sinkings.at(row * self.grid().columns() + column, level) } else { 0.0 };
@@ -64,19 +65,24 @@ impl Heightfield {
     }
 
     fn finest_mesh(&self, frame: MapFrame, window: Window) -> MeshData {
-        self.mesh_of(frame, Lattice { window, step: 1, seams: [false; 4] }, |[x, y]| self.point(window.west + x, window.north + y))
+        self.mesh_of(frame, Lattice::new(window, 1, [false; 4]), |[x, y]| self.point(window.west + x, window.north + y))
     }
 
     fn mesh_of(&self, frame: MapFrame, lattice: Lattice, position: impl Fn(Spot) -> DVec3) -> MeshData {
-        let [across, down] = lattice.cells();
+        let [across, down] = lattice.cells;
         let mut mesh = MeshData::default();
         for vertex in (0..=down).flat_map(|y| (0..=across).map(move |x| [x, y])) {
             let [column, row] = lattice.sample(vertex);
             let uv = DVec2::new(column as f64, row as f64) / self.grid().last();
             mesh.push(frame, position(vertex), self.shading_normal(column, row), uv.as_vec2());
         }
-        let triangles = (0..down).flat_map(|y| (0..across).flat_map(move |x| lattice.triangles([x, y])));
-        mesh.triangles = triangles.map(|corners| corners.map(|[x, y]| (y * (across + 1) + x) as u32)).collect();
+        let index = |[x, y]: Spot| (y * (across + 1) + x) as u32;
+        mesh.triangles.reserve(2 * across * down);
+        for y in 0..down {
+            (0..across).for_each(|x| {
+                lattice.triangles([x, y]).for_each(|[a, b, c]| mesh.triangles.push([index(a), index(b), index(c)]))
+            });
+        }
         mesh
     }
 }

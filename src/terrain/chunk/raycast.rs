@@ -74,7 +74,10 @@ impl ChunkTree {
         let (bounds, range) = (self.bounds(id), self.node(id).range);
         let margin = PADDING * self.grid().spacing().min_element();
         let headroom = margin + PADDING * f64::from(range.low.abs().max(range.high.abs()));
-        ray.through_box((bounds.min - margin).extend(f64::from(range.low) - headroom), (bounds.max + margin).extend(f64::from(range.high) + headroom))
+        ray.through_box(
+            (bounds.min - margin).extend(f64::from(range.low) - headroom),
+            (bounds.max + margin).extend(f64::from(range.high) + headroom),
+        )
     }
 
     fn hit_in(&self, id: ChunkId, span: Span, ray: &Ray) -> Option<f64> {
@@ -105,7 +108,8 @@ impl ChunkTree {
             return None;
         }
         let period = travel.abs().recip();
-        let to_first = DVec3::select(travel.cmplt(DVec3::ZERO), start - start.ceil() + 1.0, start.floor() + 1.0 - start);
+        let to_first =
+            DVec3::select(travel.cmplt(DVec3::ZERO), start - start.ceil() + 1.0, start.floor() + 1.0 - start);
         let mut next = to_first * period;
         let (mut from, mut before) = (span.enter, clearance(span.enter));
         while before != 0.0 {

@@ -11,7 +11,8 @@ use super::{CHUNK_CELLS, ChunkId, ChunkTree, TEXELS_PER_CELL};
 #[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
 #[non_exhaustive]
 pub struct Detail {
-    /// The furthest that any point may appear from its true place, in pixels. Default 4.
+    /// About the furthest that a chunk's worst point may appear from its true place, in pixels.
+    /// Most points are far closer. Default 7.
     pub pixel_error: f64,
     /// Refining stops at about this many triangles a terrain, those out of view included. The
     /// worst errors are mended first. Default 2,100,000.
@@ -20,7 +21,7 @@ pub struct Detail {
 
 impl Default for Detail {
     fn default() -> Self {
-        Self { pixel_error: 4.0, max_triangles: 2_100_000 }
+        Self { pixel_error: 7.0, max_triangles: 2_100_000 }
     }
 }
 
@@ -103,7 +104,8 @@ impl ChunkTree {
             let level = (0..self.root().level).find(|level| self.level(*level).count() <= budget);
             return self.level(level.unwrap_or(self.root().level)).map(Chunk::from).collect();
         }
-        let mut cut = Cut { tree: self, leaves: BTreeSet::from([self.root()]), split: BTreeSet::new(), fresh: vec![self.root()] };
+        let mut cut =
+            Cut { tree: self, leaves: BTreeSet::from([self.root()]), split: BTreeSet::new(), fresh: vec![self.root()] };
         let mut queue = BinaryHeap::new();
         loop {
             for id in cut.fresh.drain(..).filter(|id| id.level > 0) {
@@ -119,10 +121,16 @@ impl ChunkTree {
             }
         }
         let is_coarser = |neighbour: ChunkId| self.has(neighbour) && !cut.split.contains(&neighbour.parent());
-        let levels_coarser = |id: ChunkId| u8::from(is_coarser(id)) + u8::from(is_coarser(id) && is_coarser(id.parent()));
+        let levels_coarser =
+            |id: ChunkId| u8::from(is_coarser(id)) + u8::from(is_coarser(id) && is_coarser(id.parent()));
         let chunk = |&id: &ChunkId| {
             let beside = neighbours(id);
-            let corner = |edge: usize| [beside[edge], beside[(edge + 1) % 4], neighbours(beside[edge])[(edge + 1) % 4]].map(levels_coarser).into_iter().fold(0, u8::max);
+            let corner = |edge: usize| {
+                [beside[edge], beside[(edge + 1) % 4], neighbours(beside[edge])[(edge + 1) % 4]]
+                    .map(levels_coarser)
+                    .into_iter()
+                    .fold(0, u8::max)
+            };
             Chunk { id, seams: beside.map(is_coarser), corners: std::array::from_fn(corner) }
         };
         cut.leaves.iter().map(chunk).collect()
@@ -132,12 +140,19 @@ impl ChunkTree {
         let (node, bounds, scale) = (self.node(id), self.bounds(id), viewer.scale.abs());
         // Level ground has no error in shape, but its shading blurs once a texel spans samples.
         let texel_samples = id.step() / TEXELS_PER_CELL;
-        let texel = if texel_samples > 1 { (self.grid().spacing() * scale.truncate()).max_element() * texel_samples as f64 } else { 0.0 };
+        let texel = if texel_samples > 1 {
+            (self.grid().spacing() * scale.truncate()).max_element() * texel_samples as f64
+        } else {
+            0.0
+        };
         let error = (f64::from(node.error) * scale.max_element()).max(texel);
         match viewer.lens {
             Lens::Orthographic(pixels) => error * pixels,
             Lens::Perspective(pixels) => {
-                let nearest = viewer.position.max(bounds.min.extend(node.range.low.into())).min(bounds.max.extend(node.range.high.into()));
+                let nearest = viewer
+                    .position
+                    .max(bounds.min.extend(node.range.low.into()))
+                    .min(bounds.max.extend(node.range.high.into()));
                 error * pixels / ((viewer.position - nearest) * scale).length().max(f64::MIN_POSITIVE)
             }
         }
@@ -146,7 +161,11 @@ impl ChunkTree {
 
 /// To the west, north, east and south. Those off the terrain are not in the tree.
 fn neighbours(id: ChunkId) -> [ChunkId; 4] {
-    [(-1, 0), (0, -1), (1, 0), (0, 1)].map(|(east, south)| ChunkId { column: id.column.wrapping_add_signed(east), row: id.row.wrapping_add_signed(south), ..id })
+    [(-1, 0), (0, -1), (1, 0), (0, 1)].map(|(east, south)| ChunkId {
+        column: id.column.wrapping_add_signed(east),
+        row: id.row.wrapping_add_signed(south),
+        ..id
+    })
 }
 
 /// A set of chunks that covers the ground once.

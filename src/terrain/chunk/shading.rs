@@ -30,7 +30,12 @@ impl ChunkTree {
         let step = (id.step() / TEXELS_PER_CELL).max(1);
         let width = (window.east - window.west).div_ceil(step) + 1;
         let height = (window.south - window.north).div_ceil(step) + 1;
-        let sample = |index: usize| ((window.west + index % width * step).min(window.east), (window.north + index / width * step).min(window.south));
+        let sample = |index: usize| {
+            (
+                (window.west + index % width * step).min(window.east),
+                (window.north + index / width * step).min(window.south),
+            )
+        };
         let shape = (0..width * height).map(sample).map(|(column, row)| self.shape_texel(column, row, step)).collect();
         let cover = (0..width * height).map(sample).map(|(column, row)| self.cover_texel(column, row)).collect();
 
@@ -51,7 +56,12 @@ impl ChunkTree {
 
     fn shape_texel(&self, column: usize, row: usize, step: usize) -> Texel {
         let normal = upward_normal(self.heights.gradient(column, row, step.div_ceil(2)));
-        let signed = [normal.x as f32, -normal.y as f32, self.hollow(column, row, SHADING_REACH / 4), self.hollow(column, row, SHADING_REACH)];
+        let signed = [
+            normal.x as f32,
+            -normal.y as f32,
+            self.hollow(column, row, SHADING_REACH / 4),
+            self.hollow(column, row, SHADING_REACH),
+        ];
         signed.map(|value| byte(0.5 + 0.5 * value))
     }
 
@@ -61,9 +71,14 @@ impl ChunkTree {
         let (ground, grid) = (&*self.heights, self.grid());
         let (long, short) = (reach as isize, (reach * 7 / 10) as isize);
         let rise = |(east, south): (isize, isize)| {
-            let [ahead, behind] = [1, -1].map(|sign| (column.wrapping_add_signed(sign * east), row.wrapping_add_signed(sign * south)));
+            let [ahead, behind] =
+                [1, -1].map(|sign| (column.wrapping_add_signed(sign * east), row.wrapping_add_signed(sign * south)));
             let inside = ahead.0.max(behind.0) < grid.columns() && ahead.1.max(behind.1) < grid.rows();
-            if inside { ground.height(ahead.0, ahead.1) + ground.height(behind.0, behind.1) - 2.0 * ground.height(column, row) } else { 0.0 }
+            if inside {
+                ground.height(ahead.0, ahead.1) + ground.height(behind.0, behind.1) - 2.0 * ground.height(column, row)
+            } else {
+                0.0
+            }
         };
         let total: f32 = [(long, 0), (0, long), (short, short), (short, -short)].map(rise).iter().sum();
         total / (4.0 * reach as f32 * grid.spacing().max_element() as f32)

@@ -25,7 +25,7 @@ impl ChunkTree {
         };
         for &chunk in chunks.iter().filter(|chunk| self.has(chunk.id)) {
             let lattice = self.lattice(chunk);
-            let (window, [across, down]) = (lattice.window, lattice.cells());
+            let (window, [across, down]) = (lattice.window, lattice.cells);
             let top = |x, y| self.vertex(chunk, &lattice, [x, y]);
             // Each runs from left to right as it is seen from outside.
             if window.south == grid.rows() - 1 {

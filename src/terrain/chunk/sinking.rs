@@ -30,7 +30,12 @@ pub(super) struct Sinkings(pub Vec<Depths>);
 
 impl Sinkings {
     pub fn new(heights: &Heightfield, ceilings: &[Ceilings], levels: u8) -> Self {
-        Self((0..levels).into_par_iter().map(|level| depths(heights, ceilings, level, if level == 0 { Cells::Seamed } else { Cells::Both })).collect())
+        Self(
+            (0..levels)
+                .into_par_iter()
+                .map(|level| depths(heights, ceilings, level, if level == 0 { Cells::Seamed } else { Cells::Both }))
+                .collect(),
+        )
     }
 
     pub fn at(&self, sample: usize, level: u8) -> f32 {
@@ -57,13 +62,20 @@ enum Cells {
 
 fn depths(heights: &Heightfield, ceilings: &[Ceilings], level: u8, cells: Cells) -> Depths {
     let grid = heights.grid();
-    let each = ceilings.par_iter().flat_map(|set| set.triangles.par_iter().map(move |triangle| (triangle, set.quantum)));
+    let each =
+        ceilings.par_iter().flat_map(|set| set.triangles.par_iter().map(move |triangle| (triangle, set.quantum)));
     let found = each.fold(Vec::new, |mut found, (triangle, quantum)| {
         let ceiling = triangle.map(|corner| grid.place(corner.truncate()).extend(corner.z));
         for_each_triangle_near(heights, Bounds::of(ceiling.map(DVec3::truncate)), level, cells, |samples| {
-            let rise = rise_through(samples.map(|[column, row]| DVec3::new(column as f64, row as f64, heights.height(column, row).into())), ceiling);
+            let point =
+                |[column, row]: [usize; 2]| DVec3::new(column as f64, row as f64, heights.height(column, row).into());
+            let rise = rise_through([point(samples[0]), point(samples[1]), point(samples[2])], ceiling);
             if rise > 0.0 {
-                found.extend(samples.map(|[column, row]| (row * grid.columns() + column, ((rise / quantum).ceil() * quantum) as f32)));
+                found.extend(
+                    samples.map(|[column, row]| {
+                        (row * grid.columns() + column, ((rise / quantum).ceil() * quantum) as f32)
+                    }),
+                );
             }
         });
         found
@@ -76,7 +88,13 @@ fn depths(heights: &Heightfield, ceilings: &[Ceilings], level: u8, cells: Cells)
 }
 
 /// `area` is in columns and rows.
-fn for_each_triangle_near(heights: &Heightfield, area: Bounds, level: u8, cells: Cells, mut visit: impl FnMut([[usize; 2]; 3])) {
+fn for_each_triangle_near(
+    heights: &Heightfield,
+    area: Bounds,
+    level: u8,
+    cells: Cells,
+    mut visit: impl FnMut([[usize; 2]; 3]),
+) {
     let (grid, step) = (heights.grid(), f64::from(1u32 << level));
     let (first, last, count) = ((area.min / step).floor(), (area.max / step).floor(), (grid.last() / step).ceil());
     // A seam's triangles reach one cell further.
@@ -86,11 +104,21 @@ fn for_each_triangle_near(heights: &Heightfield, area: Bounds, level: u8, cells:
         let [by_side, by_end] = cell.map(|index| index == 0 || index == CHUNK_CELLS - 1);
         let plain = cells != Cells::Seamed && place.cmpge(first).all() && place.cmple(last).all();
         let seamed = cells != Cells::Plain;
-        for (wanted, [sides, ends]) in [(plain, [false, false]), (seamed && by_side, [true, false]), (seamed && by_end, [false, true]), (seamed && by_side && by_end, [true, true])] {
+        if !(plain || by_side || by_end) {
+            continue;
+        }
+        for (wanted, [sides, ends]) in [
+            (plain, [false, false]),
+            (seamed && by_side, [true, false]),
+            (seamed && by_end, [false, true]),
+            (seamed && by_side && by_end, [true, true]),
+        ] {
             if wanted {
                 let id = ChunkId { level, column: x / CHUNK_CELLS, row: y / CHUNK_CELLS };
-                let lattice = Lattice { window: id.window(grid), step: id.step(), seams: [sides, ends, sides, ends] };
-                lattice.triangles(cell).for_each(|corners| visit(corners.map(|corner| lattice.sample(corner))));
+                let lattice = Lattice::new(id.window(grid), id.step(), [sides, ends, sides, ends]);
+                lattice
+                    .triangles(cell)
+                    .for_each(|[a, b, c]| visit([lattice.sample(a), lattice.sample(b), lattice.sample(c)]));
             }
         }
     }
@@ -98,17 +126,24 @@ fn for_each_triangle_near(heights: &Heightfield, area: Bounds, level: u8, cells:
 
 /// The most that one triangle lies above another, where they overlap in plan.
 fn rise_through(ground: [DVec3; 3], ceiling: [DVec3; 3]) -> f64 {
-    let [a, b, c] = ground.map(DVec3::truncate);
-    let area = (b - a).perp_dot(c - a);
+    let (a, b, c) = (ground[0].truncate(), ground[1].truncate(), ground[2].truncate());
+    let per_area = (b - a).perp_dot(c - a).recip();
     // Each corner of the ceiling as its shares in the ground's corners, and the ground's height over it.
-    let corners = ceiling.map(|corner| {
+    let against_ground = |corner: DVec3| {
         let point = corner.truncate();
-        let shares = DVec3::new((b - point).perp_dot(c - point), (c - point).perp_dot(a - point), (a - point).perp_dot(b - point)) / area;
+        let shares = DVec3::new(
+            (b - point).perp_dot(c - point),
+            (c - point).perp_dot(a - point),
+            (a - point).perp_dot(b - point),
+        ) * per_area;
         shares.extend(shares.dot(DVec3::new(ground[0].z, ground[1].z, ground[2].z)) - corner.z)
-    });
+    };
+    let corners = [against_ground(ceiling[0]), against_ground(ceiling[1]), against_ground(ceiling[2])];
     if corners[0].max(corners[1]).max(corners[2]).min_element() <= 0.0 {
         return 0.0;
     }
-    let overlap = (0..3).fold(corners.to_vec(), |polygon, share| clipped(&polygon, |corner: &DVec4| corner[share], |from, to, t| from.lerp(*to, t)));
+    let overlap = (0..3).fold(corners.to_vec(), |polygon, share| {
+        clipped(&polygon, |corner: &DVec4| corner[share], |from, to, t| from.lerp(*to, t))
+    });
     overlap.into_iter().map(|corner| corner.w).fold(0.0, f64::max)
 }

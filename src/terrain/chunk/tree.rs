@@ -65,14 +65,32 @@ pub struct ChunkTree {
 impl ChunkTree {
     /// The tree of a terrain that has no roads.
     pub fn new(terrain: &BuiltTerrain) -> Self {
-        Self::with_earthworks(terrain, terrain.heights().clone(), &[], Vec::new())
+        Self::with_earthworks(terrain, terrain.heights().clone(), &[], Vec::new(), None)
     }
 
-    pub(crate) fn with_earthworks(terrain: &BuiltTerrain, heights: Arc<Heightfield>, ceilings: &[Ceilings], bores: Vec<Bore>) -> Self {
-        let mut tree = Self { heights, uncut: terrain.land.clone(), frame: terrain.frame(), sinkings: Sinkings::default(), bores, levels: Vec::new() };
+    /// What is the same in an `earlier` tree is not measured again.
+    pub(crate) fn with_earthworks(
+        terrain: &BuiltTerrain,
+        heights: Arc<Heightfield>,
+        ceilings: &[Ceilings],
+        bores: Vec<Bore>,
+        earlier: Option<&Self>,
+    ) -> Self {
+        let mut tree = Self {
+            heights,
+            uncut: terrain.land.clone(),
+            frame: terrain.frame(),
+            sinkings: Sinkings::default(),
+            bores,
+            levels: Vec::new(),
+        };
+        let changes = tree.changes_since(earlier);
         while tree.levels.last().is_none_or(|nodes| nodes.len() > 1) {
             let ids: Vec<ChunkId> = tree.level(tree.levels.len() as u8).collect();
-            let nodes = ids.into_par_iter().map(|id| tree.measure(id)).collect();
+            let unchanged = |id: ChunkId| {
+                earlier.filter(|_| !changes.touch_samples(id.window(tree.grid()))).map(|earlier| earlier.node(id))
+            };
+            let nodes = ids.into_par_iter().map(|id| unchanged(id).unwrap_or_else(|| tree.measure(id))).collect();
             tree.levels.push(nodes);
         }
         tree.sinkings = Sinkings::new(&tree.heights, ceilings, tree.levels.len() as u8);
@@ -129,7 +147,11 @@ impl ChunkTree {
     }
 
     pub(super) fn children(&self, id: ChunkId) -> impl Iterator<Item = ChunkId> {
-        let child = move |index: usize| ChunkId { level: id.level - 1, row: 2 * id.row + index / 2, column: 2 * id.column + index % 2 };
+        let child = move |index: usize| ChunkId {
+            level: id.level - 1,
+            row: 2 * id.row + index / 2,
+            column: 2 * id.column + index % 2,
+        };
         (0..if id.level == 0 { 0 } else { 4 }).map(child).filter(|child| self.has(*child))
     }
 
@@ -137,9 +159,12 @@ impl ChunkTree {
         if id.level == 0 {
             return Node { range: self.heights.range_in(id.window(self.grid())), error: 0.0 };
         }
-        let join = |all: Node, child: Node| Node { range: all.range.union(child.range), error: all.error.max(child.error) };
-        let finer = self.children(id).map(|child| self.node(child)).fold(Node { range: HeightRange::EMPTY, error: 0.0 }, join);
-        Node { error: finer.error + self.loss(id), ..finer }
+        let join =
+            |all: Node, child: Node| Node { range: all.range.union(child.range), error: all.error.max(child.error) };
+        let finer =
+            self.children(id).map(|child| self.node(child)).fold(Node { range: HeightRange::EMPTY, error: 0.0 }, join);
+        // The worst places of two levels seldom coincide.
+        Node { error: Vec2::new(finer.error, self.loss(id)).length(), ..finer }
     }
 
     /// How far the next finer level's vertices lie from this chunk's triangles, square to them.
@@ -149,14 +174,25 @@ impl ChunkTree {
         let mut worst = 0.0f32;
         for north in (window.north..window.south).step_by(step) {
             let rows = [north, north + step / 2, north + step].map(|row| row.min(window.south));
-            let ([top, middle, bottom], uncut) = (rows.map(|row| self.heights.row(row)), self.uncut.heights.row(rows[1]));
+            let ([top, middle, bottom], uncut) =
+                (rows.map(|row| self.heights.row(row)), self.uncut.heights.row(rows[1]));
             for west in (window.west..window.east).step_by(step) {
                 let [center, east] = [west + step / 2, west + step].map(|column| column.min(window.east));
-                let [north_west, north_east, south_west, south_east] = [top[west], top[east], bottom[west], bottom[east]];
+                let [north_west, north_east, south_west, south_east] =
+                    [top[west], top[east], bottom[west], bottom[east]];
                 let off = |height: f32, a: f32, b: f32| (height - (a + b) / 2.0).abs();
-                let offs = [off(bottom[center], south_west, south_east), off(middle[west], north_west, south_west), off(middle[east], north_east, south_east), off(middle[center], north_east, south_west)];
-                let loss = offs.into_iter().fold(off(top[center], north_west, north_east), larger) * if middle[center] == uncut[center] { 1.0 } else { EARTHWORKS_WEIGHT };
-                let gradient = Vec2::new(north_east + south_east - north_west - south_west, north_west + north_east - south_west - south_east) * per_cell;
+                let offs = [
+                    off(bottom[center], south_west, south_east),
+                    off(middle[west], north_west, south_west),
+                    off(middle[east], north_east, south_east),
+                    off(middle[center], north_east, south_west),
+                ];
+                let loss = offs.into_iter().fold(off(top[center], north_west, north_east), larger)
+                    * if middle[center] == uncut[center] { 1.0 } else { EARTHWORKS_WEIGHT };
+                let gradient = Vec2::new(
+                    north_east + south_east - north_west - south_west,
+                    north_west + north_east - south_west - south_east,
+                ) * per_cell;
                 worst = larger(worst, loss * loss / (1.0 + gradient.length_squared()));
             }
         }

@@ -37,7 +37,12 @@ struct Pass {
 
 impl Drainage {
     pub fn new(field: &Heightfield, routing: Routing) -> Self {
-        let mut drainage = Self { columns: field.grid().columns(), receivers: steepest_receivers(field, routing), order: Vec::new(), areas: Vec::new() };
+        let mut drainage = Self {
+            columns: field.grid().columns(),
+            receivers: steepest_receivers(field, routing),
+            order: Vec::new(),
+            areas: Vec::new(),
+        };
         drainage.accumulate();
         if routing.spill_depth > 0.0 && drainage.overflow_pits(field, routing) {
             drainage.accumulate();
@@ -90,7 +95,10 @@ impl Drainage {
             let receiver = self.receivers[sample] as usize;
             if receiver != sample {
                 basins[sample] = basins[receiver];
-            } else if heights[sample] > routing.base_level && (1..columns - 1).contains(&(sample % columns)) && (1..rows - 1).contains(&(sample / columns)) {
+            } else if heights[sample] > routing.base_level
+                && (1..columns - 1).contains(&(sample % columns))
+                && (1..rows - 1).contains(&(sample / columns))
+            {
                 basins[sample] = floors.len() as u32;
                 floors.push(heights[sample]);
             }
@@ -101,7 +109,8 @@ impl Drainage {
         for Pass { height, samples: [a, b] } in passes(field, &basins) {
             let [basin_a, basin_b] = [a, b].map(|sample| basins[sample as usize] as usize);
             let [group_a, group_b] = [basin_a, basin_b].map(|basin| groups.leader(basin));
-            let [deep, shallow] = if floors[group_a] <= floors[group_b] { [group_a, group_b] } else { [group_b, group_a] };
+            let [deep, shallow] =
+                if floors[group_a] <= floors[group_b] { [group_a, group_b] } else { [group_b, group_a] };
             if deep != shallow && height - floors[shallow] <= routing.spill_depth {
                 groups.join(deep, shallow);
                 links[basin_a].push([a, b]);

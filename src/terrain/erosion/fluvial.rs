@@ -69,7 +69,14 @@ struct Run<'a> {
 }
 
 impl Erosion {
-    pub(in super::super) fn apply(&self, pyramid: &Pyramid, bedrock: &Bedrock, pins: &[DVec3], seed: Seed, cancel: &Cancel) -> Result<Land> {
+    pub(in super::super) fn apply(
+        &self,
+        pyramid: &Pyramid,
+        bedrock: &Bedrock,
+        pins: &[DVec3],
+        seed: Seed,
+        cancel: &Cancel,
+    ) -> Result<Land> {
         let range = bedrock.guide.range();
         let base_level = self.base_level.map_or(f32::NEG_INFINITY, |level| level as f32);
         let steepness = regional_steepness(&bedrock.guide.resampled(pyramid.grid(0)), base_level);
@@ -82,7 +89,9 @@ impl Erosion {
             cancel,
             maps: ErosionMaps { flow: blank.clone(), sediment: blank },
         };
-        let heights = pyramid.climb(bedrock, pins, cancel, |level, ground, rock| run.work(level, ground, rock, &steepness.resampled(ground.grid())))?;
+        let heights = pyramid.climb(bedrock, pins, cancel, |level, ground, rock| {
+            run.work(level, ground, rock, &steepness.resampled(ground.grid()))
+        })?;
         Ok(Land::new(heights, Some(run.maps)))
     }
 }
@@ -95,7 +104,13 @@ impl Run<'_> {
             meander(ground, rock, rung.meander, seed.branch(100));
         }
         // At first there is no valley side whose own slope could say where crags belong.
-        roughen(ground, regional, if level == 0 { 0.0 } else { 0.75 }, rung.crags * self.settings.roughness as f32, seed.branch(101));
+        roughen(
+            ground,
+            regional,
+            if level == 0 { 0.0 } else { 0.75 },
+            rung.crags * self.settings.roughness as f32,
+            seed.branch(101),
+        );
 
         let before = (rung.uplift_reach > 0).then(|| ground.clone());
         for step in 0..rung.steps {
@@ -109,7 +124,9 @@ impl Run<'_> {
             ground.merge(&ground.box_blurred(1), |height, mean| lerp(height, mean, creep));
             if let Some(mut lost) = before.clone() {
                 lost.merge(ground, |before, now| before - now);
-                ground.merge(&lost.box_blurred(rung.uplift_reach).box_blurred(rung.uplift_reach), |height, uplift| height + uplift);
+                ground.merge(&lost.box_blurred(rung.uplift_reach).box_blurred(rung.uplift_reach), |height, uplift| {
+                    height + uplift
+                });
             }
             if level < HELD_RUNGS {
                 ground.merge(rock, |height, rock| height.min(lerp(height, self.summit, 0.5)) - rock);
@@ -203,6 +220,7 @@ fn flow_of(drainage: Drainage, ground: &Heightfield) -> Heightfield {
 
 /// The area that drains through each sample of ground that no erosion has mapped.
 pub(in super::super) fn flow_over(ground: &Heightfield) -> Heightfield {
-    let routing = Routing { seed: Seed(0), base_level: f32::NEG_INFINITY, spill_depth: SPILL_SHARE * ground.range().relief() };
+    let routing =
+        Routing { seed: Seed(0), base_level: f32::NEG_INFINITY, spill_depth: SPILL_SHARE * ground.range().relief() };
     flow_of(Drainage::new(ground, routing), ground)
 }

@@ -50,7 +50,13 @@ impl Pyramid {
     /// Runs `work` on each rung, on the bedrock plus all the change made below, and returns the
     /// eroded ground on the target grid. The change is pulled back to zero at `pins` on every
     /// rung, where the next rung's work can hide the seam.
-    pub fn climb(&self, bedrock: &Bedrock, pins: &[DVec3], cancel: &Cancel, mut work: impl FnMut(u32, &mut Heightfield, &Heightfield) -> Result<()>) -> Result<Heightfield> {
+    pub fn climb(
+        &self,
+        bedrock: &Bedrock,
+        pins: &[DVec3],
+        cancel: &Cancel,
+        mut work: impl FnMut(u32, &mut Heightfield, &Heightfield) -> Result<()>,
+    ) -> Result<Heightfield> {
         let unmoved: Vec<DVec3> = pins.iter().map(|pin| pin.with_z(0.0)).collect();
         let mut change = Heightfield::zero(self.grid(0));
         for level in 0..=self.top {

@@ -42,7 +42,13 @@ impl Talus {
         check::within("the talus strength", self.strength, 0.0, 4.0)
     }
 
-    pub(in super::super) fn apply(&self, pyramid: &Pyramid, bedrock: &Bedrock, pins: &[DVec3], cancel: &Cancel) -> Result<Heightfield> {
+    pub(in super::super) fn apply(
+        &self,
+        pyramid: &Pyramid,
+        bedrock: &Bedrock,
+        pins: &[DVec3],
+        cancel: &Cancel,
+    ) -> Result<Heightfield> {
         pyramid.climb(bedrock, pins, cancel, |_, ground, _| {
             for _ in 0..(STEPS * self.strength).ceil() as usize {
                 cancel.check()?;

@@ -107,7 +107,9 @@ impl Layer {
     /// Whether it can change the ground within `margin` of a position.
     pub(super) fn reaches(&self, position: DVec2, margin: f64) -> bool {
         match &self.effect {
-            Effect::Stroke(stroke) => stroke.legs().any(|leg| sculpt::distance_to_leg(position, leg) < stroke.radius + margin),
+            Effect::Stroke(stroke) => {
+                stroke.legs().any(|leg| sculpt::distance_to_leg(position, leg) < stroke.radius + margin)
+            }
             _ => true,
         }
     }
@@ -128,7 +130,9 @@ impl Layer {
         match &self.effect {
             Effect::Noise(noise) => noise.apply(land.heights_mut(), around),
             Effect::Terraces(terraces) => terraces.apply(land.heights_mut(), around),
-            Effect::Erosion(erosion) => *land = erosion.apply(&pyramid, &bedrock, pins, around.seed.branch(2), around.cancel)?,
+            Effect::Erosion(erosion) => {
+                *land = erosion.apply(&pyramid, &bedrock, pins, around.seed.branch(2), around.cancel)?
+            }
             Effect::Talus(talus) => land.heights = talus.apply(&pyramid, &bedrock, pins, around.cancel)?.into(),
             Effect::Stroke(_) => {}
         }

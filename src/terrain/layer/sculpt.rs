@@ -84,7 +84,9 @@ impl Stroke {
         check::within("the stroke's hardness", self.hardness, 0.0, 1.0)?;
         check::within("the stroke's strength", self.strength, 0.0, 1.0)?;
         match self.brush {
-            Brush::Raise(height) | Brush::Lower(height) | Brush::Flatten(height) => check::finite("the stroke's height", height),
+            Brush::Raise(height) | Brush::Lower(height) | Brush::Flatten(height) => {
+                check::finite("the stroke's height", height)
+            }
             Brush::Smooth => Ok(()),
         }
     }
@@ -114,7 +116,8 @@ impl Stroke {
             let under_brush = smoothstep(self.radius, self.hardness.min(1.0 - 1e-6) * self.radius, from_path);
             let weight = self.strength * under_brush * smoothstep(0.0, self.radius, from_pin - still);
             let width = window.east - window.west + 1;
-            let sample = &mut ground.heights_mut()[(window.north + index / width) * grid.columns() + window.west + index % width];
+            let sample = &mut ground.heights_mut()
+                [(window.north + index / width) * grid.columns() + window.west + index % width];
             let height = f64::from(*sample);
             let goal = match self.brush {
                 Brush::Raise(rise) => height + rise,
@@ -165,7 +168,9 @@ impl Canvas<'_> {
 
     fn blurred(&self, reach: f64) -> Vec<f32> {
         let grid = self.ground.grid();
-        let patch = Heightfield::from_fn(grid.with_counts(self.width(), self.height()), |column, row| self.ground.height(self.window.west + column, self.window.north + row));
+        let patch = Heightfield::from_fn(grid.with_counts(self.width(), self.height()), |column, row| {
+            self.ground.height(self.window.west + column, self.window.north + row)
+        });
         let radius = (reach / grid.spacing().max_element()).round() as usize;
         patch.blurred(radius.clamp(1, self.width().max(self.height()))).heights().to_vec()
     }

@@ -53,7 +53,8 @@ impl Terraces {
         ground.update(|column, row, height| {
             let even = f64::from(height) / step;
             // Beds differ in thickness and dip a little, or they would look like contour lines.
-            let bed = even + 0.3 * beds.at(DVec2::new(even, 0.0)) + 0.12 * folds.at(grid.position(column, row) - center);
+            let bed =
+                even + 0.3 * beds.at(DVec2::new(even, 0.0)) + 0.12 * folds.at(grid.position(column, row) - center);
             let within = bed - bed.floor();
             let stepped = lerp(smoothstep(0.0, 1.0, within), smoothstep(0.35, 0.7, within), 0.7);
             height + (self.strength * step * (stepped - within)) as f32
