@@ -3,6 +3,7 @@
 use avian3d::prelude::*;
 use bevy::prelude::*;
 use bevy_landform::prelude::*;
+use bevy_landform::terrain::{Erosion, Natural};
 
 const RADIUS: f32 = 1.2;
 
@@ -15,6 +16,7 @@ fn main() {
 
 fn setup(mut commands: Commands) {
     let bowl = Terrain::fractal([[24, 20, 26], [15, 0, 16], [12, 9, 13]]).size(120.0).resolution(257);
+    let bowl = bowl.style(Natural::default().erosion(Erosion::default().softness(0.8).roughness(0.3)));
     commands.spawn((bowl.look(Look::default().snow_line(SnowLine::Never)), Solid)).observe(drop_balls).observe(blast);
 }
 
@@ -25,6 +27,10 @@ fn drop_balls(
     mut materials: ResMut<Assets<StandardMaterial>>,
     mut commands: Commands,
 ) {
+    // A crater builds the terrain again, and one set of balls is enough.
+    if !built.first {
+        return;
+    }
     let mesh = meshes.add(Sphere::new(RADIUS));
     for hue in (0..360).step_by(15).map(|degrees| degrees as f32) {
         let Some(foot) = ground.at_on(built.entity, Vec2::from_angle(hue.to_radians()) * 38.0) else { continue };
@@ -34,8 +40,6 @@ fn drop_balls(
             Transform::from_translation(foot.position + Vec3::Y * 4.0),
         ));
     }
-    // A crater builds the terrain again, and one set of balls is enough.
-    commands.entity(built.observer()).despawn();
 }
 
 fn blast(click: On<Pointer<Click>>, ground: Ground, mut terrains: Query<&mut Terrain>) {

@@ -20,7 +20,8 @@ impl PhSpline {
         check::positive("the tolerance", tolerance)?;
         check::at_most("points in a path", points.len(), limits::PATH_POINTS)?;
         points.iter().enumerate().try_for_each(|(index, point)| check::point(format_args!("point {index}"), *point))?;
-        let through_all = || Self::through(&points.iter().copied().map(Waypoint::new).collect::<Vec<_>>(), closed);
+        let through_all =
+            || Self::locally_through(&points.iter().copied().map(Waypoint::new).collect::<Vec<_>>(), closed);
         if points.len() < 4 {
             return through_all();
         }
@@ -84,7 +85,7 @@ impl<'a> Fit<'a> {
                 / (self.along[span.end] - self.along[span.start]).max(f64::MIN_POSITIVE)
         };
         let measure = |waypoints: &[Waypoint]| {
-            let spline = PhSpline::through(waypoints, self.closed)?;
+            let spline = PhSpline::locally_through(waypoints, self.closed)?;
             let ends: Vec<f64> = spline.waypoint_distances().iter().copied().chain([spline.length()]).collect();
             let misses: Vec<DVec2> = (spans.par_iter().enumerate())
                 .flat_map_iter(|(number, span)| span.clone().map(move |index| (number, span, index)))

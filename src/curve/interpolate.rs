@@ -92,7 +92,7 @@ impl Path {
         let after = self.next(index).filter(|_| point.straight).map(|after| after.position - point.position);
         match (point.joint, before.or(after)) {
             (Joint::Corner, _) | (Joint::Smooth, None) => None,
-            (_, Some(straight)) => Some(Hold { tangent: straight.normalize(), curvature: 0.0 }),
+            (_, Some(straight)) => Some(Hold { tangent: straight.normalize(), curvature: 0.0, pace: None }),
             (Joint::Heading(direction), None) => Some(self.hold_along(index, direction.normalize())),
         }
     }
@@ -109,7 +109,7 @@ impl Path {
             (Some(only), None) | (None, Some(only)) => only,
             _ => 0.0,
         };
-        Hold { tangent, curvature }
+        Hold { tangent, curvature, pace: None }
     }
 
     /// A hold from the two neighbours alone: along the bisector of the chords.
@@ -129,14 +129,12 @@ impl Path {
     }
 
     /// The hold that the spline from `from` to `to` has at a point between them.
-    fn hold_within(&self, from: usize, index: usize, to: usize, ends: [Option<Hold>; 2]) -> Hold {
-        let mut pieces = Vec::new();
-        self.solve_run(from, to, ends, &mut pieces);
-        let leaving = pieces.iter().find(|piece| piece.span == index).map(|piece| piece.curve);
-        leaving.map_or_else(
-            || self.local_hold(index),
-            |curve| Hold { tangent: curve.tangent(0.0), curvature: curve.curvature(0.0) },
-        )
+    fn hold_within(&self, from: usize, index: usize, to: usize, [start, end]: [Option<Hold>; 2]) -> Hold {
+        let pieces = run::solve(&self.positions(from, to), Ends::Open { start, end }).unwrap_or_default();
+        pieces
+            .iter()
+            .find(|piece| from + piece.span == index)
+            .map_or_else(|| self.local_hold(index), SolvedPiece::hold_at_start)
     }
 
     fn positions(&self, from: usize, to: usize) -> Vec<DVec2> {
@@ -173,6 +171,7 @@ impl Path {
                 pieces.push(SolvedPiece {
                     span: from,
                     curve: run::line(self.point(from).position, self.point(to).position),
+                    interval: 1.0,
                 });
             } else if let Some(window) = self.window_for(to - from) {
                 let inner = (from + 1..to).map(|index| {

@@ -23,6 +23,15 @@ const HOLDING_SHARE: f64 = 1.0 / 3.0;
 pub struct Hold {
     pub tangent: DVec2,
     pub curvature: f64,
+    /// If `None`, the speed is the span's mean, and steady.
+    pub pace: Option<Pace>,
+}
+
+/// The speed at a point, by the run's parameter, and the rate at which its root grows there.
+#[derive(Clone, Copy, Debug)]
+pub struct Pace {
+    speed: f64,
+    growth: f64,
 }
 
 /// What happens at the two ends of a run. An end with no hold has no curvature.
@@ -36,6 +45,17 @@ pub enum Ends {
 pub struct SolvedPiece {
     pub span: usize,
     pub curve: PhQuintic,
+    /// How much of the run's parameter it takes.
+    pub interval: f64,
+}
+
+impl SolvedPiece {
+    /// What a run must hold in order to start as this piece does, or to lead into it.
+    pub fn hold_at_start(&self) -> Hold {
+        let [w, slope, _] = self.curve.preimage();
+        let pace = Pace { speed: w.norm_sqr() / self.interval, growth: (slope / w).re / self.interval };
+        Hold { tangent: self.curve.tangent(0.0), curvature: self.curve.curvature(0.0), pace: Some(pace) }
+    }
 }
 
 /// A knot interval of w. A span has one free piece, and one more for each end that it holds.
@@ -94,14 +114,10 @@ impl<'a> Run<'a> {
             guesses.push(guess);
             let holding = |hold: Hold, inwards: f64| {
                 // The mean speed over a span equals its interval.
-                let w = root_near(complex(hold.tangent * interval), guess);
-                let turn = inwards * hold.curvature * chord.length() * HOLDING_SHARE / 4.0;
-                Piece {
-                    span,
-                    interval: interval * HOLDING_SHARE,
-                    coefficient: w * Complex::new(1.0, turn),
-                    held: Some(w),
-                }
+                let Pace { speed, growth } = hold.pace.unwrap_or(Pace { speed: interval, growth: 0.0 });
+                let (w, interval) = (root_near(complex(hold.tangent * speed), guess), interval * HOLDING_SHARE);
+                let change = Complex::new(growth, hold.curvature * speed / 2.0) * (inwards * interval / 2.0);
+                Piece { span, interval, coefficient: w * (1.0 + change), held: Some(w) }
             };
             let first = start.filter(|_| span == 0).map(|hold| holding(hold, 1.0));
             let after = end.filter(|_| span == last).map(|hold| holding(hold, -1.0));
@@ -213,7 +229,11 @@ impl<'a> Run<'a> {
                 _ => self.points[piece.span],
             };
             let preimage = self.preimage(index).map(|w| w * piece.interval.sqrt());
-            solved.push(SolvedPiece { span: piece.span, curve: PhQuintic::from_preimage(start, preimage) });
+            solved.push(SolvedPiece {
+                span: piece.span,
+                curve: PhQuintic::from_preimage(start, preimage),
+                interval: piece.interval,
+            });
         }
         solved
     }

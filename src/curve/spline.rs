@@ -81,9 +81,12 @@ impl PhSpline {
         Self::solved(points, closed, None)
     }
 
-    /// A spline as smooth, and all but the same, in which a point moves nothing beyond the fifth from it.
+    /// The spline of a road. A change in a global spline fades by a quarter at each point, which is soon
+    /// enough only among many. Among few, this one is as smooth and all but the same, but a point moves
+    /// nothing beyond the fifth from it.
     pub(crate) fn locally_through(points: &[Waypoint], closed: bool) -> Result<Self> {
-        Self::solved(points, closed, Some(4))
+        const MANY_POINTS: usize = 200;
+        Self::solved(points, closed, (points.len() < MANY_POINTS).then_some(4))
     }
 
     fn solved(points: &[Waypoint], closed: bool, window: Option<usize>) -> Result<Self> {
@@ -126,7 +129,7 @@ impl PhSpline {
         &self.waypoint_distances
     }
 
-    /// Where those waypoints are. For a fitted spline, these give it again.
+    /// Where those waypoints are. A road through those of a fitted spline follows it exactly.
     pub fn waypoints(&self) -> Vec<DVec2> {
         self.waypoint_distances.iter().map(|distance| self.position_at(*distance)).collect()
     }

@@ -80,7 +80,7 @@ pub(super) fn steer(mut cameras: Query<&mut OrbitCamera>, mouse: Mouse, ground: 
             camera.focus -= slide;
             // The focus sinks to the ground as it travels, so that zooming in ends there.
             let height = ground.height_at(camera.focus.xz()).unwrap_or(camera.focus.y);
-            camera.focus.y += (height - camera.focus.y).clamp(-slide.length(), slide.length());
+            camera.focus.y += (height - camera.focus.y).max(-slide.length()).min(slide.length());
         }
     }
 }
@@ -92,7 +92,7 @@ pub(super) fn place(
     for (mut camera, mut transform, mut projection, sky) in &mut cameras {
         if let (None, Some(bounds)) = (camera.distance, ground.bounds()) {
             let size = 2.0 * bounds.half_size().max_element();
-            (camera.focus, camera.distance) = (Vec3::from(bounds.center()) - Vec3::Y * 0.08 * size, Some(1.1 * size));
+            (camera.focus, camera.distance) = (Vec3::from(bounds.center()) - Vec3::Y * 0.13 * size, Some(1.25 * size));
             sky.into_iter().for_each(|mut sky| sky.visibility = 7.0 * size);
         }
         let Some(distance) = camera.distance else { continue };

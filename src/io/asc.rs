@@ -62,7 +62,7 @@ pub fn read_asc(path: impl AsRef<Path>) -> Result<Heightfield> {
     let mut heights = Vec::new();
     for (line, word) in words {
         let (height, column) = (number(word, line)?, heights.len() % grid.columns() + 1);
-        if header.0.get("nodata_value") == Some(&height) {
+        if height.is_nan() || header.0.get("nodata_value") == Some(&height) {
             return Err(place().line(line).column(column).error("this cell has no data: fill the grid's gaps first"));
         }
         check::finite("the height", height).map_err(|cause| place().line(line).column(column).error(cause))?;

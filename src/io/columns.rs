@@ -86,6 +86,16 @@ impl Columns {
         Ok(None)
     }
 
+    pub(super) fn unknown_in(head: &Head) -> Vec<String> {
+        let header = head.titles.iter().find(|title| Self(title.cells.iter().map(field_named).collect()).has_plan());
+        header
+            .into_iter()
+            .flat_map(|header| &header.cells)
+            .filter(|name| field_named(name) == Field::Other)
+            .map(str::to_owned)
+            .collect()
+    }
+
     /// The given order, or else the header's, or else `x, y` and perhaps `z`.
     pub(super) fn of(table: &Table, head: &Head, given: Option<&Self>) -> Result<Self> {
         if let Some(columns) = given.cloned().map_or_else(|| Self::named(table, head), |given| Ok(Some(given)))? {
@@ -123,7 +133,7 @@ fn field_named(name: &str) -> Field {
     match words[..] {
         ["x" | "e" | "east" | "easting"] => Field::X,
         ["y" | "n" | "north" | "northing"] => Field::Y,
-        ["z" | "h" | "height" | "elevation" | "elev" | "ele" | "altitude" | "alt" | "level"] => Field::Z,
+        ["z" | "h" | "height" | "elevation" | "elev" | "ele" | "altitude" | "alt" | "level" | "rl"] => Field::Z,
         ["w", "tr", "left"] | ["left"] | ["left", "width"] | ["width", "left"] => Field::LeftWidth,
         ["w", "tr", "right"] | ["right"] | ["right", "width"] | ["width", "right"] => Field::RightWidth,
         ["width"] => Field::Width,

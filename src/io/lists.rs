@@ -1,5 +1,6 @@
 //! Writes tables of points. Every number reads back to the same bits.
 
+use std::fmt;
 use std::path::Path;
 
 use glam::DVec3;
@@ -12,7 +13,7 @@ use crate::{Result, check, limits};
 pub fn write_points_csv(path: impl AsRef<Path>, points: impl IntoIterator<Item = DVec3>) -> Result<()> {
     write_whole(path.as_ref(), |file| {
         writeln!(file, "x,y,z")?;
-        points.into_iter().try_for_each(|DVec3 { x, y, z }| writeln!(file, "{x},{y},{z}"))
+        points.into_iter().try_for_each(|point| writeln!(file, "{}", Cells(&point.to_array())))
     })
 }
 
@@ -28,7 +29,7 @@ pub fn write_road_csv(path: impl AsRef<Path>, road: &BuiltRoad, step: f64) -> Re
         for distance in (0..steps).map(|index| index as f64 * step).chain([length]) {
             let pose = road.pose_at(distance, Lane::Center);
             let DVec3 { x, y, z } = pose.position;
-            writeln!(file, "{distance},{x},{y},{z},{},{}", pose.curvature, pose.bank)?;
+            writeln!(file, "{}", Cells(&[distance, x, y, z, pose.curvature, pose.bank]))?;
         }
         Ok(())
     })
@@ -39,8 +40,25 @@ pub fn write_offset_csv(path: impl AsRef<Path>, parts: &[DrapedPath]) -> Result<
     write_whole(path.as_ref(), |file| {
         writeln!(file, "x,y,z,part")?;
         for (index, part) in parts.iter().enumerate() {
-            part.points.iter().try_for_each(|DVec3 { x, y, z }| writeln!(file, "{x},{y},{z},{index}"))?;
+            part.points.iter().try_for_each(|point| writeln!(file, "{},{index}", Cells(&point.to_array())))?;
         }
         Ok(())
     })
+}
+
+/// Numbers between commas, with an exponent in place of a long run of zeros.
+struct Cells<'a>(&'a [f64]);
+
+impl fmt::Display for Cells<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (index, &number) in self.0.iter().enumerate() {
+            f.write_str(if index > 0 { "," } else { "" })?;
+            match number.abs() {
+                0.0 => f.write_str("0")?,
+                ..1e-6 => write!(f, "{number:e}")?,
+                _ => write!(f, "{number}")?,
+            }
+        }
+        Ok(())
+    }
 }

@@ -6,7 +6,7 @@ use glam::{DVec2, DVec3};
 
 use super::Columns;
 use super::columns::Field;
-use super::table::{Row, Table};
+use super::table::{Head, Row, Table};
 use crate::road::{RoadPoint, Widths};
 use crate::{Result, check, limits};
 
@@ -41,12 +41,19 @@ pub fn guess_contents(path: impl AsRef<Path>, columns: Option<&Columns>) -> Resu
     })
 }
 
-/// Reads a matrix of heights, the north row first.
+/// Reads a matrix of heights, the north row first. A column of row names, as R and pandas write, is skipped.
 pub fn read_control_heights(path: impl AsRef<Path>) -> Result<Vec<Vec<f64>>> {
     let table = Table::open(path.as_ref())?;
-    let first = table.head()?.first;
+    let Head { titles, first } = table.head()?;
+    let labels_rows = |header: &Row| {
+        ["", "rownames", "row", "id", "index"].iter().any(|name| header.cells[0].eq_ignore_ascii_case(name))
+    };
+    // pandas numbers its columns, so that its header looks like a row with a cell missing.
+    let numbers_columns = first.cells[0].is_empty()
+        && first.cells.iter().skip(1).zip(0..).all(|(cell, number): (_, usize)| cell.parse() == Ok(number));
+    let skipped = usize::from(numbers_columns || titles.first().is_some_and(labels_rows));
     let read = |(index, row): (usize, Row)| {
-        let (found, expected) = (row.cells.len(), first.cells.len());
+        let (found, expected) = (row.cells.len() - skipped, first.cells.len() - skipped);
         check::at_most("control heights along a side", found.max(index + 1), limits::CONTROL_SIDE)
             .map_err(|cause| table.place(&row).error(cause))?;
         if found != expected {
@@ -54,9 +61,15 @@ pub fn read_control_heights(path: impl AsRef<Path>) -> Result<Vec<Vec<f64>>> {
                 .place(&row)
                 .error(format_args!("this row has {found} heights, but line {} has {expected}", first.line)));
         }
-        (0..found).map(|column| table.number(&row, column, "the height")).collect()
+        (0..found).map(|column| table.number(&row, skipped + column, "the height")).collect()
     };
-    table.rows(first.line).enumerate().map(read).collect()
+    table.rows(first.line + usize::from(numbers_columns)).enumerate().map(read).collect()
+}
+
+/// The names in a table's header that mean nothing to the readers here, and so are skipped.
+pub fn unknown_columns(path: impl AsRef<Path>) -> Result<Vec<String>> {
+    let table = Table::open(path.as_ref())?;
+    Ok(Columns::unknown_in(&table.head()?))
 }
 
 /// Reads positions with heights. Without `columns`, a header tells them, or they are `x, y, z`.

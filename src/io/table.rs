@@ -10,6 +10,7 @@ use crate::{FilePlace, Result, check};
 
 /// Lines looked at to tell what separates the cells.
 const SNIFFED_LINES: usize = 20;
+const OTHER_FORMATS: [&str; 11] = ["gpx", "geojson", "json", "kml", "xml", "xlsx", "dxf", "las", "laz", "tif", "obj"];
 /// A quote that has not closed after this many lines is taken for a stray one.
 const LINES_IN_A_CELL: usize = 20;
 
@@ -39,9 +40,15 @@ pub(super) struct Head {
 
 impl<'a> Table<'a> {
     pub fn open(path: &'a Path) -> Result<Self> {
+        if let Some(extension) = OTHER_FORMATS
+            .iter()
+            .find(|format| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(format)))
+        {
+            return Err(FilePlace::new(path)
+                .error(format_args!(".{extension} files are not read here: save it as a table, such as CSV")));
+        }
         let text = read_text(path)?;
-        let has_digits =
-            |line: &&str| !line.trim_start().starts_with('#') && line.contains(|c: char| c.is_ascii_digit());
+        let has_digits = |line: &&str| comment_in(line).is_none() && line.contains(|c: char| c.is_ascii_digit());
         let lines: Vec<&str> = text.lines().filter(has_digits).take(SNIFFED_LINES).collect();
         let is_usual =
             |mark: &u8| 2 * lines.iter().filter(|line| line.trim().as_bytes().contains(mark)).count() > lines.len();
@@ -91,19 +98,25 @@ impl<'a> Table<'a> {
     }
 
     pub fn head(&self) -> Result<Head> {
-        let mut titles = Vec::new();
+        let (mut titles, mut has_number) = (Vec::new(), Vec::new());
         for (line, text) in self.lines() {
-            let comment = text.trim_start().strip_prefix('#');
+            let comment = comment_in(text);
             let row = Row { line, cells: self.split(comment.unwrap_or(text)) };
             // A title may hold a year; a row of data holds at least two numbers, or starts with one.
             let numbers = row.cells.iter().filter(|cell| parse(cell).is_some()).count();
             let starts_with_number = row.cells.get(0).and_then(parse).is_some();
-            let under_header =
-                titles.last().is_some_and(|title: &Row| title.cells.len() > 1 && title.cells.len() == row.cells.len());
-            if comment.is_none() && (numbers > 1 || starts_with_number || (numbers > 0 && under_header)) {
+            if comment.is_none() && (numbers > 1 || starts_with_number) {
+                // Rows of the same shape that have any number are data too, however damaged.
+                let mut first = row;
+                while let Some(damaged) = titles.pop_if(|title: &mut Row| {
+                    has_number.contains(&title.line) && title.cells.len() == first.cells.len()
+                }) {
+                    first = damaged;
+                }
                 titles.reverse();
-                return Ok(Head { titles, first: row });
+                return Ok(Head { titles, first });
             }
+            has_number.extend((comment.is_none() && numbers > 0).then_some(line));
             titles.extend((!row.cells.is_empty()).then_some(row));
         }
         Err(FilePlace::new(self.path).error("there are no rows of numbers"))
@@ -111,7 +124,7 @@ impl<'a> Table<'a> {
 
     /// The rows from line `first` on.
     pub fn rows(&self, first: usize) -> impl Iterator<Item = Row> {
-        let data = self.lines().filter(move |(line, text)| *line >= first && !text.trim_start().starts_with('#'));
+        let data = self.lines().filter(move |(line, text)| *line >= first && comment_in(text).is_none());
         data.map(|(line, text)| Row { line, cells: self.split(text) }).filter(|row| !row.cells.is_empty())
     }
 
@@ -123,8 +136,16 @@ impl<'a> Table<'a> {
     pub fn optional_number(&self, row: &Row, column: usize, what: &str) -> Result<Option<f64>> {
         let Some(cell) = row.cells.get(column).filter(|cell| !cell.is_empty()) else { return Ok(None) };
         let place = || self.place(row).column(column + 1);
-        let value = parse(cell)
-            .ok_or_else(|| place().error(format_args!("{what} is {}, which is not a number", quoted(cell))))?;
+        let hint = || {
+            if parse(&cell.replace([',', '.', ' ', '\''], "")).is_some() {
+                ": save it with no thousands separator"
+            } else {
+                ""
+            }
+        };
+        let value = parse(cell).ok_or_else(|| {
+            place().error(format_args!("{what} is {}, which is not a number{}", quoted(cell), hint()))
+        })?;
         check::finite(what, value).map_err(|cause| place().error(cause))?;
         if let Some(mark) = cell.chars().find(|c| matches!(c, '.' | ','))
             && self.decimal_mark.replace(Some(mark)).is_some_and(|earlier| earlier != mark)
@@ -152,4 +173,10 @@ fn parse(cell: &str) -> Option<f64> {
 fn ends_inside_quotes(line: &str, delimiter: u8) -> bool {
     line.matches('"').count() % 2 == 1
         && line.split(char::from(delimiter)).any(|cell| cell.starts_with('"') && cell.matches('"').count() % 2 == 1)
+}
+
+/// What follows a leading `#`, unless it is how a spreadsheet shows a cell that has no value.
+fn comment_in(line: &str) -> Option<&str> {
+    const FAULTS: [&str; 7] = ["N/A", "DIV/0!", "VALUE!", "REF!", "NAME?", "NUM!", "NULL!"];
+    line.trim_start().strip_prefix('#').filter(|rest| !FAULTS.iter().any(|fault| rest.starts_with(fault)))
 }

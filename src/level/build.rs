@@ -6,7 +6,9 @@ use rayon::prelude::*;
 
 use super::{Level, LevelPath};
 use crate::io::NamedMesh;
-use crate::road::{BuiltRoad, Draft, DrapedPath, Junction, Leg, Network, OffsetPath, RoadPart, Route, join, reshape};
+use crate::road::{
+    BuiltRoad, Draft, DrapedPath, Junction, Leg, Network, OffsetPath, RoadPart, Route, Warning, join, reshape,
+};
 use crate::terrain::{BuiltTerrain, ChunkTree, Heightfield};
 use crate::{Bounds, Cancel, Error, MapFrame, Result};
 
@@ -17,6 +19,7 @@ pub struct BuiltLevel {
     ground: Option<Arc<Heightfield>>,
     roads: Vec<Arc<BuiltRoad>>,
     junctions: Vec<Arc<Junction>>,
+    warnings: Vec<Warning>,
     paths: Vec<BuiltPath>,
 }
 
@@ -55,14 +58,21 @@ impl Level {
 impl BuiltLevel {
     /// Joins roads, and cuts them into the terrain that they were laid over.
     pub(crate) fn assemble(terrain: Option<BuiltTerrain>, drafts: Vec<Draft>, cancel: &Cancel) -> Result<Self> {
-        let Network { mut roads, junctions } = join(drafts, terrain.as_ref());
+        let Network { mut roads, junctions, warnings } = join(drafts, terrain.as_ref());
         let cutting: Vec<&BuiltRoad> = roads.iter().filter(|road| road.description().earthworks).collect();
         let ground = match &terrain {
             Some(terrain) if !cutting.is_empty() => Some(Arc::new(reshape(terrain.heights(), &cutting, cancel)?)),
             terrain => terrain.as_ref().map(|terrain| terrain.heights().clone()),
         };
         BuiltRoad::settle_all(&mut roads, ground.as_deref());
-        Ok(Self { terrain, ground, roads: roads.into_iter().map(Arc::new).collect(), junctions, paths: Vec::new() })
+        Ok(Self {
+            terrain,
+            ground,
+            roads: roads.into_iter().map(Arc::new).collect(),
+            junctions,
+            warnings,
+            paths: Vec::new(),
+        })
     }
 
     pub(crate) fn drape(&self, path: &OffsetPath, road: Option<usize>) -> Result<BuiltPath> {
@@ -88,6 +98,11 @@ impl BuiltLevel {
     /// Where roads meet at one level.
     pub fn junctions(&self) -> &[Arc<Junction>] {
         &self.junctions
+    }
+
+    /// Where roads could not be joined or kept apart as they should be.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
     }
 
     /// The way along some roads, named by their places in the level, and through their junctions.

@@ -57,6 +57,8 @@ impl Follower {
 /// The route that a [`Follower`] is on.
 #[derive(Component, Default)]
 pub struct Following {
+    /// The legs as the follower names them.
+    named: Vec<Leg<Entity>>,
     /// What the latest route was asked of.
     legs: Vec<Leg<Arc<BuiltRoad>>>,
     measuring: Option<Task<Result<Route>>>,
@@ -69,7 +71,7 @@ impl Following {
         self.route.as_ref()
     }
 
-    /// The old route serves until the new one is measured.
+    /// When its roads are rebuilt, the old route serves until the new one is measured.
     fn refresh(&mut self, follower: Entity, legs: Vec<Leg<Arc<BuiltRoad>>>) {
         let same = |(a, b): (&Leg<Arc<BuiltRoad>>, &Leg<Arc<BuiltRoad>>)| {
             Arc::ptr_eq(&a.road, &b.road) && a.on(()) == b.on(())
@@ -92,6 +94,9 @@ pub(super) fn follow(
 ) {
     let elapsed = time.map_or(0.0, |time| time.delta_secs_f64());
     for (entity, mut follower, mut following, mut transform, parent) in &mut followers {
+        if following.named != follower.legs {
+            *following = Following { named: follower.legs.clone(), ..default() };
+        }
         let Some(legs) = follower.legs.iter().map(|leg| Some(leg.on(roads.shared(leg.road)?))).collect() else {
             continue;
         };

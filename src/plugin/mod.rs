@@ -111,8 +111,9 @@ impl Plugin for LandformPlugin {
             .insert_resource(Workload::new(self.threads))
             .configure_sets(PreUpdate, (LandformSystems::Apply, LandformSystems::Dress).chain())
             .configure_sets(PostUpdate, LandformSystems::Notice.after(TransformSystems::Propagate))
+            .add_observer(site::note_lost)
             .add_systems(PreUpdate, site::apply_results.in_set(LandformSystems::Apply))
-            .add_systems(Update, (follow::follow, props::set_out).in_set(LandformSystems::Follow))
+            .add_systems(Update, (follow::follow, props::set_out, props::clear_away).in_set(LandformSystems::Follow))
             .add_systems(PostUpdate, (site::notice_edits, site::start_jobs).chain().in_set(LandformSystems::Notice));
         #[cfg(feature = "avian")]
         app.register_type::<Solid>();
@@ -129,6 +130,7 @@ impl Plugin for LandformPlugin {
 /// Makes a description usable on its own, and known to inspectors and scenes.
 fn prepare<Description: Component + bevy::reflect::GetTypeRegistration>(app: &mut App) {
     app.register_type::<Description>()
+        .add_observer(site::note_added::<Description>)
         .register_required_components::<Description, Transform>()
         .register_required_components::<Description, BuildStatus>();
     #[cfg(feature = "render")]

@@ -37,11 +37,11 @@ pub struct Props {
     pub lane: Lane,
     /// Whether they stand plumb rather than square to the road. Default `true`.
     pub upright: bool,
-    dress: Arc<dyn Fn(&mut EntityCommands) + Send + Sync>,
+    dress: Arc<dyn Fn(&mut EntityWorldMut) + Send + Sync>,
 }
 
 impl Props {
-    /// Each prop gets a clone of `bundle`.
+    /// Each prop gets a clone of `bundle`. If that has a `Transform`, its scale is kept.
     pub fn new(spacing: f64, lane: impl Into<Lane>, bundle: impl Bundle + Clone) -> Self {
         Self { spacing, lane: lane.into(), upright: true, dress: Arc::new(move |prop| _ = prop.insert(bundle.clone())) }
     }
@@ -86,23 +86,35 @@ pub(super) fn set_out(
                 .drain(state.pending.len().min(state.entities.len())..)
                 .for_each(|spare| commands.entity(spare).try_despawn());
         }
-        for pose in std::iter::from_fn(|| state.pending.pop())
-            .take(BATCH)
-            .filter_map(|pose| roads.in_world(parent.parent(), pose))
-        {
-            let facing = if props.upright {
-                Transform::from_translation(pose.position).looking_to(pose.forward.with_y(0.0), Dir3::Y)
-            } else {
-                pose.transform()
+        // A new row's own place in the world is not known until the end of its first frame.
+        for _ in 0..if props.is_added() { 0 } else { BATCH } {
+            let Some(pose) = state.pending.last().and_then(|pose| roads.in_world(parent.parent(), *pose)) else {
+                break;
             };
+            let plumb = || Transform::from_translation(pose.position).looking_to(pose.forward.with_y(0.0), Dir3::Y);
+            let (place, dress) =
+                (roads.under(Some(row), if props.upright { plumb() } else { pose.transform() }), props.dress.clone());
             if state.placed == state.entities.len() {
-                state.entities.push(commands.spawn(ChildOf(row)).id());
+                state.entities.push(commands.spawn_empty().id());
             }
-            if let Ok(mut prop) = commands.get_entity(state.entities[state.placed]) {
-                (props.dress)(&mut prop);
-                prop.insert(roads.under(Some(row), facing));
-            }
+            // Another system may have despawned the road in this same frame.
+            commands.entity(state.entities[state.placed]).queue_silenced(move |mut prop: EntityWorldMut| {
+                if prop.world().get_entity(row).is_err() {
+                    return prop.despawn();
+                }
+                dress(&mut prop);
+                let scale = prop.get::<Transform>().map_or(Vec3::ONE, |own| own.scale);
+                prop.insert(place.with_scale(scale)).insert_if_new(ChildOf(row));
+            });
+            state.pending.pop();
             state.placed += 1;
         }
+    }
+}
+
+pub(super) fn clear_away(rows: Query<(Entity, &SetOut), Without<Props>>, mut commands: Commands) {
+    for (row, state) in &rows {
+        state.entities.iter().for_each(|prop| commands.entity(*prop).try_despawn());
+        commands.entity(row).try_remove::<SetOut>();
     }
 }

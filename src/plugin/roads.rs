@@ -8,7 +8,7 @@ use bevy::prelude::*;
 use super::space::MapSpace;
 use crate::MapFrame;
 use crate::level::BuiltPath;
-use crate::road::{BuiltRoad, Lane, RoadPlace, RoadPose};
+use crate::road::{Arm, BuiltRoad, Lane, RoadPlace, RoadPose};
 
 /// A road as it is shown, on its terrain's map. The plugin puts it beside the
 /// [`Road`](crate::road::Road) after each build.
@@ -16,6 +16,8 @@ use crate::road::{BuiltRoad, Lane, RoadPlace, RoadPose};
 pub struct LaidRoad {
     #[deref]
     pub(super) road: Arc<BuiltRoad>,
+    /// The roads that it was built with, in the order by which junctions name them.
+    pub(super) network: Arc<[Entity]>,
     pub(super) map: MapOwner,
 }
 
@@ -109,6 +111,11 @@ impl Roads<'_, '_> {
     /// A road as a [`Route`](crate::road::Route) takes it, or another thread.
     pub fn shared(&self, road: Entity) -> Option<Arc<BuiltRoad>> {
         Some(self.roads.get(road).ok()?.1.road.clone())
+    }
+
+    /// The road of one arm of a junction that `road` enters.
+    pub fn road_of(&self, road: Entity, arm: &Arm) -> Option<Entity> {
+        self.roads.get(road).ok()?.1.network.get(arm.road).copied()
     }
 
     /// A place on a road's map, such as one of a route, in the world.

@@ -18,6 +18,9 @@ pub enum BuildStatus {
 
 /// Triggered on a terrain, road or path when it turns [`Ready`](BuildStatus::Ready).
 ///
+/// That happens again after every edit to it or to anything else on its terrain, so an observer that
+/// spawns roads or scatters trees should look at [`first`](Self::first).
+///
 /// ```
 /// # use bevy::prelude::*;
 /// # use bevy_landform::prelude::*;
@@ -32,4 +35,6 @@ pub enum BuildStatus {
 pub struct Built {
     /// What was built.
     pub entity: Entity,
+    /// Whether this is its first build.
+    pub first: bool,
 }

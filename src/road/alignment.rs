@@ -13,8 +13,6 @@ use crate::terrain::BuiltTerrain;
 use crate::{Result, check, limits};
 
 const GRAVITY: f64 = 9.81;
-/// Points are close if they are at most this many widths apart, on average.
-const CLOSE_POINTS: f64 = 3.0;
 /// A road keeps this share of its width above any water.
 const FREEBOARD: f64 = 0.5;
 /// Banking answers to the curvature within this many widths to either side.
@@ -95,7 +93,7 @@ impl Alignment {
     pub fn new(road: &Road, terrain: Option<&BuiltTerrain>) -> Result<Self> {
         road.check()?;
         let waypoints: Vec<Waypoint> = road.points.iter().map(|point| point.waypoint).collect();
-        let plan = plan_through(&waypoints, road)?;
+        let plan = PhSpline::locally_through(&waypoints, road.closed || returns_to_start(&waypoints))?;
         check::at_most("widths in the length of a road", (plan.length() / road.width) as usize, limits::ROAD_WIDTHS)?;
         let knots = knots(&plan, road.width);
         super::sections::check_count(&plan, knots.len())?;
@@ -175,16 +173,8 @@ impl Alignment {
     }
 }
 
-/// A change in a global spline fades by a quarter at each point, which is soon enough only where the
-/// points are close. Elsewhere, moving one must not disturb the ground under the whole road.
-fn plan_through(points: &[Waypoint], road: &Road) -> Result<PhSpline> {
-    let closed = road.closed || (points.len() > 3 && points[0].position == points[points.len() - 1].position);
-    let length: f64 = points.windows(2).map(|pair| pair[0].position.distance(pair[1].position)).sum();
-    if length > CLOSE_POINTS * road.width * points.len() as f64 {
-        PhSpline::locally_through(points, closed)
-    } else {
-        PhSpline::through(points, closed)
-    }
+fn returns_to_start(points: &[Waypoint]) -> bool {
+    points.len() > 3 && points[0].position == points[points.len() - 1].position
 }
 
 fn knots(plan: &PhSpline, width: f64) -> Vec<f64> {

@@ -102,12 +102,20 @@ pub enum Banking {
     #[default]
     Level,
     /// Into each bend, easing in and out, so that a car at this speed needs little grip.
+    #[non_exhaustive]
     ForSpeed {
         /// In metres a second, the map being in metres.
         speed: f64,
         /// The tilt that it nears in the tightest bends, in radians.
         steepest: f64,
     },
+}
+
+impl Banking {
+    /// For a speed in metres a second, by up to an angle in radians.
+    pub fn for_speed(speed: f64, steepest: f64) -> Self {
+        Self::ForSpeed { speed, steepest }
+    }
 }
 
 /// A kind of road, for [`Road::preset`]. Sizes are in metres.

@@ -15,6 +15,7 @@ mod route;
 mod sections;
 mod spans;
 mod structures;
+mod warning;
 
 pub use alignment::{Lane, RoadPose};
 pub use built::{BuiltRoad, RoadPlace};
@@ -27,3 +28,4 @@ pub use path::{DrapedPath, OffsetPath, PathCurve};
 pub use point::{RoadPoint, Widths};
 pub use route::{Leg, Route};
 pub use spans::{Span, SpanStretch};
+pub use warning::Warning;

@@ -51,11 +51,12 @@ pub struct Terrain {
 use bevy::ecs::reflect::ReflectComponent;
 
 /// Where a terrain's heights come from.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 #[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
 #[non_exhaustive]
 pub enum Source {
     /// A fractal Coons surface through control heights.
+    #[non_exhaustive]
     Fractal {
         /// The heights, which span the whole terrain.
         control: FractalCoons,
@@ -63,6 +64,7 @@ pub enum Source {
         style: Style,
     },
     /// A surface through scattered samples.
+    #[non_exhaustive]
     Samples {
         /// x east, y north, z up. They are shared so that noticing an edit copies none: change
         /// them through [`Arc::make_mut`].
@@ -72,6 +74,22 @@ pub enum Source {
     },
     /// Heights already on a grid, stretched over the terrain.
     Raster(Arc<Heightfield>),
+}
+
+/// Shared samples are not read, as frames compare sources that can be very large.
+impl PartialEq for Source {
+    fn eq(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Fractal { control, style }, Self::Fractal { control: other, style: other_style }) => {
+                (control, style) == (other, other_style)
+            }
+            (Self::Samples { points, method }, Self::Samples { points: other, method: other_method }) => {
+                method == other_method && (Arc::ptr_eq(points, other) || points == other)
+            }
+            (Self::Raster(raster), Self::Raster(other)) => Arc::ptr_eq(raster, other) || raster == other,
+            _ => false,
+        }
+    }
 }
 
 /// What is made of a fractal Coons surface.

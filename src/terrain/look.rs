@@ -87,7 +87,7 @@ impl Look {
     pub(crate) fn snow_height(&self, range: HeightRange, size: f64) -> Option<f64> {
         let relief = f64::from(range.relief());
         match self.snow_line {
-            SnowLine::Auto if relief > 0.14 * size => Some(f64::from(range.high) - 0.28 * relief),
+            SnowLine::Auto if relief > 0.18 * size => Some(f64::from(range.high) - 0.28 * relief),
             SnowLine::At(height) => Some(height),
             _ => None,
         }

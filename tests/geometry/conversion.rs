@@ -1,5 +1,6 @@
 use bevy_landform::DVec2;
 use bevy_landform::curve::{Bezier, PhSpline, Side};
+use bevy_landform::road::Road;
 use proptest::prelude::*;
 use rand::{RngExt, SeedableRng};
 
@@ -105,5 +106,30 @@ proptest! {
             prop_assert!(pieces.iter().any(|piece| !piece.parameters_of(point, tolerance).is_empty()));
         }
         prop_assert!(pieces.windows(2).all(|pair| pair[0].point(1.0).distance(pair[1].point(0.0)) < 1e-7));
+    }
+}
+
+/// Steps from 3 to 250 long, as a receiver records that stops and starts.
+fn uneven_track() -> Vec<DVec2> {
+    let (mut position, mut heading) = (DVec2::ZERO, 0.0);
+    let step = |index: u32| {
+        heading += 0.5 * (1.9 * f64::from(index)).sin();
+        position += DVec2::from_angle(heading) * if index % 7 < 2 { 250.0 } else { 3.0 + f64::from(index % 5) };
+        position
+    };
+    (0..60).map(step).collect()
+}
+
+#[test]
+fn a_road_follows_the_global_spline_and_any_fit() {
+    let points = uneven_track();
+    let (global, road) = (PhSpline::open(points.clone()).unwrap(), Road::through(points.clone()).build(None).unwrap());
+    assert!(steps(2000).all(|t| global.nearest(road.plan().position_at(t * road.plan_length())).offset.abs() < 1.0));
+    for pair in road.plan().segments().windows(2) {
+        assert_near(pair[0].curvature(1.0), pair[1].curvature(0.0), 1e-9);
+    }
+    for tolerance in [0.5, 3.0] {
+        let fitted = Road::through(PhSpline::fit(&points, false, tolerance).unwrap().waypoints()).build(None).unwrap();
+        assert!(points.iter().all(|point| fitted.plan().nearest(*point).offset.abs() <= tolerance + 1e-9));
     }
 }

@@ -94,11 +94,7 @@ fn cuttings_and_embankments_have_the_slopes_asked_for() {
 #[test]
 fn a_narrow_road_on_a_coarse_grid_is_not_pierced_and_does_not_float() {
     let points = [[-400.0, -250.0], [-200.0, 100.0], [-150.0, 60.0], [50.0, -200.0], [100.0, 150.0], [400.0, 200.0]];
-    let road = Road::through(points)
-        .width(4.0)
-        .grounded()
-        .max_grade(0.25)
-        .banking(Banking::ForSpeed { speed: 15.0, steepest: 0.2 });
+    let road = Road::through(points).width(4.0).grounded().max_grade(0.25).banking(Banking::for_speed(15.0, 0.2));
     let level =
         Level::new(Terrain::fractal(HEIGHTS).size([1024.0, 768.0]).resolution([129, 97])).road(road).build().unwrap();
     let least = clearances(&level).fold(f64::INFINITY, f64::min);

@@ -132,3 +132,25 @@ fn an_obj_keeps_survey_coordinates_with_y_up() {
         .for_each(|(found, expected)| assert_near(found, expected, 1e-5));
     assert_eq!(text.lines().last(), Some("f 9/9/9 11/11/11 12/12/12"));
 }
+
+#[test]
+fn damaged_rows_are_not_taken_for_comments_or_titles() {
+    assert_refused(samples("x,y,z\n1,2,3\n#N/A,0,1\n", None), "line 3, column 1");
+    assert_refused(samples("O,O,1\n1,2,3\n", None), "line 1, column 1");
+}
+
+#[test]
+fn row_names_are_not_heights() {
+    for text in [
+        "rownames,V1,V2\n1,20,30\n2,40,50\n",
+        "\"\",\"V1\",\"V2\"\n\"1\",20,30\n\"2\",40,50\n",
+        ",0,1\n0,20,30\n1,40,50\n",
+        "a,b\n20,30\n40,50\n",
+    ] {
+        assert_eq!(
+            io::read_control_heights(file(&tempdir().unwrap(), text)).unwrap(),
+            [[20.0, 30.0], [40.0, 50.0]],
+            "{text}"
+        );
+    }
+}

@@ -2,6 +2,7 @@ use std::f64::consts::PI;
 
 use bevy_landform::level::BuiltLevel;
 use bevy_landform::prelude::*;
+use bevy_landform::road::Warning;
 use bevy_landform::{Bounds, DVec2, DVec3};
 use proptest::prelude::*;
 
@@ -174,7 +175,7 @@ proptest! {
     #[test]
     fn a_curved_side_road_joins_at_any_angle_and_width(degrees in 25.0..155.0f64, bend in -20.0..20.0f64, width in 3.0..14.0f64, bow in -40.0..40.0f64) {
         let side = [DVec2::ZERO, DVec2::from_angle(degrees.to_radians()) * 90.0, DVec2::from_angle((degrees + bend).to_radians()) * 180.0];
-        let main = Road::through([[-200.0, bow.min(0.0)], [0.0, 0.0], [200.0, -bow.abs()]]).banking(Banking::ForSpeed { speed: 25.0, steepest: 0.1 });
+        let main = Road::through([[-200.0, bow.min(0.0)], [0.0, 0.0], [200.0, -bow.abs()]]).banking(Banking::for_speed(25.0, 0.1));
         assert_one_surface(&on_a_slope([main, Road::through(side).width(width)]), 3);
     }
 
@@ -187,4 +188,24 @@ proptest! {
             prop_assert!(named.mesh.positions.iter().chain(&named.mesh.normals).flatten().all(|number| number.is_finite()), "{}", named.name);
         }
     }
+}
+
+#[test]
+fn what_cannot_be_done_is_warned_of_and_spoils_nothing_else() {
+    let tiny_loop =
+        Level::default().road(Road::through([[0.0, 0.0], [10.0, 10.0], [10.0, 0.0], [0.0, 10.0]])).build().unwrap();
+    assert!(matches!(tiny_loop.warnings(), [Warning::LowOverpass { .. }]));
+    assert!(poses(&tiny_loop.roads()[0], 1.0).all(|pose| pose.position.z.abs() < 8.0));
+
+    let alongside = Road::through([[0.0, 0.0], [190.0, 1.0]]);
+    let level = on_a_slope([east(), Road::through([[0.0, -200.0], [0.0, 200.0]]), alongside]);
+    assert!(level.junctions().iter().any(|junction| junction.arms().len() == 4));
+    assert!(level.warnings().iter().any(|warning| matches!(warning, Warning::NoJunction { .. })));
+}
+
+#[test]
+fn the_order_of_equal_roads_does_not_change_their_junction() {
+    let north = || Road::through([[0.0, -200.0], [0.0, 200.0]]);
+    let (one, other) = (on_a_slope([east(), north()]), on_a_slope([north(), east()]));
+    assert!(one.ground() == other.ground() && one.warnings().is_empty());
 }

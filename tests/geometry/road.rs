@@ -54,7 +54,7 @@ fn corners_have_no_folds_or_overlaps() {
 #[test]
 fn every_section_of_a_banked_s_bend_has_the_full_width() {
     let points = [[0.0, 0.0], [40.0, 25.0], [80.0, 0.0], [120.0, -25.0], [160.0, 0.0]];
-    let road = Road::through(points).banking(Banking::ForSpeed { speed: 20.0, steepest: 0.3 }).build(None).unwrap();
+    let road = Road::through(points).banking(Banking::for_speed(20.0, 0.3)).build(None).unwrap();
     let mesh = surface(&road);
     for left in (0..mesh.positions.len()).step_by(3) {
         assert_near(map_vertex(&mesh, left).distance(map_vertex(&mesh, left + 2)), 8.0, 1e-3);
@@ -66,11 +66,7 @@ fn every_section_of_a_banked_s_bend_has_the_full_width() {
 
 #[test]
 fn banking_balances_the_design_speed() {
-    let ring = Road::through(circle(400.0, 36))
-        .closed()
-        .banking(Banking::ForSpeed { speed: 15.0, steepest: 1.0 })
-        .build(None)
-        .unwrap();
+    let ring = Road::through(circle(400.0, 36)).closed().banking(Banking::for_speed(15.0, 1.0)).build(None).unwrap();
     assert_near(ring.pose_at(100.0, Lane::Center).bank.tan(), 15.0 * 15.0 / (400.0 * 9.81), 1e-4);
 }
 

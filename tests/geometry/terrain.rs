@@ -1,7 +1,10 @@
-use bevy_landform::fractal::FractalCoons;
+use std::f64::consts::TAU;
+
+use bevy_landform::fractal::{FractalCoons, Scaling};
 use bevy_landform::prelude::*;
 use bevy_landform::terrain::{BuiltTerrain, Erosion, Heightfield, Noise, Talus, Terraces};
 use bevy_landform::{Cancel, DVec2, DVec3, Error};
+use rayon::prelude::*;
 
 use crate::scatter::survey;
 use crate::support::{assert_near, assert_refused, field, scattered};
@@ -161,7 +164,7 @@ fn the_landscape_of_a_seed_does_not_drift() {
     let hash = level.ground().unwrap().heights().iter().fold(0xcbf2_9ce4_8422_2325_u64, |hash, height| {
         (hash ^ u64::from(height.to_bits())).wrapping_mul(0x100_0000_01b3)
     });
-    assert_eq!(hash, 17412427165744770383);
+    assert_eq!(hash, 7_587_008_198_752_985_457);
 }
 
 #[test]
@@ -221,4 +224,57 @@ fn bad_terrains_name_their_fault() {
     let cancel = Cancel::default();
     cancel.cancel();
     assert_eq!(good().rebuild(None, &cancel).err(), Some(Error::Cancelled));
+}
+
+/// The share of slope energy, at wavelengths of 4 to 32 samples, within 5° of an axis. Even in all
+/// directions is 0.11, real ground has about 0.09, and plaid over 0.9.
+fn axis_share(ground: &Heightfield) -> f64 {
+    let n = ground.grid().columns();
+    let mean = ground.heights().iter().map(|height| f64::from(*height)).sum::<f64>() / (n * n) as f64;
+    let hann: Vec<f64> = (0..n).map(|index| 0.5 - 0.5 * (TAU * index as f64 / (n - 1) as f64).cos()).collect();
+    let turns: Vec<DVec2> = (0..n).map(|index| DVec2::from_angle(-TAU * index as f64 / n as f64)).collect();
+    let transform = |values: &[DVec2], wave: usize| {
+        values.iter().enumerate().map(|(index, value)| value.rotate(turns[index * wave % n])).sum::<DVec2>()
+    };
+    let rows: Vec<Vec<DVec2>> = (0..n)
+        .map(|row| {
+            (0..n)
+                .map(|column| DVec2::X * (f64::from(ground.height(column, row)) - mean) * hann[row] * hann[column])
+                .collect()
+        })
+        .collect();
+    let (mut along_axes, mut all) = (0.0, 0.0);
+    for east in 0..=n / 4 {
+        let column: Vec<DVec2> = rows.iter().map(|row| transform(row, east)).collect();
+        for south in (0..=n / 4).chain(n - n / 4..n) {
+            let wave = DVec2::new(east as f64, south.min(n - south) as f64) / n as f64;
+            if wave.length() > 1.0 / 32.0 && wave.length() < 0.25 {
+                // Every other column stands for its mirror image too.
+                let energy = transform(&column, south).length_squared()
+                    * wave.length_squared()
+                    * if east == 0 { 1.0 } else { 2.0 };
+                all += energy;
+                along_axes +=
+                    if wave.min_element() < wave.max_element() * 5f64.to_radians().tan() { energy } else { 0.0 };
+            }
+        }
+    }
+    along_axes / all
+}
+
+#[test]
+fn natural_detail_runs_in_every_direction_and_pure_detail_does_not() {
+    let cases: Vec<(Preset, u64)> =
+        Preset::ALL.iter().flat_map(|preset| (0..10).map(move |seed| (*preset, seed))).collect();
+    cases.into_par_iter().for_each(|(preset, seed)| {
+        let land = Terrain::preset(preset, seed).resolution(513).build().unwrap();
+        assert_through(&land, land.pins().iter().copied());
+        let share = axis_share(land.heights());
+        println!("SHARE {preset:?} {seed} {share:.3}");
+        assert!(share <= 0.15, "{preset:?} with seed {seed} has {share}");
+    });
+    let plaid = Terrain::fractal(Preset::Alpine.control_heights(0).scaling(Scaling::Factor(0.4)))
+        .style(Style::Pure)
+        .resolution(513);
+    assert!(axis_share(plaid.build().unwrap().heights()) > 0.8);
 }

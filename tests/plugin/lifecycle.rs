@@ -1,6 +1,6 @@
 use bevy::prelude::*;
 use bevy::reflect::GetPath;
-use bevy_landform::plugin::{BuiltGround, LandformSettings, PieceKind, TerrainViewer, Workload};
+use bevy_landform::plugin::{BuiltGround, LaidRoad, LandformSettings, PieceKind, TerrainViewer, Workload};
 use bevy_landform::prelude::*;
 
 use crate::support::{Builds, app, chunks, edit, height_at, hill, pieces, settle, status, straight_road};
@@ -201,4 +201,44 @@ fn queries_work_in_an_app_with_no_assets() {
     app.add_plugins((MinimalPlugins, LandformPlugin::default())).world_mut().spawn(hill(80.0));
     settle(&mut app);
     assert_eq!((height_at(&mut app, 0.0, 0.0), chunks(&mut app).len()), (Some(80.0), 0));
+}
+
+#[test]
+fn clearing_the_children_clears_the_roads_and_keeps_the_ground() {
+    let mut app = app();
+    let land = app.world_mut().spawn((hill(80.0).resolution(257), children![straight_road()])).id();
+    settle(&mut app);
+    app.world_mut().entity_mut(land).despawn_related::<Children>();
+    settle(&mut app);
+    assert_eq!((chunks(&mut app).len(), mesh_count(&app)), (16, 17));
+}
+
+#[test]
+fn an_observer_can_add_a_road_once_and_a_loading_screen_waits_for_it() {
+    let mut app = app();
+    let add_road = |built: On<Built>, mut commands: Commands| {
+        if built.first {
+            commands.spawn((straight_road(), ChildOf(built.entity)));
+        }
+    };
+    let land = app.world_mut().spawn(hill(80.0)).observe(add_road).id();
+    while !app.world().resource::<Workload>().is_built() {
+        app.update();
+    }
+    assert_eq!((builds(&app, land), app.world_mut().query::<&Road>().iter(app.world()).count()), (2, 1));
+}
+
+#[test]
+fn a_road_moved_to_another_terrain_is_not_claimed_by_a_late_build() {
+    let mut app = app();
+    let [old, new] =
+        [hill(80.0).resolution(513), hill(0.0).resolution(9)].map(|terrain| app.world_mut().spawn(terrain).id());
+    let road = app.world_mut().spawn((Road::through([[-50.0, 0.0], [50.0, 0.0]]), ChildOf(old))).id();
+    app.world_mut().resource_mut::<LandformSettings>().upload_budget = 1;
+    while mesh_count(&app) < 8 {
+        app.update();
+    }
+    app.world_mut().entity_mut(road).insert(ChildOf(new));
+    settle(&mut app);
+    assert!(app.world().get::<LaidRoad>(road).unwrap().pose_at(50.0, 0).position.z < 20.0);
 }

@@ -162,3 +162,16 @@ fn a_pointer_picks_the_terrain() {
     let hits = app.world_mut().resource_mut::<Messages<PointerHits>>().drain().last().unwrap();
     assert!(matches!(&hits.picks[..], [(picked, hit)] if *picked == land && (hit.depth - 20.0).abs() < 1e-4));
 }
+
+#[test]
+fn a_stretched_and_turned_road_is_drawn_where_it_is_cut() {
+    let mut app = app();
+    let land = app.world_mut().spawn(hill(80.0)).id();
+    let skewed = Transform::from_rotation(Quat::from_rotation_y(0.5)).with_scale(Vec3::new(0.5, 1.0, 1.5));
+    app.world_mut().spawn((straight_road(), skewed, ChildOf(land)));
+    settle(&mut app);
+    let surface = pieces(&mut app, |kind| kind == PieceKind::Road(RoadPart::Surface)).into_iter().next().unwrap();
+    for vertex in world_vertices(&app, surface).into_iter().step_by(10) {
+        assert!(ask::<Roads, _>(&mut app, move |roads| roads.locate(vertex).unwrap().position).distance(vertex) < 1e-3);
+    }
+}

@@ -11,6 +11,7 @@ mod window;
 
 use std::process::ExitCode;
 
+use bevy_landform::Error;
 use clap::{Parser, Subcommand};
 
 /// Terrain through your heights, and roads with exact length.
@@ -43,17 +44,25 @@ enum Failure {
     Work(String),
 }
 
-impl From<bevy_landform::Error> for Failure {
-    fn from(error: bevy_landform::Error) -> Self {
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
         Self::Work(error.to_string())
     }
 }
 
 type Outcome<T = ()> = Result<T, Failure>;
 
-/// Blames a file for an error in what was read from it.
-fn blame(file: &std::path::Path) -> impl Fn(bevy_landform::Error) -> Failure {
-    move |error| Failure::Work(format!("{}: {error}", file.display()))
+/// Blames a file for an error in what was read from it. Its numbers were checked then, so a bad one now
+/// is a flag's.
+fn blame(file: &std::path::Path) -> impl Fn(Error) -> Failure {
+    move |error| match error {
+        Error::BadNumber { .. } => error.into(),
+        Error::OutOfReach { .. } => Failure::Work(format!(
+            "{}: {error} (rows count from 0; see --max-grade, --crest-radius and --ignore-heights of `landform road`)",
+            file.display()
+        )),
+        _ => Failure::Work(format!("{}: {error}", file.display())),
+    }
 }
 
 fn main() -> ExitCode {

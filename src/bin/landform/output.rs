@@ -71,6 +71,10 @@ impl Output {
     /// The format asked for. Nothing that was read may be written over.
     pub fn format(&self, allowed: &[Format], inputs: &[&Path]) -> Outcome<Format> {
         self.picture.as_deref().map(|picture| Format::among(&[Format::Png], picture)).transpose()?;
+        let folder = self.picture.as_deref().and_then(Path::parent).filter(|folder| !folder.as_os_str().is_empty());
+        if let Some(folder) = folder.filter(|folder| !folder.is_dir()) {
+            return Err(Failure::Work(format!("there is no folder {} for the picture", folder.display())));
+        }
         if self.picture.as_ref() == Some(&self.path) {
             return Err(Failure::Usage(format!("{}: the picture would replace the output", self.path.display())));
         }
@@ -98,9 +102,9 @@ impl Output {
             report_merged(terrain.merged_samples());
             let missed = terrain.missed();
             if missed.count > 0 {
-                let remedy = if terrain.description().exact { "a larger --size" } else { "--exact" };
+                let remedy = if terrain.description().exact { "a larger --size" } else { "--exact or a larger --size" };
                 eprintln!(
-                    "{} of the given heights lie between the grid's samples, up to {:.3} off its triangles; {remedy} meets them",
+                    "{} of the given heights lie between the grid's samples, up to {:.3} off its triangles; {remedy} would help",
                     missed.count, missed.worst
                 );
             }

@@ -94,8 +94,7 @@ impl Road {
         road.width = self.width.unwrap_or(road.width);
         road.max_grade = self.max_grade.unwrap_or(road.max_grade);
         road.crest_radius = self.crest_radius;
-        road.banking =
-            self.speed.map_or(Banking::Level, |speed| Banking::ForSpeed { speed, steepest: 10f64.to_radians() });
+        road.banking = self.speed.map_or(Banking::Level, |speed| Banking::for_speed(speed, 10f64.to_radians()));
         Ok(if self.grounded { road.grounded() } else { road })
     }
 
@@ -120,6 +119,15 @@ impl Road {
             road.plan_length(),
             road.length_3d()
         );
+        level.warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
+        if road.plan_length() < road.description().width {
+            eprintln!("warning: the road is shorter than it is wide; positions in degrees must be projected first");
+        }
+        let unknown = io::unknown_columns(&self.path).ok().filter(|names| self.columns.is_none() && !names.is_empty());
+        unknown.into_iter().for_each(|names| eprintln!("columns that were not used: {}", names.join(", ")));
+        if self.fit.is_some() {
+            eprintln!("fitted with {} points, from x and y alone", road.description().points.len());
+        }
         let tightest = road.plan().tightest();
         if tightest.curvature.abs() * road.plan_length() > 1e-9 {
             eprintln!(

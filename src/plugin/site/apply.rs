@@ -4,6 +4,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use bevy::ecs::entity::EntityHashSet;
 use bevy::prelude::*;
 use bevy::tasks::futures::check_ready;
 
@@ -12,13 +13,15 @@ use super::pieces::{Content, Delivery, Wanted};
 use super::{Piece, Site, Stage, Workload, discard};
 use crate::plugin::roads::MapOwner;
 use crate::plugin::{BuildStatus, Built, BuiltGround, LaidPath, LaidRoad, LandformSettings};
+use crate::road::{OffsetPath, Road};
+use crate::terrain::Terrain;
 
 /// Puts an uploaded piece's components on its entity.
 type Fitting = Box<dyn FnOnce(&mut EntityWorldMut) + Send + Sync>;
 
 pub struct Upload {
     delivery: Delivery,
-    rebuilt: bool,
+    pub rebuilt: bool,
     /// One for each wanted piece so far.
     changes: Vec<Change>,
 }
@@ -51,9 +54,7 @@ pub fn apply_results(world: &mut World) {
         }
     });
     // Observers may do anything, so they wait until all is in order.
-    for entity in ready {
-        world.trigger(Built { entity });
-    }
+    ready.into_iter().for_each(|built| world.trigger(built));
 }
 
 impl Upload {
@@ -102,10 +103,14 @@ fn fitting(bundle: impl Bundle) -> Fitting {
 }
 
 impl Site {
-    fn show(&mut self, Upload { delivery, rebuilt, changes }: Upload, world: &mut World, ready: &mut Vec<Entity>) {
+    fn show(&mut self, Upload { delivery, rebuilt, changes }: Upload, world: &mut World, ready: &mut Vec<Built>) {
         let mut stale = std::mem::take(&mut self.entities);
         let mut shown = HashMap::new();
-        for (Wanted { key, mark, transform, .. }, change) in delivery.wanted.into_iter().zip(changes) {
+        // An entity that has left since the job began may be another site's by now.
+        let members: EntityHashSet = self.members.iter().map(|member| member.entity).collect();
+        for (Wanted { key, mark, transform, .. }, change) in
+            delivery.wanted.into_iter().zip(changes).filter(|(wanted, _)| members.contains(&wanted.key.owner))
+        {
             let entity = match change {
                 Change::None => stale.remove(&key).filter(|entity| world.get_entity(*entity).is_ok()),
                 Change::Refit(fit) => stale
@@ -114,7 +119,7 @@ impl Site {
                     .map(|entity| fitted(entity, fit)),
                 Change::Replace(fit) => spawn(world, key, transform).map(|entity| fitted(entity, fit)),
             };
-            // A piece that the game has despawned is forgotten, and so made again by the next job.
+            self.lacks_pieces |= entity.is_none() && world.get::<GlobalTransform>(key.owner).is_some();
             if let Some(entity) = entity {
                 self.entities.insert(key, entity);
                 shown.insert(key, mark);
@@ -128,21 +133,24 @@ impl Site {
         (self.shown, self.view) = (Arc::new(shown), delivery.view);
         if rebuilt {
             self.dropped = 0;
-            publish(&delivery.built, world);
-            if !self.edited {
+            publish(&delivery.built, &members, world);
+            self.announced.retain(|entity| members.contains(entity));
+            if !self.edited || self.plan.holds_nan() {
                 self.report(&delivery.built, world, ready);
             }
             discard(self.built.replace(delivery.built));
         }
     }
 
-    fn report(&mut self, built: &SiteBuild, world: &mut World, ready: &mut Vec<Entity>) {
+    fn report(&mut self, built: &SiteBuild, world: &mut World, ready: &mut Vec<Built>) {
+        built.warnings.iter().filter(|warning| !self.warned.contains(warning)).for_each(|warning| warn!("{warning}"));
+        self.warned.clone_from(&built.warnings);
         let logged = std::mem::take(&mut self.logged);
         for (&entity, outcome) in &built.outcomes {
             let Some(mut status) = world.get_mut::<BuildStatus>(entity) else { continue };
             *status = outcome.clone().map_or_else(BuildStatus::Failed, |()| BuildStatus::Ready);
             match outcome {
-                Ok(()) => ready.push(entity),
+                Ok(()) => ready.push(Built { entity, first: self.announced.insert(entity) }),
                 Err(error) => {
                     if logged.get(&entity) != Some(error) {
                         let name = world
@@ -169,7 +177,7 @@ fn fitted(mut entity: EntityWorldMut, fit: Fitting) -> Entity {
 }
 
 /// Gives each description's entity what the queries read.
-fn publish(built: &SiteBuild, world: &mut World) {
+fn publish(built: &SiteBuild, members: &EntityHashSet, world: &mut World) {
     fn put<Description: Component>(world: &mut World, entity: Entity, result: impl Component) {
         if let Some(mut entity) = world.get_entity_mut(entity).ok().filter(EntityWorldMut::contains::<Description>) {
             entity.insert(result);
@@ -178,12 +186,13 @@ fn publish(built: &SiteBuild, world: &mut World) {
 
     let map = MapOwner { entity: built.site, frame: built.frame };
     if let (Some(terrain), Some(tree)) = (&built.terrain, &built.tree) {
-        put::<crate::terrain::Terrain>(world, built.site, BuiltGround { terrain: terrain.clone(), tree: tree.clone() });
+        put::<Terrain>(world, built.site, BuiltGround { terrain: terrain.clone(), tree: tree.clone() });
     }
-    for road in &built.roads {
-        put::<crate::road::Road>(world, road.entity, LaidRoad { road: road.built.clone(), map });
+    let network: Arc<[Entity]> = built.roads.iter().map(|road| road.entity).collect();
+    for road in built.roads.iter().filter(|road| members.contains(&road.entity)) {
+        put::<Road>(world, road.entity, LaidRoad { road: road.built.clone(), map, network: network.clone() });
     }
-    for path in &built.paths {
-        put::<crate::road::OffsetPath>(world, path.entity, LaidPath { path: path.built.clone(), map });
+    for path in built.paths.iter().filter(|path| members.contains(&path.entity)) {
+        put::<OffsetPath>(world, path.entity, LaidPath { path: path.built.clone(), map });
     }
 }

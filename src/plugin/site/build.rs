@@ -4,12 +4,14 @@
 use std::sync::Arc;
 
 use bevy::ecs::entity::EntityHashMap;
+use bevy::math::Affine3A;
 use bevy::prelude::*;
 use rayon::prelude::*;
 
 use super::plan::{Placed, Plan};
 use crate::level::{BuiltLevel, BuiltPath};
-use crate::road::{BuiltRoad, Draft, Road};
+use crate::road::{BuiltRoad, Draft, Road, Warning};
+use crate::surface::MeshData;
 use crate::terrain::{BuiltTerrain, ChunkTree};
 use crate::{Cancel, Error, MapFrame, Result};
 
@@ -23,6 +25,7 @@ pub struct SiteBuild {
     pub frame: MapFrame,
     pub roads: Vec<Laid<BuiltRoad>>,
     pub paths: Vec<Laid<BuiltPath>>,
+    pub warnings: Vec<Warning>,
     /// How each entity of the plan fared.
     pub outcomes: EntityHashMap<Result<()>>,
 }
@@ -30,7 +33,22 @@ pub struct SiteBuild {
 pub struct Laid<T> {
     pub entity: Entity,
     pub built: Arc<T>,
-    pub mesh_transform: Transform,
+    pub local_from_site: Affine3A,
+}
+
+impl<T> Laid<T> {
+    pub fn localised(&self, mut mesh: MeshData) -> MeshData {
+        if self.local_from_site != Affine3A::IDENTITY {
+            let turn_normal = self.local_from_site.matrix3.inverse().transpose();
+            mesh.positions
+                .iter_mut()
+                .for_each(|position| *position = self.local_from_site.transform_point3((*position).into()).into());
+            mesh.normals
+                .iter_mut()
+                .for_each(|normal| *normal = (turn_normal * Vec3::from(*normal)).normalize_or(Vec3::Y).into());
+        }
+        mesh
+    }
 }
 
 /// The result of a description, or failing that of the one before it.
@@ -91,7 +109,7 @@ impl SiteBuild {
             .map(|(placed, road)| Laid {
                 entity: placed.entity,
                 built: road.clone(),
-                mesh_transform: placed.mesh_transform(),
+                local_from_site: placed.local_from_site(),
             })
             .collect();
 
@@ -114,11 +132,11 @@ impl SiteBuild {
             paths.extend(built.map(|built| Laid {
                 entity: placed.entity,
                 built: Arc::new(built),
-                mesh_transform: placed.mesh_transform(),
+                local_from_site: placed.local_from_site(),
             }));
         }
         cancel.check()?;
         let tree = level.chunks_after(earlier.and_then(|earlier| earlier.tree.as_deref())).map(Arc::new);
-        Ok(Self { site, terrain, tree, frame, roads, paths, outcomes })
+        Ok(Self { site, terrain, tree, frame, roads, paths, warnings: level.warnings().to_vec(), outcomes })
     }
 }

@@ -27,7 +27,7 @@ enum Role {
 #[derive(Clone, Copy, Debug)]
 pub struct Member {
     role: Role,
-    entity: Entity,
+    pub entity: Entity,
     changed: Tick,
     site_from_local: Affine3A,
     road: Option<Entity>,
@@ -105,6 +105,7 @@ pub fn notice_edits(
     mut commands: Commands,
 ) {
     let gathered = descriptions.members();
+    workload.has_news = false;
     for (_, mut gone) in workload.sites.extract_if(|entity, _| !gathered.contains_key(entity)) {
         gone.entities.values().for_each(|piece| commands.entity(*piece).try_despawn());
         forget_departed(&gone, &descriptions, &mut commands);

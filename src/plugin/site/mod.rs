@@ -7,11 +7,12 @@ mod gather;
 mod pieces;
 mod plan;
 mod start;
+mod threads;
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use bevy::ecs::entity::EntityHashMap;
+use bevy::ecs::entity::{EntityHashMap, EntityHashSet};
 use bevy::prelude::*;
 use bevy::tasks::{AsyncComputeTaskPool, Task, TaskPool};
 
@@ -23,29 +24,55 @@ use self::pieces::{Delivery, Mark, View};
 pub use self::pieces::{Piece, PieceKind};
 use self::plan::Plan;
 pub(super) use self::start::start_jobs;
+use self::threads::Threads;
+use crate::road::Warning;
 use crate::{Cancel, Error};
 
 /// What the plugin has left to do.
 #[derive(Resource)]
 pub struct Workload {
     sites: EntityHashMap<Site>,
-    /// Builds keep to their own threads, so that a game's parallel work never queues behind them.
-    threads: Option<Arc<rayon::ThreadPool>>,
+    threads: Threads,
+    /// Whether a description has been added since edits were last looked for.
+    has_news: bool,
 }
 
 impl Workload {
     pub(super) fn new(threads: Option<usize>) -> Self {
-        let spare = std::thread::available_parallelism().map_or(1, usize::from) - 1;
-        let builder = rayon::ThreadPoolBuilder::new()
-            .num_threads(threads.unwrap_or(spare.max(2)))
-            .thread_name(|index| format!("landform {index}"));
-        Self { sites: default(), threads: builder.build().ok().map(Arc::new) }
+        Self { sites: default(), threads: Threads::new(threads), has_news: false }
     }
 
-    /// Whether all that was described when the last frame ended is shown, at the detail that its
-    /// viewers then called for.
+    /// Whether every terrain, road and path is shown, or has been refused: what a loading screen waits
+    /// for. A new one counts at once, and an edit from the end of its frame.
+    pub fn is_built(&self) -> bool {
+        let is_rebuilding = |stage: &Stage| {
+            matches!(
+                stage,
+                Stage::Working(Job { rebuilds: true, .. }) | Stage::Uploading(apply::Upload { rebuilt: true, .. })
+            )
+        };
+        !self.has_news && self.sites.values().all(|site| !site.edited && !is_rebuilding(&site.stage))
+    }
+
+    /// Whether, as well as that, the levels of detail have caught up with the viewers. It may never hold
+    /// while one of them moves.
     pub fn is_idle(&self) -> bool {
-        self.sites.values().all(|site| matches!(site.stage, Stage::Idle) && !site.edited)
+        self.is_built() && self.sites.values().all(|site| matches!(site.stage, Stage::Idle) && !site.lacks_pieces)
+    }
+}
+
+pub(super) fn note_added<Description: Component>(_: On<Add, Description>, workload: Option<ResMut<Workload>>) {
+    workload.into_iter().for_each(|mut workload| workload.has_news = true);
+}
+
+/// Has a piece made again when the game despawns it, as it does in clearing a terrain's children. While
+/// the plugin despawns its own, the workload is not in the world.
+pub(super) fn note_lost(lost: On<Remove, Piece>, pieces: Query<&Piece>, workload: Option<ResMut<Workload>>) {
+    let (Ok(piece), Some(mut workload)) = (pieces.get(lost.entity), workload) else { return };
+    for site in workload.sites.values_mut().filter(|site| site.entities.get(piece) == Some(&lost.entity)) {
+        site.entities.remove(piece);
+        Arc::make_mut(&mut site.shown).remove(piece);
+        site.lacks_pieces = true;
     }
 }
 
@@ -64,6 +91,10 @@ struct Site {
     view: View,
     shown: Arc<HashMap<Piece, Mark>>,
     entities: HashMap<Piece, Entity>,
+    lacks_pieces: bool,
+    /// The entities that have had a `Built` event.
+    announced: EntityHashSet,
+    warned: Vec<Warning>,
     /// The errors already logged.
     logged: EntityHashMap<Error>,
 }

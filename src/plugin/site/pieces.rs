@@ -168,9 +168,7 @@ impl Chooser<'_> {
 
     fn sides(&self, tree: &ChunkTree, chunks: &[Chunk]) -> Option<Wanted> {
         self.built.terrain.as_ref().filter(|terrain| terrain.description().look.sides)?;
-        self.compared(self.of_site(PieceKind::Sides), Transform::IDENTITY, tree.sides(chunks), |data| {
-            Some(self.shape(data, None))
-        })
+        self.compared(self.of_site(PieceKind::Sides), tree.sides(chunks), |data| Some(self.shape(data, None)))
     }
 
     fn chunks(&self, tree: &ChunkTree, chunks: Vec<Chunk>, cancel: &Cancel) -> Result<Vec<Wanted>> {
@@ -195,51 +193,44 @@ impl Chooser<'_> {
     fn whole(
         &self,
         key: Piece,
-        transform: Transform,
         make: impl FnOnce() -> MeshData,
         finish: impl FnOnce(MeshData) -> Option<Content>,
     ) -> Option<Wanted> {
         match self.shown.get(&key).filter(|_| !self.rebuilt) {
-            Some(&mark) => Some(Wanted { key, mark, transform, content: None }),
-            None => self.compared(key, transform, make(), finish),
+            Some(&mark) => Some(Wanted { key, mark, transform: Transform::IDENTITY, content: None }),
+            None => self.compared(key, make(), finish),
         }
     }
 
-    fn compared(
-        &self,
-        key: Piece,
-        transform: Transform,
-        data: MeshData,
-        finish: impl FnOnce(MeshData) -> Option<Content>,
-    ) -> Option<Wanted> {
+    fn compared(&self, key: Piece, data: MeshData, finish: impl FnOnce(MeshData) -> Option<Content>) -> Option<Wanted> {
         if data.triangles.is_empty() {
             return None;
         }
-        let mark = Mark::Hash(fingerprint(&data, transform));
+        let mark = Mark::Hash(fingerprint(&data));
         Some(Wanted {
             key,
             mark,
-            transform,
+            transform: Transform::IDENTITY,
             content: if self.shown.get(&key) == Some(&mark) { None } else { Some(finish(data)?) },
         })
     }
 
-    fn mesh(&self, key: Piece, transform: Transform, make: impl FnOnce() -> MeshData) -> Option<Wanted> {
-        self.whole(key, transform, make, |data| Some(self.shape(data, None)))
+    fn mesh(&self, key: Piece, make: impl FnOnce() -> MeshData) -> Option<Wanted> {
+        self.whole(key, make, |data| Some(self.shape(data, None)))
     }
 
     fn ribbons(&self) -> Vec<Wanted> {
         let frame = self.built.frame;
         let roads = self.built.roads.par_iter().flat_map_iter(|road| {
             RoadPart::ALL.iter().filter_map(move |&part| {
-                self.mesh(Piece { owner: road.entity, kind: PieceKind::Road(part) }, road.mesh_transform, || {
-                    road.built.mesh(part, frame)
+                self.mesh(Piece { owner: road.entity, kind: PieceKind::Road(part) }, || {
+                    road.localised(road.built.mesh(part, frame))
                 })
             })
         });
         let paths = self.built.paths.par_iter().filter_map(|path| {
-            self.mesh(Piece { owner: path.entity, kind: PieceKind::Path }, path.mesh_transform, || {
-                path.built.description.mesh(&path.built.parts, frame)
+            self.mesh(Piece { owner: path.entity, kind: PieceKind::Path }, || {
+                path.localised(path.built.description.mesh(&path.built.parts, frame))
             })
         });
         roads.chain(paths).collect()
@@ -247,7 +238,7 @@ impl Chooser<'_> {
 
     fn water(&self, tree: &ChunkTree) -> Option<Wanted> {
         let water = self.built.terrain.as_ref()?.description().water?;
-        self.mesh(self.of_site(PieceKind::Water), Transform::IDENTITY, || water.mesh(tree.heights(), tree.frame()))
+        self.mesh(self.of_site(PieceKind::Water), || water.mesh(tree.heights(), tree.frame()))
     }
 
     #[cfg(feature = "avian")]
@@ -270,8 +261,7 @@ impl Chooser<'_> {
             let key = Piece { owner: road.entity, kind: PieceKind::RoadCollider };
             self.whole(
                 key,
-                road.mesh_transform,
-                || road.built.solid_mesh(self.built.frame),
+                || road.localised(road.built.solid_mesh(self.built.frame)),
                 |data| mesh_collider(data).map(Content::Collider),
             )
         });
@@ -279,12 +269,10 @@ impl Chooser<'_> {
     }
 }
 
-fn fingerprint(data: &MeshData, transform: Transform) -> u64 {
+fn fingerprint(data: &MeshData) -> u64 {
     let mut hasher = DefaultHasher::new();
-    let placement = transform.to_matrix().to_cols_array();
-    for number in [data.positions.as_flattened(), data.normals.as_flattened(), data.uvs.as_flattened(), &placement]
-        .into_iter()
-        .flatten()
+    for number in
+        [data.positions.as_flattened(), data.normals.as_flattened(), data.uvs.as_flattened()].into_iter().flatten()
     {
         hasher.write_u32(number.to_bits());
     }

@@ -15,6 +15,13 @@ pub struct Plan {
     pub paths: Vec<Placed<OffsetPath>>,
 }
 
+impl Plan {
+    /// Such a plan differs from itself, so an inspector that touches it makes an edit of every frame.
+    pub fn holds_nan(&self) -> bool {
+        self.ne(self)
+    }
+}
+
 /// A description, and where its entity stands.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Placed<T> {
@@ -26,11 +33,12 @@ pub struct Placed<T> {
 }
 
 impl<T> Placed<T> {
-    /// Meshes are made in the site's space, so their entities undo this one's transform.
-    pub fn mesh_transform(&self) -> Transform {
+    /// Meshes are made in the site's space and brought into this entity's. A `Transform` could not
+    /// always do that, as it has no shear.
+    pub fn local_from_site(&self) -> Affine3A {
         let usable =
             self.site_from_local.is_finite() && self.site_from_local.matrix3.determinant().abs() > f32::MIN_POSITIVE;
-        if usable { Transform::from_matrix(self.site_from_local.inverse().into()) } else { Transform::IDENTITY }
+        if usable { self.site_from_local.inverse() } else { Affine3A::IDENTITY }
     }
 
     fn moved(&self, point: DVec3, frame: MapFrame) -> DVec3 {

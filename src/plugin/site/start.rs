@@ -5,7 +5,7 @@ use bevy::prelude::*;
 
 use super::build::SiteBuild;
 use super::pieces::{Delivery, View};
-use super::{Job, Site, Stage, Workload, task_pool};
+use super::{Job, Site, Stage, Workload};
 use crate::Cancel;
 use crate::plugin::LandformSettings;
 use crate::plugin::space::MapSpace;
@@ -46,17 +46,19 @@ impl Surroundings<'_, '_> {
     }
 
     fn detail(&self) -> crate::terrain::Detail {
+        // NaN would make every view differ from the last.
+        let detail = self.settings.detail.pixel_error(self.settings.detail.pixel_error.max(0.0));
         // A stand-in camera waits for the first build, which need not be fine everywhere.
         #[cfg(feature = "render")]
         if self.stand_ins.is_some() && self.viewers.is_empty() {
-            return self.settings.detail.max_triangles(0);
+            return detail.max_triangles(0);
         }
-        self.settings.detail
+        detail
     }
 }
 
 pub fn start_jobs(mut workload: ResMut<Workload>, around: Surroundings) {
-    let Workload { sites, threads } = &mut *workload;
+    let Workload { sites, threads, .. } = &mut *workload;
     for (&entity, site) in sites.iter_mut() {
         if site.edited && matches!(&site.stage, Stage::Working(job) if !job.rebuilds || site.dropped < MOST_DROPPED) {
             site.dropped +=
@@ -66,7 +68,7 @@ pub fn start_jobs(mut workload: ResMut<Workload>, around: Surroundings) {
             continue;
         }
         let view = around.view(entity, site);
-        if !site.edited && view == site.view {
+        if !std::mem::take(&mut site.lacks_pieces) && !site.edited && view == site.view {
             continue;
         }
         let (rebuilds, cancel) = (std::mem::take(&mut site.edited), Cancel::default());
@@ -78,13 +80,6 @@ pub fn start_jobs(mut workload: ResMut<Workload>, around: Surroundings) {
             };
             Delivery::new(built, earlier.as_ref(), view, &shown, &stop).ok()
         };
-        let threads = threads.clone();
-        let task = task_pool().spawn(async move {
-            match threads {
-                Some(threads) => threads.install(work),
-                None => work(),
-            }
-        });
-        site.stage = Stage::Working(Job { task, cancel, rebuilds });
+        site.stage = Stage::Working(Job { task: threads.run(work), cancel, rebuilds });
     }
 }

@@ -6,6 +6,7 @@
 use glam::{DVec2, DVec3};
 use rayon::prelude::*;
 
+use super::super::Warning;
 use super::super::alignment::Flat;
 use super::super::profile::Target;
 use super::meetings::Overpass;
@@ -100,32 +101,51 @@ pub fn agree(
     planes
 }
 
-fn follow_the_furthest(plane: &mut Plane, outline: &Outline, drafts: &[Draft]) {
-    let miss = |visit: &Visit| {
+/// How far each road that is not close to a junction's plane lies above it.
+fn misses(plane: &Plane, outline: &Outline, drafts: &[Draft]) -> impl Iterator<Item = f64> {
+    outline.visits.iter().filter_map(|visit| {
         let Draft { road, alignment } = &drafts[visit.road];
         let distance = alignment.plan.wrap(visit.middle());
         Some(alignment.profile.at(distance).height - plane.height_at(alignment.plan.position_at(distance)))
             .filter(|miss| miss.abs() > CLOSE * road.width)
-    };
-    let misses = || outline.visits.iter().filter_map(miss);
-    plane.through.z += misses().fold(0.0, f64::max) + misses().fold(0.0, f64::min);
+    })
+}
+
+fn follow_the_furthest(plane: &mut Plane, outline: &Outline, drafts: &[Draft]) {
+    plane.through.z +=
+        misses(plane, outline, drafts).fold(0.0, f64::max) + misses(plane, outline, drafts).fold(0.0, f64::min);
 }
 
 impl Holds {
-    /// Raises the upper road, or if that has failed lowers the other.
+    /// Raises the upper road. If that is not enough, holds the lower one down too, and then does no more:
+    /// on one short road, each would only drag the other along.
     fn widen(&mut self, overpass: &Overpass, drafts: &[Draft]) {
         let [upper, lower] =
             [overpass.upper, overpass.lower].map(|visit| drafts[visit.road].alignment.profile.at(visit.from));
-        let close = CLOSE * drafts[overpass.upper.road].road.width;
         let needed =
             overpass.clearance(drafts) + (upper.grade.abs() + lower.grade.abs()) * overpass.reach(drafts) / 2.0;
-        let short = needed - overpass.gap(drafts);
-        match self.upper {
-            _ if short <= 0.0 => {}
-            Some(held) if upper.height < held - close => self.lower = Some(lower.height - short - 4.0 * close),
-            _ => self.upper = Some(upper.height + short + 4.0 * close),
+        let ample = needed + 4.0 * CLOSE * drafts[overpass.upper.road].road.width;
+        match (self.upper, self.lower) {
+            _ if overpass.gap(drafts) >= needed => {}
+            (None, _) => self.upper = Some(lower.height + ample),
+            (Some(_), None) => self.lower = Some(upper.height - ample),
+            _ => {}
         }
     }
+}
+
+/// What could not be agreed.
+pub fn warnings(drafts: &[Draft], outlines: &[Outline], planes: &[Plane], overpasses: &[Overpass]) -> Vec<Warning> {
+    let uneven = outlines.iter().zip(planes).filter_map(|(outline, plane)| {
+        let miss = misses(plane, outline, drafts).map(f64::abs).reduce(f64::max)?;
+        Some(Warning::UnevenJunction { position: plane.through.truncate(), miss })
+    });
+    let low = overpasses.iter().filter_map(|overpass| {
+        let (gap, needed) = (overpass.gap(drafts), overpass.clearance(drafts));
+        let position = drafts[overpass.upper.road].alignment.plan.position_at(overpass.upper.from);
+        (gap < 0.99 * needed).then_some(Warning::LowOverpass { position, gap, needed })
+    });
+    uneven.chain(low).collect()
 }
 
 fn targets<'a>(

@@ -32,7 +32,7 @@ pub struct Junction {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Arm {
-    /// The road, by its place in the level.
+    /// The road, by its place in the level. In Bevy, `Roads::road_of` gives its entity.
     pub road: usize,
     /// The distance along it at which it leaves the junction's surface.
     pub distance: f64,

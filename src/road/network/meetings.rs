@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::super::spans::marked_at;
 use super::super::structures::{DECK_DEPTH, HEADROOM};
-use super::super::{Crossings, Span};
+use super::super::{Crossings, Span, Warning};
 use super::outline::Outline;
 use super::{Draft, Visit};
 use crate::curve::{Contact, Intersection};
@@ -19,6 +19,7 @@ const SHALLOWEST: f64 = 0.15;
 pub struct Meetings {
     pub outlines: Vec<Outline>,
     pub overpasses: Vec<Overpass>,
+    pub warnings: Vec<Warning>,
 }
 
 pub struct Overpass {
@@ -51,7 +52,8 @@ impl Meetings {
                 None => nodes.push(meeting.visits.to_vec()),
             }
         }
-        Self { outlines: outlines(nodes, drafts), overpasses }
+        let mut warnings = Vec::new();
+        Self { outlines: outlines(nodes, drafts, &mut warnings), overpasses, warnings }
     }
 }
 
@@ -118,7 +120,8 @@ impl Meeting {
                 _ => 0,
             }
         };
-        let first_is_upper = (wish(first), height(first)) > (wish(second), height(second));
+        let rank = |visit: Visit| (wish(visit), height(visit), visit.bearing_key(drafts));
+        let first_is_upper = rank(first) > rank(second);
         let overpass = if first_is_upper {
             Overpass { upper: first, lower: second }
         } else {
@@ -171,7 +174,7 @@ impl Overpass {
 }
 
 /// Shapes each junction, merging any that run into each other. Arms that never part get none.
-fn outlines(nodes: Vec<Vec<Visit>>, drafts: &[Draft]) -> Vec<Outline> {
+fn outlines(nodes: Vec<Vec<Visit>>, drafts: &[Draft], warnings: &mut Vec<Warning>) -> Vec<Outline> {
     // The second visit, counted beside the first if they overlap.
     let overlap = |a: &Visit, b: &Visit| {
         let shift = drafts[a.road].alignment.beside(a.middle(), b.middle()) - b.middle();
@@ -179,6 +182,8 @@ fn outlines(nodes: Vec<Vec<Visit>>, drafts: &[Draft]) -> Vec<Outline> {
     };
     let mut done: Vec<Outline> = Vec::new();
     for mut visits in nodes {
+        let position = drafts[visits[0].road].alignment.plan.position_at(visits[0].from);
+        let mut absorbed = Vec::new();
         loop {
             let outline = Outline::new(&visits, drafts);
             let covers = outline.as_ref().map_or_else(
@@ -188,6 +193,11 @@ fn outlines(nodes: Vec<Vec<Visit>>, drafts: &[Draft]) -> Vec<Outline> {
             let Some(neighbour) = done.iter().position(|other| {
                 other.covers.iter().any(|theirs| covers.iter().any(|ours| overlap(ours, theirs).is_some()))
             }) else {
+                // Junctions that were sound without this meeting stay.
+                if outline.is_none() {
+                    done.append(&mut absorbed);
+                    warnings.push(Warning::NoJunction { position });
+                }
                 done.extend(outline);
                 break;
             };
@@ -204,6 +214,7 @@ fn outlines(nodes: Vec<Vec<Visit>>, drafts: &[Draft]) -> Vec<Outline> {
                     None => visits.push(*visit),
                 }
             }
+            absorbed.push(neighbour);
         }
     }
     done

@@ -14,7 +14,7 @@ pub use self::junction::{Arm, Junction};
 use self::meetings::Meetings;
 use super::alignment::Alignment;
 use super::spans::{self, Claim};
-use super::{BuiltRoad, Road, Span};
+use super::{BuiltRoad, Road, Span, Warning};
 use crate::Result;
 use crate::terrain::BuiltTerrain;
 
@@ -47,6 +47,11 @@ impl Visit {
         self.from.midpoint(self.to)
     }
 
+    /// Breaks ties by the roads' own shapes, which unlike their order are the same on every machine.
+    fn bearing_key(&self, drafts: &[Draft]) -> [u64; 2] {
+        drafts[self.road].alignment.plan.at(self.middle()).tangent.to_array().map(f64::to_bits)
+    }
+
     fn grown(&self, margin: f64) -> Self {
         Self { from: self.from - margin, to: self.to + margin, ..*self }
     }
@@ -56,6 +61,7 @@ pub(crate) struct Network {
     /// In the order of their drafts.
     pub roads: Vec<BuiltRoad>,
     pub junctions: Vec<Arc<Junction>>,
+    pub warnings: Vec<Warning>,
 }
 
 /// What the other roads ask of one.
@@ -66,8 +72,9 @@ struct Demands {
 }
 
 pub(crate) fn join(mut drafts: Vec<Draft>, terrain: Option<&BuiltTerrain>) -> Network {
-    let Meetings { outlines, overpasses } = Meetings::find(&drafts);
+    let Meetings { outlines, overpasses, mut warnings } = Meetings::find(&drafts);
     let planes = heights::agree(&mut drafts, &outlines, &overpasses, terrain);
+    warnings.extend(heights::warnings(&drafts, &outlines, &planes, &overpasses));
     let junctions: Vec<Arc<Junction>> = outlines
         .par_iter()
         .zip(planes)
@@ -93,5 +100,5 @@ pub(crate) fn join(mut drafts: Vec<Draft>, terrain: Option<&BuiltTerrain>) -> Ne
         let spans = spans::choose(&draft.road, &draft.alignment, terrain, &demands.claims);
         BuiltRoad::new(number, draft.road, draft.alignment, spans, demands.passages)
     };
-    Network { roads: drafts.into_par_iter().zip(demands).enumerate().map(finish).collect(), junctions }
+    Network { roads: drafts.into_par_iter().zip(demands).enumerate().map(finish).collect(), junctions, warnings }
 }

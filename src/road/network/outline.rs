@@ -140,7 +140,7 @@ impl Outline {
             (
                 branches.iter().filter(|branch| branch.visit == *index).count(),
                 width(&visits[*index]).to_bits(),
-                drafts[visits[*index].road].alignment.plan.length().to_bits(),
+                visits[*index].bearing_key(drafts),
             )
         };
         Some(Self {
