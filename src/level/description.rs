@@ -8,7 +8,7 @@ use crate::terrain::Terrain;
 /// use bevy_landform::prelude::*;
 ///
 /// let hill = Terrain::fractal([[0, 0, 0], [0, 60, 0], [0, 0, 0]]).size(600.0).resolution(65);
-/// let level = Level::new(hill).road(Road::through([[-250.0, 0.0], [250.0, 0.0]])).build()?;
+/// let level = Level::new(hill).road(Road::through([[-250.0, 0.0], [250.0, 0.0]]).grounded()).build()?;
 /// let summit = level.ground().and_then(|ground| ground.height_at([0.0, 0.0].into()));
 /// assert!(summit.is_some_and(|height| height < 55.0), "the road cuts through the hill");
 /// # Ok::<(), bevy_landform::Error>(())

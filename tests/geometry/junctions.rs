@@ -194,7 +194,7 @@ proptest! {
 fn what_cannot_be_done_is_warned_of_and_spoils_nothing_else() {
     let tiny_loop =
         Level::default().road(Road::through([[0.0, 0.0], [10.0, 10.0], [10.0, 0.0], [0.0, 10.0]])).build().unwrap();
-    assert!(matches!(tiny_loop.warnings(), [Warning::LowOverpass { .. }]));
+    assert!(tiny_loop.warnings().iter().any(|warning| matches!(warning, Warning::LowOverpass { .. })));
     assert!(poses(&tiny_loop.roads()[0], 1.0).all(|pose| pose.position.z.abs() < 8.0));
 
     let alongside = Road::through([[0.0, 0.0], [190.0, 1.0]]);

@@ -270,7 +270,6 @@ fn natural_detail_runs_in_every_direction_and_pure_detail_does_not() {
         let land = Terrain::preset(preset, seed).resolution(513).build().unwrap();
         assert_through(&land, land.pins().iter().copied());
         let share = axis_share(land.heights());
-        println!("SHARE {preset:?} {seed} {share:.3}");
         assert!(share <= 0.15, "{preset:?} with seed {seed} has {share}");
     });
     let plaid = Terrain::fractal(Preset::Alpine.control_heights(0).scaling(Scaling::Factor(0.4)))
