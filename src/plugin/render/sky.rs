@@ -154,7 +154,7 @@ pub(super) fn raise_skies(
                 falloff: FogFalloff::from_visibility_squared(sky.visibility.max(1e-3)),
                 ..default()
             },
-            EnvironmentMapLight { intensity: 700.0, ..light },
+            EnvironmentMapLight { intensity: 850.0, ..light },
         ));
         commands.spawn((
             (Backdrop, ChildOf(camera), layers.cloned().unwrap_or_default()),

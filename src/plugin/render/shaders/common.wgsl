@@ -1,6 +1,6 @@
 #define_import_path bevy_landform::common
 
-#import bevy_pbr::pbr_types::PbrInput
+#import bevy_pbr::{mesh_functions, pbr_types::PbrInput}
 #ifdef PREPASS_PIPELINE
 #import bevy_pbr::{prepass_io::{VertexOutput, FragmentOutput}, pbr_deferred_functions::deferred_output}
 #else
@@ -15,9 +15,32 @@ fn grain(uv: vec2<f32>) -> vec4<f32> {
     return textureSample(grain_texture, grain_sampler, uv) - 0.5;
 }
 
-// Turns each scale of grain its own way, so that their repeats do not line up.
-fn turned(uv: vec2<f32>) -> vec2<f32> {
-    return vec2(0.8 * uv.x + 0.6 * uv.y, 0.8 * uv.y - 0.6 * uv.x);
+// A point in its mesh's own space, and how far it moves from one pixel to the next.
+struct Spot {
+    position: vec3<f32>,
+    across: vec3<f32>,
+    down: vec3<f32>,
+}
+
+// The steps are taken in world space: Mesa reads no transform for the pixels just off a triangle's edge.
+fn spot_of(in: VertexOutput) -> Spot {
+    let world = in.world_position.xyz;
+    let to_local = mesh_functions::get_local_from_world(in.instance_index);
+    return Spot((to_local * vec4(world, 1.0)).xyz, (to_local * vec4(dpdx(world), 0.0)).xyz, (to_local * vec4(dpdy(world), 0.0)).xyz);
+}
+
+// A repeating picture projected along two directions, one repeat being this large.
+fn projected(image: texture_2d<f32>, spot: Spot, axes: mat2x3<f32>, size: f32) -> vec4<f32> {
+    return textureSampleGrad(image, grain_sampler, spot.position * axes / size, spot.across * axes / size, spot.down * axes / size);
+}
+
+fn grain_on(spot: Spot, axes: mat2x3<f32>, size: f32) -> vec4<f32> {
+    return projected(grain_texture, spot, axes, size) - 0.5;
+}
+
+// Seen from above, turned by an angle so that the repeats of several sizes do not line up.
+fn grain_from_above(spot: Spot, angle: f32, size: f32) -> vec4<f32> {
+    return grain_on(spot, mat2x3(cos(angle), 0.0, sin(angle), -sin(angle), 0.0, cos(angle)), size);
 }
 
 fn lit(in: VertexOutput, surface: PbrInput) -> FragmentOutput {

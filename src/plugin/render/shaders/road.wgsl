@@ -1,5 +1,5 @@
-#import bevy_pbr::{mesh_functions, pbr_fragment::pbr_input_from_standard_material}
-#import bevy_landform::common::{grain, lit, turned}
+#import bevy_pbr::pbr_fragment::pbr_input_from_standard_material
+#import bevy_landform::common::{grain, grain_from_above, grain_on, lit, spot_of}
 #ifdef PREPASS_PIPELINE
 #import bevy_pbr::prepass_io::{VertexOutput, FragmentOutput}
 #else
@@ -56,9 +56,9 @@ fn paint(across: f32, along: f32) -> f32 {
 @fragment
 fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> FragmentOutput {
     var surface = pbr_input_from_standard_material(in, is_front);
-    let p = (mesh_functions::get_local_from_world(in.instance_index) * vec4(in.world_position.xyz, 1.0)).xyz;
-    let clumps = grain(turned(p.xz) / 29.0);
-    let grit = grain(p.xz / 2.3);
+    let spot = spot_of(in);
+    let clumps = grain_from_above(spot, 0.6, 37.0);
+    let grit = grain_from_above(spot, 0.0, 2.3);
 
     var color: vec3<f32>;
     if paving.part == SURFACE {
@@ -73,7 +73,7 @@ fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> Fragment
     } else if paving.part == KERBS {
         color = mix(vec3(0.55, 0.03, 0.025), WHITE, stripes(4.0 * in.uv.y / paving.dash_period, 0.5)) * (0.95 + 0.2 * grit.r);
     } else {
-        let stains = grain(vec2(p.x + p.z, 0.15 * p.y) / 14.0);
+        let stains = grain_on(spot, mat2x3(1.0, 0.0, 1.0, 0.0, 0.15, 0.0), 14.0);
         color = CONCRETE * (1.0 + 0.5 * stains.r + 0.2 * clumps.r - 0.3 * stripes(in.uv.y / paving.dash_period + 0.5, 0.012));
     }
     surface.material.base_color = vec4(color, 1.0);

@@ -1,5 +1,5 @@
 #import bevy_pbr::{mesh_functions, pbr_fragment::pbr_input_from_standard_material}
-#import bevy_landform::common::{grain, grain_sampler, lit, turned}
+#import bevy_landform::common::{Spot, grain_from_above, grain_on, lit, projected, spot_of}
 #ifdef PREPASS_PIPELINE
 #import bevy_pbr::prepass_io::{VertexOutput, FragmentOutput}
 #else
@@ -37,24 +37,29 @@ struct Crags {
     slope: vec3<f32>,
 }
 
-fn crags(position: vec3<f32>, facing: vec3<f32>) -> Crags {
-    let x = grain(position.zy) * facing.x;
-    let y = grain(position.xz) * facing.y;
-    let z = grain(position.xy) * facing.z;
+const ALONG_X = mat2x3(0.0, 0.0, 1.0, 0.0, 1.0, 0.0);
+const ALONG_Y = mat2x3(1.0, 0.0, 0.0, 0.0, 0.0, 1.0);
+const ALONG_Z = mat2x3(1.0, 0.0, 0.0, 0.0, 1.0, 0.0);
+const UPWARD = mat2x3(0.0, 1.0, 0.0, 0.0, 0.0, 0.0);
+
+fn crags(spot: Spot, facing: vec3<f32>, size: f32) -> Crags {
+    let x = grain_on(spot, ALONG_X, size) * facing.x;
+    let y = grain_on(spot, ALONG_Y, size) * facing.y;
+    let z = grain_on(spot, ALONG_Z, size) * facing.z;
     return Crags(x.r + y.r + z.r, x.a + y.a + z.a, vec3(y.g + z.g, x.b + z.b, x.g + y.b));
 }
 
-fn picture(image: texture_2d<f32>, position: vec3<f32>, facing: vec3<f32>) -> vec3<f32> {
-    let p = position / cover.tile_size;
-    return textureSample(image, grain_sampler, p.zy).rgb * facing.x
-        + textureSample(image, grain_sampler, p.xz).rgb * facing.y
-        + textureSample(image, grain_sampler, p.xy).rgb * facing.z;
+fn picture(image: texture_2d<f32>, spot: Spot, facing: vec3<f32>) -> vec3<f32> {
+    return projected(image, spot, ALONG_X, cover.tile_size).rgb * facing.x
+        + projected(image, spot, ALONG_Y, cover.tile_size).rgb * facing.y
+        + projected(image, spot, ALONG_Z, cover.tile_size).rgb * facing.z;
 }
 
 @fragment
 fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> FragmentOutput {
     var surface = pbr_input_from_standard_material(in, is_front);
-    let p = (mesh_functions::get_local_from_world(in.instance_index) * vec4(in.world_position.xyz, 1.0)).xyz;
+    let spot = spot_of(in);
+    let p = spot.position;
 
     let uv = in.uv * uv_transform.xy + uv_transform.zw;
     let shape = textureSample(shading, shading_sampler, uv, 0) * 2.0 - 1.0;
@@ -69,36 +74,38 @@ fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> Fragment
 
     var facing = pow(abs(normal), vec3(4.0));
     facing /= facing.x + facing.y + facing.z;
-    let region = grain(turned(p.xz) / (0.6 * cover.size));
-    let field = grain(p.xz / 310.0);
+    let region = grain_from_above(spot, 0.6, 0.6 * cover.size);
+    let field = grain_from_above(spot, 0.0, 310.0);
     // Fine grain fades before its repeats are small enough to be seen as a pattern.
-    let pixel = length(fwidth(p));
-    let near = 1.0 - smoothstep(0.5, 2.2, pixel);
-    let clumps = grain(turned(p.xz) / 29.0 + 0.6 * field.r) * near;
-    let blades = grain(p.xz / 2.3 + 0.6 * clumps.r) * (1.0 - smoothstep(0.08, 0.3, pixel));
-    let cliff = crags(p * vec3(1.0, 1.5, 1.0) / 170.0, facing);
-    let stones = crags(p * vec3(1.0, 1.4, 1.0) / 19.0 + 0.5 * cliff.tone, facing * near);
+    let pixel = length(spot.across) + length(spot.down);
+    let near = 1.0 - smoothstep(0.7, 3.0, pixel);
+    let underfoot = 1.0 - smoothstep(0.08, 0.3, pixel);
+    let clumps = grain_from_above(spot, 0.6, 37.0) * near;
+    let blades = grain_from_above(spot, 0.0, 2.3) * underfoot;
+    let cliff = crags(spot, facing, 150.0);
+    let stones = crags(spot, facing * near, 19.0);
+    let grit = crags(spot, facing * underfoot, 1.7);
 
     // Grass is lush where water gathers and parched on crests.
     let dryness = clamp(0.32 + 0.9 * region.r + 0.7 * field.r + 0.35 * clumps.r - 1.1 * valley - 0.9 * gully - 0.45 * flow, 0.0, 1.0);
     var grass = mix(cover.grass * vec3(0.55, 0.72, 0.6), mix(cover.grass * vec3(1.45, 1.15, 0.9), cover.sand, 0.1), dryness);
     let scrub = smoothstep(0.06, 0.13, -0.55 * field.r - 0.7 * region.a + 0.35 * clumps.r + 0.3 * min(slope, 0.6) + 0.5 * valley - 0.1 - earthworks);
     grass = mix(grass, cover.grass * vec3(0.36, 0.48, 0.42) * (1.0 + 1.6 * clumps.a), 0.75 * scrub);
-    grass *= 1.0 + 0.45 * clumps.a + 0.8 * blades.r + 0.35 * blades.a;
+    grass *= 1.0 + 0.45 * clumps.a + 0.6 * blades.r + 0.35 * blades.a + 0.7 * grit.slope.x;
 
-    let bed = p.y / cover.relief + 0.035 * region.r + 0.008 * cliff.tone;
-    let bands = grain(vec2(0.9 * bed, 0.37));
-    var rock = cover.rock * (0.66 + 0.45 * region.a + 0.6 * cliff.tone + 0.6 * cliff.height + 0.4 * stones.tone + 0.7 * stones.height);
+    let folded = Spot(p + vec3(0.0, cover.relief * (0.035 * region.r + 0.008 * cliff.tone), 0.0), spot.across, spot.down);
+    let bands = grain_on(folded, UPWARD, 1.1 * cover.relief);
+    var rock = cover.rock * (0.66 + 0.45 * region.a + 0.6 * cliff.tone + 0.6 * cliff.height + 0.4 * stones.tone + 0.7 * stones.height + 0.35 * grit.height);
     let cracks = smoothstep(0.12, 0.3, cliff.height) + smoothstep(0.14, 0.32, stones.height);
-    rock *= (1.0 - 0.3 * cracks) * clamp(1.0 - 1.1 * gully, 0.55, 1.3) * (1.0 + vec3(0.5, 0.1, -0.3) * field.r);
+    rock *= (1.0 - 0.3 * cracks) * clamp(1.0 - 0.9 * gully, 0.72, 1.3) * (1.0 + vec3(0.5, 0.1, -0.3) * field.r);
     rock *= 1.0 + cover.strata * (1.3 * bands.r + vec3(0.3, 0.9, 1.2) * bands.a);
     var sand = cover.sand * (0.9 + 0.25 * field.r + 0.2 * clumps.r + 0.3 * blades.a);
     var snow = cover.snow * (0.86 + 0.06 * clumps.r);
 
-    if cover.textured.x > 0.0 { grass = picture(grass_texture, p, facing) * (0.8 + 0.4 * dryness); }
-    if cover.textured.y > 0.0 { rock = picture(rock_texture, p, facing) * (1.0 + 0.5 * cliff.tone); }
-    if cover.textured.z > 0.0 { snow = picture(snow_texture, p, facing); }
-    if cover.textured.w > 0.0 { sand = picture(sand_texture, p, facing); }
+    if cover.textured.x > 0.0 { grass = picture(grass_texture, spot, facing) * (0.8 + 0.4 * dryness); }
+    if cover.textured.y > 0.0 { rock = picture(rock_texture, spot, facing) * (1.0 + 0.5 * cliff.tone); }
+    if cover.textured.z > 0.0 { snow = picture(snow_texture, spot, facing); }
+    if cover.textured.w > 0.0 { sand = picture(sand_texture, spot, facing); }
 
     let above_snow = clamp((p.y - cover.snow_line) / cover.relief, -1.0, 1.0);
     let above_water = min((p.y - cover.water_level) / cover.relief, 1.0);
@@ -120,11 +127,11 @@ fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> Fragment
     color *= mix(0.62, 1.0, smoothstep(0.0, 0.0012, above_water));
 
     let soft = vec3(0.12 * field.g + 0.2 * blades.g, 0.0, 0.12 * field.b + 0.2 * blades.b) * (1.0 - 0.7 * beach);
-    let bump = mix(soft, -2.2 * cliff.slope - 1.5 * stones.slope, rocky) * (1.0 - 0.75 * snowy);
+    let bump = mix(soft, -2.2 * cliff.slope - 1.5 * stones.slope - 0.8 * grit.slope, rocky) * (1.0 - 0.75 * snowy);
     let bumped = normalize(normal - bump + normal * dot(bump, normal));
 
     surface.material.base_color = vec4(max(color, vec3(0.0)), 1.0);
     surface.N = mesh_functions::mesh_normal_local_to_world(bumped, in.instance_index);
-    surface.diffuse_occlusion *= clamp(1.0 - 0.9 * gully - 0.9 * valley, 0.4, 1.0);
+    surface.diffuse_occlusion *= clamp(1.0 - 0.9 * gully - 0.6 * valley, 0.6, 1.0);
     return lit(in, surface);
 }

@@ -1,5 +1,5 @@
 #import bevy_pbr::{mesh_view_bindings::globals, pbr_fragment::pbr_input_from_standard_material}
-#import bevy_landform::common::{grain, lit, turned}
+#import bevy_landform::common::{grain, lit}
 #ifdef PREPASS_PIPELINE
 #import bevy_pbr::prepass_io::{VertexOutput, FragmentOutput}
 #else
@@ -12,7 +12,7 @@ fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> Fragment
     let p = in.world_position.xz;
     // The clock wraps after an hour, by when each layer has drifted a whole number of repeats.
     let drift = globals.time / 3600.0;
-    let swell = grain(turned(p) / 420.0 + vec2(9.0, 4.0) * drift);
+    let swell = grain(vec2(p.x + p.y, p.x - p.y) / 600.0 + vec2(9.0, 4.0) * drift);
     let ripples = grain(p / 47.0 - vec2(20.0, 50.0) * drift);
 
     let depth = max(in.uv.x, 0.0);
