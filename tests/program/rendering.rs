@@ -4,12 +4,16 @@ use bevy_landform::Rgb;
 use bevy_landform::io::Picture;
 
 use crate::real_data::desk_with;
-use crate::support::{Desk, WHOLE, is_asphalt, is_blue, is_grass, share};
+use crate::support::{Desk, WHOLE, is_blue, is_grass, share};
 
 fn screenshot(desk: &Desk, arguments: &str) -> Picture {
     let messages = desk.succeed(&format!("edit {arguments} --no-panel --screenshot shot.png"));
     assert!(messages.contains("a screenshot") && !messages.contains("ERROR"), "{messages}");
     desk.picture("shot.png")
+}
+
+fn is_asphalt(Rgb(red, green, blue): Rgb) -> bool {
+    red.abs_diff(green) < 10 && green.abs_diff(blue) < 14 && (50..140).contains(&green)
 }
 
 /// From the driver's seat: asphalt underfoot, with paint on it somewhere ahead.

@@ -97,7 +97,3 @@ pub fn is_grass(Rgb(red, green, blue): Rgb) -> bool {
 pub fn is_blue(Rgb(red, green, blue): Rgb) -> bool {
     blue > green && blue > red.saturating_add(20)
 }
-
-pub fn is_asphalt(Rgb(red, green, blue): Rgb) -> bool {
-    red.abs_diff(green) < 10 && green.abs_diff(blue) < 14 && (50..140).contains(&green)
-}

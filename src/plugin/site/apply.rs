@@ -81,7 +81,7 @@ fn upload(content: Content, world: &mut World, budget: &mut usize) -> Change {
         Mesh3d(world.resource_mut::<Assets<Mesh>>().add(mesh))
     };
     match content {
-        Content::Seams(mesh) => Change::Refit(fitting(add(mesh))),
+        Content::Seams(mesh) => Change::Refit(fitting(add(*mesh))),
         Content::Mesh(shape) => {
             let mesh = add(shape.mesh);
             #[cfg(feature = "render")]

@@ -79,7 +79,7 @@ pub struct Wanted {
 pub enum Content {
     Mesh(Box<Shape>),
     /// The same chunk beside other neighbours.
-    Seams(Mesh),
+    Seams(Box<Mesh>),
     #[cfg(feature = "avian")]
     Collider(avian3d::prelude::Collider),
 }
@@ -181,7 +181,7 @@ impl Chooser<'_> {
                 .filter(|_| !self.changes.as_ref().is_some_and(|changes| changes.touch(chunk.id)))
             {
                 Some(shown) if *shown == mark => None,
-                Some(_) => Some(Content::Seams(tree.mesh(chunk).into())),
+                Some(_) => Some(Content::Seams(Box::new(tree.mesh(chunk).into()))),
                 None => Some(self.shape(tree.mesh(chunk), Some(chunk.id))),
             };
             Ok(Wanted { key, mark, transform: Transform::IDENTITY, content })
