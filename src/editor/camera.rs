@@ -93,7 +93,7 @@ pub(super) fn place(
         if let (None, Some(bounds)) = (camera.distance, ground.bounds()) {
             let size = 2.0 * bounds.half_size().max_element();
             (camera.focus, camera.distance) = (Vec3::from(bounds.center()) - Vec3::Y * 0.13 * size, Some(1.25 * size));
-            sky.into_iter().for_each(|mut sky| sky.visibility = 7.0 * size);
+            sky.into_iter().for_each(|mut sky| sky.visibility = 11.0 * size);
         }
         let Some(distance) = camera.distance else { continue };
         let mut eye = camera.focus + camera.rotation() * Vec3::Z * distance;

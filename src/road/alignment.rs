@@ -119,11 +119,14 @@ impl Alignment {
 
     /// Fits the profile again, as near to some targets as its limits and pins allow.
     pub fn aim_for(&mut self, road: &Road, terrain: Option<&BuiltTerrain>, targets: &[Target]) {
-        self.profile = fit_profile(
-            &Brief { targets, ..brief(road, &self.plan, &self.knots, &pins(road, &self.plan)) },
-            &self.plan,
-            terrain,
-        );
+        let fit = |pins: &[Pin]| {
+            fit_profile(&Brief { targets, ..brief(road, &self.plan, &self.knots, pins) }, &self.plan, terrain)
+        };
+        let mut pins = pins(road, &self.plan);
+        let first = fit(&pins);
+        // A target that fights a pin moves it by millionths of their difference. Aiming off undoes that.
+        pins.iter_mut().for_each(|pin| pin.height += pin.height - first.at(pin.distance).height);
+        self.profile = if pins.is_empty() { first } else { fit(&pins) };
     }
 
     /// The same place as `distance`, counted the short way round a loop from `from`.

@@ -209,3 +209,13 @@ fn the_order_of_equal_roads_does_not_change_their_junction() {
     let (one, other) = (on_a_slope([east(), north()]), on_a_slope([north(), east()]));
     assert!(one.ground() == other.ground() && one.warnings().is_empty());
 }
+
+#[test]
+fn junctions_hold_their_height_against_the_pull_of_mountains() {
+    for preset in Preset::ALL {
+        let mut level = Level::showcase();
+        level.terrain = Some(Terrain::preset(*preset, 2).resolution(257));
+        let level = level.build().unwrap();
+        assert_eq!((level.junctions().len(), level.warnings()), (2, &[][..]), "on {preset:?}");
+    }
+}

@@ -111,7 +111,7 @@ impl Edit {
         let size = Bounds::of(samples.iter().map(|sample| sample.truncate())).size().max_element();
         let relief = Bounds::of(samples.iter().map(|sample| [sample.z; 2].into())).size().x;
         let scale = self.plan_scale.unwrap_or_else(|| {
-            let scale = if relief > 2.0 * size && size > 0.0 { (8.0 * relief / size).round() } else { 1.0 };
+            let scale = if relief > 2.0 * size && size > 0.0 { (6.0 * relief / size).round() } else { 1.0 };
             if scale > 1.0 {
                 eprintln!("The heights span {relief} and the plan only {size}, so the plan is shown {scale} times as large. --plan-scale sets this.");
             }

@@ -38,7 +38,7 @@ pub(super) fn supply(
             (StandIn, Name::new("Stand-in camera")),
             Camera { order: isize::MIN, ..default() },
             Projection::from(PerspectiveProjection { near: size / 1000.0, far: 100.0 * size, ..default() }),
-            Sky::default().visibility(9.0 * size),
+            Sky::default().visibility(12.0 * size),
             Transform::from_translation(center + Vec3::new(0.36, 0.56, 1.06) * size)
                 .looking_at(center - Vec3::Y * 0.17 * size, Dir3::Y),
         ));

@@ -15,7 +15,7 @@ use crate::{Error, Result};
 /// A pin outweighs the ground this many times.
 const PIN_WEIGHT: f64 = 1e12;
 /// So does a target, which gives way to a pin.
-const TARGET_WEIGHT: f64 = 1e4;
+const TARGET_WEIGHT: f64 = 1e6;
 /// A pin missed by this share of the road's width is out of reach.
 const PIN_TOLERANCE: f64 = 1e-5;
 /// Bumps shorter than a few times this many widths are ridden over.

@@ -89,7 +89,7 @@ fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> Fragment
     // Grass is lush where water gathers and parched on crests.
     let dryness = clamp(0.32 + 0.9 * region.r + 0.7 * field.r + 0.35 * clumps.r - 1.1 * valley - 0.9 * gully - 0.45 * flow, 0.0, 1.0);
     var grass = mix(cover.grass * vec3(0.55, 0.72, 0.6), mix(cover.grass * vec3(1.45, 1.15, 0.9), cover.sand, 0.1), dryness);
-    let scrub = smoothstep(0.06, 0.13, -0.55 * field.r - 0.7 * region.a + 0.35 * clumps.r + 0.3 * min(slope, 0.6) + 0.5 * valley - 0.1 - earthworks);
+    let scrub = smoothstep(mix(-0.04, 0.05, near), mix(0.3, 0.15, near), -0.55 * field.r - 0.7 * region.a + 0.35 * clumps.r + 0.3 * min(slope, 0.6) + 0.5 * valley - 0.1 - earthworks);
     grass = mix(grass, cover.grass * vec3(0.36, 0.48, 0.42) * (1.0 + 1.6 * clumps.a), 0.75 * scrub);
     grass *= 1.0 + 0.45 * clumps.a + 0.6 * blades.r + 0.35 * blades.a + 0.7 * grit.slope.x;
 
