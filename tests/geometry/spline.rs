@@ -91,7 +91,7 @@ proptest! {
             assert_near(curve.velocity(t).length_squared(), curve.speed(t).powi(2), 1e-12 * length * length);
             assert_near(curve.length_to(curve.parameter_at(t * length)), t * length, 1e-12 * length);
             prop_assert!(((curve.point(t + 1e-5) - curve.point(t - 1e-5)) / 2e-5).distance(curve.velocity(t)) < 1e-6 * length);
-            let turning = curve.tangent(t - 1e-5).angle_to(curve.tangent(t + 1e-5)) / 2e-5;
+            let turning = curve.tangent(t - 1e-5).perp_dot(curve.tangent(t + 1e-5)).asin() / 2e-5;
             assert_near(curve.curvature(t) * curve.speed(t), turning, 1e-4 * (1.0 + turning.abs()));
         }
     }
