@@ -19,7 +19,7 @@ impl PhSpline {
     /// of its tangents.
     pub fn flatten(&self, tolerance: f64) -> Result<Vec<CurvePoint>> {
         check::positive("the tolerance", tolerance)?;
-        self.subdivide(|from, to| chord_deviation(from, to) <= tolerance)
+        self.subdivide(tolerance)
     }
 
     /// Each corner, as the curve arrives at it and as it leaves.
@@ -33,8 +33,8 @@ impl PhSpline {
         joints.filter(|[arriving, leaving]| is_corner(arriving.tangent, leaving.tangent)).collect()
     }
 
-    /// Halves each segment until `fine` accepts every pair of neighbours.
-    fn subdivide(&self, fine: impl Fn(&CurvePoint, &CurvePoint) -> bool) -> Result<Vec<CurvePoint>> {
+    /// Halves each segment until no part strays from its chord by more than the tolerance.
+    fn subdivide(&self, tolerance: f64) -> Result<Vec<CurvePoint>> {
         let mut points: Vec<CurvePoint> = Vec::new();
         for segment in 0..self.segments().len() {
             let at = |t| self.describe(Place { segment, t });
@@ -45,7 +45,7 @@ impl PhSpline {
             let (mut t, mut ends) = (0.0, vec![1.0]);
             while let Some(&end) = ends.last() {
                 let to = at(end);
-                if fine(&from, &to) || end - t <= 1.0 / f64::from(1 << MAX_DEPTH) {
+                if chord_deviation(&from, &to) <= tolerance || end - t <= 1.0 / f64::from(1 << MAX_DEPTH) {
                     points.push(to);
                     check::at_most("points in a flattened curve", points.len(), limits::FLATTENED_POINTS)?;
                     (t, from) = (end, to);

@@ -165,6 +165,11 @@ impl PhSpline {
         }
     }
 
+    /// The same place as `distance`, counted the short way round a loop from `from`.
+    pub(crate) fn beside(&self, from: f64, distance: f64) -> f64 {
+        if self.closed { distance - ((distance - from) / self.length()).round() * self.length() } else { distance }
+    }
+
     #[inline]
     pub(super) fn locate(&self, distance: f64) -> Place {
         let distance = self.wrap(distance);

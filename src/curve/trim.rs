@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use super::complex::right_of;
 use super::flatten::is_corner;
+use super::rational::share_along;
 use super::spline::Place;
 use super::{PhSpline, Polynomial};
 use crate::{Result, check, limits};
@@ -159,9 +160,7 @@ impl RawOffset<'_> {
             let (start, chord) = (position(from), position(to) - position(from));
             let stray = |share: f64| {
                 let inner = position(from + (to - from) * share) - start;
-                inner.distance(
-                    chord * (inner.dot(chord) / chord.length_squared().max(f64::MIN_POSITIVE)).clamp(0.0, 1.0),
-                )
+                inner.distance(chord * share_along(DVec2::ZERO, chord, inner))
             };
             chord.length() <= longest
                 && [0.25, 0.5, 0.75].into_iter().all(|share| stray(share) <= 0.8 * self.tolerance + self.slack)

@@ -28,8 +28,8 @@ pub fn write_asc(path: impl AsRef<Path>, field: &Heightfield) -> Result<()> {
         } else {
             writeln!(file, "dx {}\ndy {}", spacing.x, spacing.y)?;
         }
-        let unused = (2.0 * field.range().low).min(-9999.0).floor();
-        writeln!(file, "NODATA_value {}", if field.range().low > -9999.0 { -9999.0 } else { unused })?;
+        let lowest = field.range().low;
+        writeln!(file, "NODATA_value {}", if lowest > -9999.0 { -9999.0 } else { (2.0 * lowest).floor() })?;
         for row in field.heights().chunks(grid.columns()) {
             for (column, height) in row.iter().enumerate() {
                 write!(file, "{height}{}", if column + 1 < row.len() { ' ' } else { '\n' })?;

@@ -8,7 +8,7 @@ use crate::blend::smoothstep;
 use crate::io::Picture;
 use crate::road::RoadPart;
 use crate::surface::MeshData;
-use crate::terrain::{Grid, HeightRange, Heightfield, Terrain};
+use crate::terrain::{Grid, HeightRange, Heightfield, Terrain, upward_normal};
 use crate::{Result, Rgb, check};
 
 /// Towards the sun, which maps put in the north-west.
@@ -102,7 +102,7 @@ impl<'a> Painter<'a> {
             .lerp(look.sand.unit(), 0.55 * upland)
             .lerp(look.rock.unit(), rocky)
             .lerp(look.snow.unit(), snowy * (1.0 - 0.6 * rocky));
-        let mut color = cover * (0.35 + 1.05 * (-gradient).extend(1.0).normalize().dot(SUN).max(0.0)) as f32;
+        let mut color = cover * (0.35 + 1.05 * upward_normal(gradient).dot(SUN).max(0.0)) as f32;
         if let Some(water) = self.terrain.water.filter(|water| water.level > height) {
             let depth = smoothstep(0.0, 0.06 * relief, water.level - height) as f32;
             color = color.lerp(water.color.unit() * (1.9 - 0.7 * depth), 0.7 + 0.3 * depth);

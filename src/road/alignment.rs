@@ -129,19 +129,10 @@ impl Alignment {
         self.profile = if pins.is_empty() { first } else { fit(&pins) };
     }
 
-    /// The same place as `distance`, counted the short way round a loop from `from`.
-    pub fn beside(&self, from: f64, distance: f64) -> f64 {
-        if self.plan.is_closed() {
-            distance - ((distance - from) / self.plan.length()).round() * self.plan.length()
-        } else {
-            distance
-        }
-    }
-
     /// How far a distance lies outside a stretch; negative inside it.
     pub fn outside(&self, stretch: &RangeInclusive<f64>, distance: f64) -> f64 {
         let middle = stretch.start().midpoint(*stretch.end());
-        (self.beside(middle, distance) - middle).abs() - (stretch.end() - middle)
+        (self.plan.beside(middle, distance) - middle).abs() - (stretch.end() - middle)
     }
 
     pub fn widths(&self, distance: f64) -> Widths {

@@ -56,10 +56,7 @@ impl BuiltRoad {
     pub fn mesh(&self, part: RoadPart, frame: MapFrame) -> MeshData {
         let mut mesh = MeshData::default();
         match part {
-            RoadPart::Surface => {
-                self.paved(|_| true).for_each(|sections| strip(&mut mesh, frame, sections, Side::Right, surface));
-                self.own_junctions().for_each(|junction| self.add_junction(&mut mesh, frame, junction, RIM_BAND));
-            }
+            RoadPart::Surface => self.add_surface(&mut mesh, frame, RIM_BAND),
             RoadPart::Shoulders => {
                 let sides = self
                     .paved(|span| span == Span::Ground)
@@ -79,8 +76,7 @@ impl BuiltRoad {
     /// their vertices' positions, so that a wheel feels no seam.
     pub fn solid_mesh(&self, frame: MapFrame) -> MeshData {
         let mut mesh = self.mesh(RoadPart::Shoulders, frame);
-        self.paved(|_| true).for_each(|sections| strip(&mut mesh, frame, sections, Side::Right, surface));
-        self.own_junctions().for_each(|junction| self.add_junction(&mut mesh, frame, junction, 0.0));
+        self.add_surface(&mut mesh, frame, 0.0);
         self.add_structures(&mut mesh, frame);
         mesh
     }
@@ -94,6 +90,11 @@ impl BuiltRoad {
 
     pub(super) fn own_junctions(&self) -> impl Iterator<Item = &Junction> {
         self.passages.iter().filter(|passage| passage.paves).map(|passage| &*passage.junction)
+    }
+
+    fn add_surface(&self, mesh: &mut MeshData, frame: MapFrame, band: f64) {
+        self.paved(|_| true).for_each(|sections| strip(mesh, frame, sections, Side::Right, surface));
+        self.own_junctions().for_each(|junction| self.add_junction(mesh, frame, junction, band));
     }
 
     /// `band` is the share of the road's width along the rims in which U varies.

@@ -27,6 +27,7 @@ pub use description::{Resolution, Size, Source, Style, Terrain};
 pub use erosion::{Erosion, Talus};
 pub use grid::Grid;
 pub(crate) use grid::Window;
+pub(crate) use heightfield::upward_normal;
 pub use heightfield::{HeightRange, Heightfield};
 pub use layer::{Brush, Effect, Layer, Noise, Stroke, Terraces};
 pub use look::{Look, SnowLine};

@@ -69,9 +69,7 @@ impl Course<'_> {
     /// The same place as `to`, counted the short way round a loop from `from`.
     fn beside(self, from: f64, to: f64) -> f64 {
         match self {
-            Self::Spline(spline) if spline.is_closed() => {
-                to - ((to - from) / spline.length()).round() * spline.length()
-            }
+            Self::Spline(spline) => spline.beside(from, to),
             _ => to,
         }
     }

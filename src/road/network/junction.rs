@@ -11,6 +11,7 @@ use super::Draft;
 use super::heights::Plane;
 use super::outline::{Branch, Corner, Outline};
 use crate::blend::lerp;
+use crate::terrain::upward_normal;
 
 /// The most that a rim turns between two of its points, in radians.
 const LARGEST_TURN: f64 = 0.12;
@@ -109,7 +110,7 @@ impl Junction {
 
     /// The upward unit normal of its surface.
     pub fn normal(&self) -> DVec3 {
-        (-self.plane.gradient).extend(1.0).normalize()
+        upward_normal(self.plane.gradient)
     }
 }
 

@@ -61,7 +61,7 @@ fn between(drafts: &[Draft], [a, b]: [usize; 2]) -> Vec<Meeting> {
     let (first, second) = (&drafts[a].alignment.plan, &drafts[b].alignment.plan);
     let tolerance = 1e-6 * drafts[a].road.width.min(drafts[b].road.width);
     let crossings = if a == b { first.self_intersections(tolerance) } else { first.intersections(second, tolerance) };
-    // A crossing within a width of an end is that end's meeting.
+    // A crossing within half the other road's width of an end is that end's meeting.
     let is_inside = |visit: &Visit, other: &Visit| {
         let (plan, margin) = (&drafts[visit.road].alignment.plan, drafts[other.road].road.width / 2.0);
         plan.is_closed() || (margin..plan.length() - margin).contains(&visit.from)
@@ -177,7 +177,7 @@ impl Overpass {
 fn outlines(nodes: Vec<Vec<Visit>>, drafts: &[Draft], warnings: &mut Vec<Warning>) -> Vec<Outline> {
     // The second visit, counted beside the first if they overlap.
     let overlap = |a: &Visit, b: &Visit| {
-        let shift = drafts[a.road].alignment.beside(a.middle(), b.middle()) - b.middle();
+        let shift = drafts[a.road].alignment.plan.beside(a.middle(), b.middle()) - b.middle();
         (a.road == b.road && b.from + shift <= a.to && a.from <= b.to + shift).then_some(shift)
     };
     let mut done: Vec<Outline> = Vec::new();
