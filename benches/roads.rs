@@ -7,7 +7,7 @@ use std::time::Instant;
 use bevy_landform::prelude::*;
 use bevy_landform::road::RoadPart;
 use bevy_landform::terrain::{Detail, Lens, Viewer};
-use bevy_landform::{Cancel, DVec2, DVec3, Result};
+use bevy_landform::{Monitor, DVec2, DVec3, Result};
 use rayon::prelude::*;
 use support::{best_of, report, report_time};
 
@@ -32,7 +32,7 @@ fn main() -> Result<()> {
     let (mut times, mut touched) = (Vec::new(), 0);
     for step in 1..=21 {
         let start = Instant::now();
-        let moved = dragged(3.0 * f64::from(step)).rebuild(Some(&built), &Cancel::default())?;
+        let moved = dragged(3.0 * f64::from(step)).rebuild(Some(&built), &Monitor::default())?;
         let moved_tree = moved.chunks_after(Some(&tree)).expect("it has a terrain");
         let changes = moved_tree.changes_since(Some(&tree));
         let stale =
@@ -52,7 +52,7 @@ fn main() -> Result<()> {
         format_args!("median {:.1?}, worst {:.1?}", times[10], times[20]),
     );
     let whole =
-        tree.changes_since(Level::new(terrain.clone()).rebuild(Some(&built), &Cancel::default())?.chunks().as_ref());
+        tree.changes_since(Level::new(terrain.clone()).rebuild(Some(&built), &Monitor::default())?.chunks().as_ref());
     let under_road = tree.level(0).filter(|id| whole.touch(*id)).count();
     report("most finest chunks touched", format_args!("{touched}, of {under_road} under the road and 1024 in all"));
 
@@ -60,7 +60,7 @@ fn main() -> Result<()> {
         let level = (0..roads)
             .map(|index| Road::through(winding(165.0 * f64::from(index) - 1600.0)))
             .fold(Level::new(terrain.clone()), Level::road);
-        let time = best_of(3, || level.rebuild(Some(&built), &Cancel::default()).map(|level| level.chunks()));
+        let time = best_of(3, || level.rebuild(Some(&built), &Monitor::default()).map(|level| level.chunks()));
         report(
             &format!("{} km of roads on 2049²", 5 * roads),
             format_args!("{time:.1?}, {:.2?} a km", time / (5 * roads)),

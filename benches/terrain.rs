@@ -4,7 +4,7 @@ mod support;
 
 use bevy_landform::prelude::*;
 use bevy_landform::terrain::{ChunkTree, Detail, Lens, Viewer};
-use bevy_landform::{Cancel, DVec2, DVec3, Result};
+use bevy_landform::{Monitor, DVec2, DVec3, Result};
 use noise::{Fbm, MultiFractal, NoiseFn, Perlin};
 use support::{best_of, report, report_time};
 
@@ -35,7 +35,7 @@ fn main() -> Result<()> {
     let blasted = alps(2049).layer(Layer::from(Stroke::lower([[300.0, 200.0]], 3.0, 2.0)).unpinned());
     report_time(
         "a crater in 2049², with its chunk tree",
-        best_of(10, || blasted.rebuild(Some(&land), &Cancel::default()).map(|land| ChunkTree::new(&land))),
+        best_of(10, || blasted.rebuild(Some(&land), &Monitor::default()).map(|land| ChunkTree::new(&land))),
     );
     let (tree, eye) = (ChunkTree::new(&land), DVec3::new(-1800.0, -1700.0, 1100.0));
     let rays = best_of(3, || {

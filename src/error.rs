@@ -75,7 +75,7 @@ pub enum Error {
         /// What is wrong there.
         cause: String,
     },
-    /// The build was stopped through its [`Cancel`](crate::Cancel).
+    /// The build was stopped through its [`Monitor`](crate::Monitor).
     #[error("the build was cancelled")]
     Cancelled,
 }

@@ -34,11 +34,12 @@
 #![forbid(unsafe_code)]
 
 mod blend;
-mod cancel;
+mod monitor;
 mod check;
 mod color;
 mod error;
 pub mod limits;
+mod numeric;
 mod space;
 
 pub mod curve;
@@ -54,7 +55,7 @@ pub mod scatter;
 pub mod surface;
 pub mod terrain;
 
-pub use cancel::Cancel;
+pub use monitor::{Monitor, Progress};
 pub use color::Rgb;
 pub use error::{Error, FilePlace, Result};
 pub use glam::{DVec2, DVec3};

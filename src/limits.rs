@@ -6,10 +6,10 @@ pub const GRID_SIDE: usize = 16_385;
 pub const CONTROL_SIDE: usize = 1_025;
 /// Scattered samples in one set.
 pub const SAMPLES: usize = 20_000_000;
-/// Samples of a thin-plate spline, whose solve is dense.
-pub const THIN_PLATE_SAMPLES: usize = 3_000;
-/// Samples of global Shepard interpolation, which reads them all for every height.
-pub const SHEPARD_SAMPLES: usize = 100_000;
+/// Samples of a radial surface or of kriging that is solved as one system.
+pub const EXACT_SAMPLES: usize = 6_000;
+/// The degree of a Lagrange polynomial, along one axis of a grid or in all.
+pub const LAGRANGE_DEGREE: usize = 20;
 /// Points of one road or spline.
 pub const PATH_POINTS: usize = 100_000;
 /// The degree of a polynomial or of a Bézier curve that is given.

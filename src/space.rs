@@ -52,6 +52,11 @@ impl Bounds {
         (other.min - self.max).max(self.min - other.max).max(DVec2::ZERO).length()
     }
 
+    /// 0 for x or 1 for y. Rounding does not decide it for a square.
+    pub(crate) fn longer_axis(&self) -> usize {
+        usize::from(self.size().y > 1.000_1 * self.size().x)
+    }
+
     pub(crate) fn envelope(&self) -> rstar::AABB<[f64; 2]> {
         rstar::AABB::from_corners(self.min.into(), self.max.into())
     }

@@ -1,5 +1,9 @@
 //! Times whole operations and prints a table. Each is long enough that the best of a few runs is steady.
 
+#![allow(dead_code, reason = "each benchmark uses a part of this")]
+
+pub mod franke;
+
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
@@ -21,4 +25,12 @@ pub fn report(what: &str, figure: impl std::fmt::Display) {
 
 pub fn report_time(what: &str, time: Duration) {
     report(what, format_args!("{time:.2?}"));
+}
+
+/// The most memory held since the last call. Only Linux tells; elsewhere it is 0.
+pub fn peak_megabytes() -> usize {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let kilobytes = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse().ok());
+    let _ = std::fs::write("/proc/self/clear_refs", "5");
+    kilobytes.unwrap_or(0usize) / 1000
 }

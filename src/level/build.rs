@@ -10,7 +10,7 @@ use crate::road::{
     BuiltRoad, Draft, DrapedPath, Junction, Leg, Network, OffsetPath, RoadPart, Route, Warning, join, reshape,
 };
 use crate::terrain::{BuiltTerrain, ChunkTree, Heightfield};
-use crate::{Bounds, Cancel, Error, MapFrame, Result};
+use crate::{Bounds, Monitor, Error, MapFrame, Result};
 
 /// Finished ground, with the roads that are cut into it.
 #[derive(Clone, Debug, Default)]
@@ -36,19 +36,19 @@ pub struct BuiltPath {
 impl Level {
     /// Builds the terrain, lays the roads over it, reshapes it to meet them, and drapes the paths.
     pub fn build(&self) -> Result<BuiltLevel> {
-        self.rebuild(None, &Cancel::default())
+        self.rebuild(None, &Monitor::default())
     }
 
     /// Builds the level, reusing what it shares with an earlier build. The result has the same bits
     /// as a fresh one.
-    pub fn rebuild(&self, earlier: Option<&BuiltLevel>, cancel: &Cancel) -> Result<BuiltLevel> {
+    pub fn rebuild(&self, earlier: Option<&BuiltLevel>, monitor: &Monitor) -> Result<BuiltLevel> {
         let terrain = self
             .terrain
             .as_ref()
-            .map(|terrain| terrain.rebuild(earlier.and_then(BuiltLevel::terrain), cancel))
+            .map(|terrain| terrain.rebuild(earlier.and_then(BuiltLevel::terrain), monitor))
             .transpose()?;
         let roads: Vec<Result<Draft>> = self.roads.par_iter().map(|road| Draft::new(road, terrain.as_ref())).collect();
-        let mut level = BuiltLevel::assemble(terrain, roads.into_iter().collect::<Result<_>>()?, cancel)?;
+        let mut level = BuiltLevel::assemble(terrain, roads.into_iter().collect::<Result<_>>()?, monitor)?;
         let drape = |LevelPath { path, road }: &LevelPath| level.drape(path, *road);
         level.paths = self.paths.iter().map(drape).collect::<Result<_>>()?;
         Ok(level)
@@ -57,11 +57,11 @@ impl Level {
 
 impl BuiltLevel {
     /// Joins roads, and cuts them into the terrain that they were laid over.
-    pub(crate) fn assemble(terrain: Option<BuiltTerrain>, drafts: Vec<Draft>, cancel: &Cancel) -> Result<Self> {
+    pub(crate) fn assemble(terrain: Option<BuiltTerrain>, drafts: Vec<Draft>, monitor: &Monitor) -> Result<Self> {
         let Network { mut roads, junctions, warnings } = join(drafts, terrain.as_ref());
         let cutting: Vec<&BuiltRoad> = roads.iter().filter(|road| road.description().earthworks).collect();
         let ground = match &terrain {
-            Some(terrain) if !cutting.is_empty() => Some(Arc::new(reshape(terrain.heights(), &cutting, cancel)?)),
+            Some(terrain) if !cutting.is_empty() => Some(Arc::new(reshape(terrain.heights(), &cutting, monitor)?)),
             terrain => terrain.as_ref().map(|terrain| terrain.heights().clone()),
         };
         BuiltRoad::settle_all(&mut roads, ground.as_deref());

@@ -13,7 +13,7 @@ use super::{BuiltRoad, Junction, Road, Span};
 use crate::blend::lerp;
 use crate::surface::triangulate;
 use crate::terrain::{Ceilings, HeightRange, Heightfield, Window};
-use crate::{Bounds, Cancel, Result};
+use crate::{Bounds, Monitor, Result};
 
 /// Samples along a side of the squares that share a list of nearby road.
 const TILE: usize = 16;
@@ -27,7 +27,7 @@ const ABUTMENT_STEEPENING: f64 = 2.5;
 const ROUNDING: f64 = 0.5;
 
 /// The ground with every road's earthworks.
-pub(crate) fn reshape(ground: &Heightfield, roads: &[&BuiltRoad], cancel: &Cancel) -> Result<Heightfield> {
+pub(crate) fn reshape(ground: &Heightfield, roads: &[&BuiltRoad], monitor: &Monitor) -> Result<Heightfield> {
     let (grid, range) = (ground.grid(), ground.range());
     // Every corner of a triangle that the road crosses lies within a cell's diagonal of it.
     let margin = grid.spacing().length();
@@ -39,7 +39,7 @@ pub(crate) fn reshape(ground: &Heightfield, roads: &[&BuiltRoad], cancel: &Cance
 
     let mut shaped = ground.clone();
     shaped.heights_mut().par_chunks_mut(TILE * grid.columns()).enumerate().try_for_each(|(band, heights)| {
-        cancel.check()?;
+        monitor.check()?;
         let north = band * TILE;
         for west in (0..grid.columns()).step_by(TILE) {
             let tile = Window {

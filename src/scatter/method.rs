@@ -1,64 +1,106 @@
-use glam::DVec2;
+use super::{Kernel, Kriging, LocalShepard, Mls, NaturalNeighbour, QuadraticShepard, Rbf, Shepard};
 
-use super::{LocalShepard, Samples, Shepard, ThinPlate};
-use crate::Result;
-
-/// A surface fitted to scattered samples.
-pub trait Interpolant: Send + Sync {
-    /// The height at a map position. It is finite wherever the position is within the
-    /// [`MAGNITUDE`](crate::limits::MAGNITUDE) limit.
-    fn height(&self, position: DVec2) -> f64;
-}
-
-/// A way to fill in the ground between samples. Each wraps that method's settings.
+/// A way to fill in the ground between samples. Each wraps that method's settings, which convert into it.
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
 #[non_exhaustive]
 pub enum Method {
-    /// The surface that bends least. The default.
-    ThinPlate(ThinPlate),
+    /// A sum of radial functions. The default is the thin plate, which bends least.
+    Rbf(Rbf),
+    /// The best estimate for ground that varies as the samples do, with its variance.
+    Kriging(Kriging),
+    /// A mean of the samples that border the position.
+    NaturalNeighbour(NaturalNeighbour),
+    /// A polynomial fitted anew at each position.
+    Mls(Mls),
     /// A mean of all the samples, weighted by distance.
     Shepard(Shepard),
     /// A mean of the nearby samples, weighted by distance.
     LocalShepard(LocalShepard),
+    /// A mean of quadratics through the nearby samples.
+    QuadraticShepard(QuadraticShepard),
+    /// One polynomial, for samples laid out as a [`LagrangeGrid`](super::LagrangeGrid),
+    /// [`LagrangeLines`](super::LagrangeLines) or [`LagrangeTriangle`](super::LagrangeTriangle), in any order.
+    Lagrange,
+    /// Whichever method best predicts samples that are held out. [`FittedSurface::scores`](super::FittedSurface::scores)
+    /// has the error of each.
+    Auto,
 }
 
 impl Default for Method {
     fn default() -> Self {
-        Self::ThinPlate(ThinPlate::default())
+        Self::Rbf(Rbf::default())
     }
 }
 
 impl Method {
-    /// Fits the surface.
-    pub fn fit(&self, samples: &Samples) -> Result<Box<dyn Interpolant>> {
-        Ok(match self {
-            Self::ThinPlate(settings) => Box::new(settings.fit(samples)?),
-            Self::Shepard(settings) => Box::new(settings.fit(samples)?),
-            Self::LocalShepard(settings) => Box::new(settings.fit(samples)?),
-        })
+    /// Each method at its default settings, under its [`name`](Self::name).
+    pub fn all() -> Vec<Self> {
+        let kernels = [
+            Kernel::ThinPlate,
+            Kernel::Polyharmonic(3),
+            Kernel::ShiftedThinPlate,
+            Kernel::Multiquadric(0.5),
+            Kernel::InverseMultiquadric(0.5),
+            Kernel::Gaussian,
+            Kernel::Exponential,
+            Kernel::Wendland,
+        ];
+        let others = [
+            Kriging::default().into(),
+            NaturalNeighbour::Sibson.into(),
+            NaturalNeighbour::Laplace.into(),
+            Mls::default().into(),
+            Shepard::default().into(),
+            LocalShepard::default().into(),
+            QuadraticShepard::default().into(),
+            Self::Lagrange,
+            Self::Auto,
+        ];
+        kernels.into_iter().map(Self::from).chain(others).collect()
     }
 
-    /// Whether the surface passes through the samples rather than near them.
-    pub fn is_exact(&self) -> bool {
-        !matches!(self, Self::ThinPlate(settings) if settings.smoothing > 0.0)
+    /// What `landform grid --method` calls it.
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Rbf(rbf) => match rbf.kernel {
+                Kernel::ThinPlate => "thin-plate",
+                Kernel::Polyharmonic(_) => "polyharmonic",
+                Kernel::ShiftedThinPlate => "shifted-thin-plate",
+                Kernel::Gaussian => "gaussian",
+                Kernel::Exponential => "exponential",
+                Kernel::Multiquadric(_) => "multiquadric",
+                Kernel::InverseMultiquadric(_) => "inverse-multiquadric",
+                Kernel::Wendland => "wendland",
+                Kernel::Spherical => "spherical",
+            },
+            Self::Kriging(_) => "kriging",
+            Self::NaturalNeighbour(NaturalNeighbour::Sibson) => "natural-neighbour",
+            Self::NaturalNeighbour(NaturalNeighbour::Laplace) => "laplace",
+            Self::Mls(_) => "mls",
+            Self::Shepard(_) => "shepard",
+            Self::LocalShepard(_) => "local-shepard",
+            Self::QuadraticShepard(_) => "quadratic-shepard",
+            Self::Lagrange => "lagrange",
+            Self::Auto => "auto",
+        }
     }
 }
 
-impl From<ThinPlate> for Method {
-    fn from(settings: ThinPlate) -> Self {
-        Self::ThinPlate(settings)
-    }
+macro_rules! method_from {
+    ($($settings:ident),*) => {$(
+        impl From<$settings> for Method {
+            fn from(settings: $settings) -> Self {
+                Self::$settings(settings)
+            }
+        }
+    )*};
 }
 
-impl From<Shepard> for Method {
-    fn from(settings: Shepard) -> Self {
-        Self::Shepard(settings)
-    }
-}
+method_from!(Rbf, Kriging, NaturalNeighbour, Mls, Shepard, LocalShepard, QuadraticShepard);
 
-impl From<LocalShepard> for Method {
-    fn from(settings: LocalShepard) -> Self {
-        Self::LocalShepard(settings)
+impl From<Kernel> for Method {
+    fn from(kernel: Kernel) -> Self {
+        Self::Rbf(Rbf::new(kernel))
     }
 }

@@ -1,31 +1,30 @@
 use std::sync::Arc;
 
-use glam::DVec3;
-use rstar::RTree;
-use rstar::primitives::GeomWithData;
+use glam::{DVec2, DVec3};
 
+use super::index::Index;
+use super::merge::{merge_close, merge_repeats};
+use crate::numeric::median;
 use crate::{Bounds, Result, check, limits};
 
-/// Positions closer than this share of the set's size are one position.
-const COINCIDENT: f64 = 1e-7;
+/// The spacing is judged by the distance to this many neighbours, which a few repeats do not upset.
+const NEIGHBOURS: usize = 12;
+/// How many samples are asked for that distance.
+const PROBES: usize = 512;
 
-/// A sample's position, and its index.
-pub(super) type Entry = GeomWithData<[f64; 2], usize>;
-
-/// Checked samples (x east, y north, z up) at distinct positions. Clones share their storage.
+/// Checked samples (x east, y north, z up) at distinct positions. Clones share their storage, and the
+/// order in which the samples were given has no effect on anything.
 ///
-/// Samples within a ten-millionth of the set's size of one another become one, at the first's
-/// position and their mean height.
+/// Samples are merged into one, at their mean position and height, if they lie
+///
+/// - within a hundred-thousandth of the [`spacing`](Self::spacing) of one another, or
+/// - within a hundredth of it, with a slope between them that would climb the whole range of heights in a
+///   tenth of it. Such a pair is one place measured twice, and would throw up a spike.
 #[derive(Clone, Debug)]
 pub struct Samples {
-    points: Arc<[DVec3]>,
-    tree: Arc<RTree<Entry>>,
-    bounds: Bounds,
+    index: Arc<Index>,
+    spacing: f64,
     merged: usize,
-}
-
-fn tree_of(points: &[DVec3]) -> RTree<Entry> {
-    RTree::bulk_load(points.iter().enumerate().map(|(index, point)| Entry::new([point.x, point.y], index)).collect())
 }
 
 impl Samples {
@@ -33,46 +32,49 @@ impl Samples {
     pub fn new(points: impl IntoIterator<Item = impl Into<DVec3>>) -> Result<Self> {
         let points = points.into_iter();
         check::at_most("samples", points.size_hint().0, limits::SAMPLES)?;
-        let given: Vec<DVec3> = points.map(Into::into).collect();
-        check::at_least("samples", given.len(), 1)?;
-        check::at_most("samples", given.len(), limits::SAMPLES)?;
-        for (index, point) in given.iter().enumerate() {
-            check::point(format_args!("sample {index}"), point.truncate())?;
-            check::finite(format_args!("the height of sample {index}"), point.z)?;
+        let given: Vec<DVec3> = points.take(limits::SAMPLES + 1).map(Into::into).collect();
+        let count = given.len();
+        check::at_least("samples", count, 1)?;
+        check::at_most("samples", count, limits::SAMPLES)?;
+        if let Some(index) = given.iter().position(|point| !point.abs().cmple(DVec3::splat(limits::MAGNITUDE)).all()) {
+            check::point(format_args!("sample {index}"), given[index].truncate())?;
+            check::finite(format_args!("the height of sample {index}"), given[index].z)?;
         }
-        let bounds = Bounds::of(given.iter().map(|point| point.truncate()));
-        let radius = (COINCIDENT * bounds.size().max_element()).max(limits::SHORTEST);
-        let mut tree = tree_of(&given);
-        let mut taken = vec![false; given.len()];
-        let mut points = Vec::with_capacity(given.len());
-        for (index, point) in given.iter().enumerate() {
-            if taken[index] {
-                continue;
-            }
-            let (mut sum, mut count) = (0.0, 0.0);
-            for near in tree.locate_within_distance([point.x, point.y], radius * radius) {
-                if !std::mem::replace(&mut taken[near.data], true) {
-                    sum += given[near.data].z;
-                    count += 1.0;
-                }
-            }
-            points.push(point.with_z(sum / count));
+        let mut samples = Self::distinct(merge_repeats(given));
+        if let Some(fewer) = merge_close(&samples) {
+            samples = Self::distinct(merge_repeats(fewer));
         }
-        let merged = given.len() - points.len();
-        if merged > 0 {
-            tree = tree_of(&points);
-        }
-        Ok(Self { points: points.into(), tree: Arc::new(tree), bounds, merged })
+        Ok(Self { merged: count - samples.points().len(), ..samples })
     }
 
-    /// The samples after merging, in the order given.
+    /// There must be at least one.
+    pub(super) fn distinct(points: Vec<DVec3>) -> Self {
+        let index = Index::new(points);
+        let spacing_at = |point: &DVec3| {
+            let found = index.nearest(&point.truncate(), NEIGHBOURS + 1);
+            (found[found.len() - 1].measure * std::f64::consts::PI / found.len() as f64).sqrt()
+        };
+        let points = index.points();
+        let spacing = median(points.iter().step_by(points.len().div_ceil(PROBES)).map(spacing_at).collect());
+        // Rounded to a step of a ladder, so that moving one sample seldom changes it.
+        let size = index.bounds().size().max_element();
+        let rounded = size * libm::exp2((4.0 * libm::log2(spacing / size)).round() / 4.0);
+        Self { index: Arc::new(index), spacing: rounded.max(limits::SHORTEST), merged: 0 }
+    }
+
+    /// The samples after merging, with neighbours mostly together.
     pub fn points(&self) -> &[DVec3] {
-        &self.points
+        self.index.points()
     }
 
     /// The smallest rectangle that holds them.
     pub fn bounds(&self) -> Bounds {
-        self.bounds
+        self.index.bounds()
+    }
+
+    /// About how far apart they typically are, in map units. Automatic settings scale with it.
+    pub fn spacing(&self) -> f64 {
+        self.spacing
     }
 
     /// How many of those given were merged into another.
@@ -80,7 +82,48 @@ impl Samples {
         self.merged
     }
 
-    pub(super) fn tree(&self) -> &RTree<Entry> {
-        &self.tree
+    pub(super) fn index(&self) -> &Index {
+        &self.index
+    }
+
+    /// The `count` samples nearest to each place of a lattice over the bounds, the nearest first. They
+    /// stand for a set that is too large to try settings on.
+    pub(super) fn neighbourhoods(&self, across: usize, count: usize) -> Vec<Vec<DVec3>> {
+        let bounds = self.bounds();
+        let around = |place: usize| {
+            let share = (DVec2::new((place % across) as f64, (place / across) as f64) + 0.5) / across as f64;
+            let center = self.points()[self.index.nearest(&(bounds.min + share * bounds.size()), 1)[0].index];
+            self.index.nearest(&center.truncate(), count).iter().map(|found| self.points()[found.index]).collect()
+        };
+        let mut groups: Vec<Vec<DVec3>> = Vec::new();
+        for group in (0..across * across).map(around) {
+            let group: Vec<DVec3> = group;
+            if groups.iter().all(|other| other[0] != group[0]) {
+                groups.push(group);
+            }
+        }
+        groups
+    }
+}
+
+/// The lowest and highest height of some samples.
+#[derive(Clone, Copy)]
+pub(super) struct Span {
+    pub low: f64,
+    pub high: f64,
+}
+
+impl Span {
+    pub fn of(points: &[DVec3]) -> Self {
+        let bounds = Bounds::of(points.iter().map(|point| DVec2::splat(point.z)));
+        Self { low: bounds.min.x, high: bounds.max.x }
+    }
+
+    pub fn relief(&self) -> f64 {
+        self.high - self.low
+    }
+
+    pub fn middle(&self) -> f64 {
+        self.low + self.relief() / 2.0
     }
 }

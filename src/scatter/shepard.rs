@@ -1,16 +1,23 @@
 //! Shepard's weighted means. They never leave the samples' range, and are flat at each sample.
 
-use glam::DVec2;
+use std::ops::ControlFlow;
 
+use glam::{DVec2, DVec3};
+
+use super::interpolant::{alone, differenced};
+use super::sites::{Core, Sites};
 use super::{Interpolant, Samples};
-use crate::{Result, check, limits};
+use crate::numeric::lanes::{self, vectorised};
+use crate::{Bounds, Result, check};
 
-/// The automatic radius reaches this many neighbours from a typical sample.
-const NEIGHBOURS: usize = 16;
-/// How many samples are asked for that distance.
-const PROBES: usize = 256;
+/// The automatic radius, in spacings. It holds about 20 samples.
+const RADIUS: f64 = 2.5;
+/// Positions that share one search for samples, if they lie within a few radii.
+const TOGETHER: usize = 64;
 
 /// Global Shepard interpolation: Σ fᵢ dᵢ^−μ / Σ dᵢ^−μ.
+///
+/// Every height reads every sample. Past 20,000 samples, such means of the nearby ones are blended instead.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
 #[non_exhaustive]
@@ -30,7 +37,7 @@ pub struct Shepard {
 pub struct LocalShepard {
     /// μ, from 0.1 to 32. Default 2.
     pub power: f64,
-    /// R, in map units. If `None`, one that holds about 16 samples.
+    /// R, in map units. If `None`, one that holds about 20 samples.
     pub radius: Option<f64>,
 }
 
@@ -46,25 +53,21 @@ impl Default for LocalShepard {
     }
 }
 
-fn check_power(power: f64) -> Result<()> {
-    check::within("the Shepard power", power, 0.1, 32.0)
-}
-
 impl Shepard {
+    pub(super) const WHOLE_SAMPLES: usize = 20_000;
+
     /// Sets the power.
     pub fn power(mut self, power: f64) -> Self {
         self.power = power;
         self
     }
 
-    pub(super) fn fit(&self, samples: &Samples) -> Result<Global> {
-        check_power(self.power)?;
-        check::at_most(
-            "samples for global Shepard (local Shepard takes more)",
-            samples.points().len(),
-            limits::SHEPARD_SAMPLES,
-        )?;
-        Ok(Global { samples: samples.clone(), power: self.power })
+    pub(super) fn check(&self) -> Result<()> {
+        check::within("the Shepard power", self.power, 0.1, 32.0)
+    }
+
+    pub(super) fn over(&self, points: &[DVec3]) -> Global {
+        Global { sites: Sites::of(points), spacing: Core::of(points).spacing, power: self.power }
     }
 }
 
@@ -82,76 +85,46 @@ impl LocalShepard {
     }
 
     pub(super) fn fit(&self, samples: &Samples) -> Result<Local> {
-        check_power(self.power)?;
-        let radius = self.radius.unwrap_or_else(|| typical_reach(samples));
-        check::positive("the Shepard radius", radius)?;
-        Ok(Local { samples: samples.clone(), power: self.power, radius })
+        Shepard { power: self.power }.check()?;
+        self.radius.map(|radius| check::positive("the Shepard radius", radius)).transpose()?;
+        Ok(Local { samples: samples.clone(), power: self.power, radius: self.radius.unwrap_or(RADIUS * samples.spacing()) })
     }
 }
 
-fn typical_reach(samples: &Samples) -> f64 {
-    let points = samples.points();
-    let reach = |point: &glam::DVec3| {
-        let neighbours = samples.tree().nearest_neighbor_iter_with_distance_2(&[point.x, point.y]);
-        neighbours.take(NEIGHBOURS + 1).last().map_or(0.0, |(_, squared)| squared.sqrt())
-    };
-    let mut reaches: Vec<f64> = points.iter().step_by(points.len().div_ceil(PROBES)).map(reach).collect();
-    reaches.sort_by(f64::total_cmp);
-    reaches[reaches.len() / 2].clamp(limits::SHORTEST, limits::MAGNITUDE)
-}
-
-/// The nearest sample to a query. Weights are taken relative to its own, so none overflows.
-struct Closest {
-    distance: f64,
-    height: f64,
-}
-
-impl Closest {
-    fn to(position: DVec2, samples: &Samples) -> Self {
-        let entry =
-            position.length_squared().is_finite().then(|| samples.tree().nearest_neighbor(&position.into())).flatten();
-        let point = samples.points()[entry.map_or(0, |entry| entry.data)];
-        Self { distance: point.truncate().distance(position), height: point.z }
-    }
-
-    fn is_the_answer(&self) -> bool {
-        !self.distance.is_normal()
-    }
-}
-
-#[derive(Default)]
-struct WeightedMean {
-    sum: f64,
-    weight: f64,
-}
-
-impl WeightedMean {
-    fn add(&mut self, height: f64, base: f64, power: f64) {
-        let weight = if power == 2.0 { base * base } else { base.powf(power) };
-        self.sum += weight * height;
-        self.weight += weight;
-    }
-
-    fn or(&self, fallback: f64) -> f64 {
-        if self.weight.is_normal() { self.sum / self.weight } else { fallback }
-    }
+/// The height of the site whose squared distance is `square`.
+fn height_at(square: f64, squares: &[f64], sites: &Sites) -> f64 {
+    sites.z[squares.iter().position(|other| *other == square).unwrap_or(0)]
 }
 
 pub(super) struct Global {
-    samples: Samples,
+    sites: Sites,
+    spacing: f64,
     power: f64,
 }
 
 impl Interpolant for Global {
     fn height(&self, position: DVec2) -> f64 {
-        let closest = Closest::to(position, &self.samples);
-        let mut mean = WeightedMean::default();
-        if !closest.is_the_answer() {
-            for point in self.samples.points() {
-                mean.add(point.z, closest.distance / point.truncate().distance(position), self.power);
-            }
-        }
-        mean.or(closest.height)
+        alone(self, position)
+    }
+
+    fn heights(&self, positions: &[DVec2], heights: &mut [f64]) {
+        let mut weights = vec![0.0; self.sites.len()];
+        vectorised!(for (position, height) in positions.iter().zip(heights) {
+            self.sites.squared_distances(*position, &mut weights);
+            let nearest = lanes::least(&weights);
+            *height = if nearest.is_normal() {
+                // Weights are taken relative to the nearest sample's, so none overflows.
+                lanes::map(&mut weights, |square| nearest / square);
+                lanes::raise(&mut weights, self.power / 2.0);
+                lanes::dot(&weights, &self.sites.z) / lanes::sum(&weights)
+            } else {
+                height_at(nearest, &weights, &self.sites)
+            };
+        });
+    }
+
+    fn gradient(&self, position: DVec2) -> DVec2 {
+        differenced(self, position, self.spacing)
     }
 }
 
@@ -161,19 +134,64 @@ pub(super) struct Local {
     radius: f64,
 }
 
+impl Local {
+    fn gather(&self, area: Bounds, reach: f64) -> Sites {
+        let mut near = Vec::with_capacity(256);
+        self.samples.index().within(&area, reach * reach, |index| {
+            near.push(self.samples.points()[index]);
+            ControlFlow::Continue(())
+        });
+        Sites::of(&near)
+    }
+
+    fn radius_for(&self, nearest: f64) -> f64 {
+        // Very far out, a third of the radius would be lost in rounding.
+        self.radius.max(nearest + (self.radius / 3.0).max(1e-6 * nearest))
+    }
+
+    /// The mean at each position, of sites that hold all the samples within reach of it.
+    fn means(&self, sites: &Sites, positions: &[DVec2], heights: &mut [f64]) {
+        let mut weights = vec![0.0; sites.len()];
+        vectorised!(for (position, height) in positions.iter().zip(heights) {
+            sites.squared_distances(*position, &mut weights);
+            let nearest = lanes::least(&weights);
+            if !nearest.is_normal() {
+                *height = height_at(nearest, &weights, sites);
+                continue;
+            }
+            let shrink = 1.0 / self.radius_for(nearest.sqrt());
+            let falloff = |square: f64| {
+                let r = square.sqrt() * shrink;
+                let left = (1.0 - r).max(0.0);
+                if r <= 1.0 / 3.0 { 1.0 / r } else { 6.75 * left * left }
+            };
+            let scale = 1.0 / falloff(nearest);
+            lanes::map(&mut weights, #[inline(always)] |square| falloff(square) * scale);
+            lanes::raise(&mut weights, self.power);
+            *height = lanes::dot(&weights, &sites.z) / lanes::sum(&weights);
+        });
+    }
+}
+
 impl Interpolant for Local {
     fn height(&self, position: DVec2) -> f64 {
-        let closest = Closest::to(position, &self.samples);
-        let mut mean = WeightedMean::default();
-        if !closest.is_the_answer() {
-            let radius = self.radius.max(closest.distance + self.radius / 3.0);
-            let falloff = |r: f64| if r <= radius / 3.0 { 1.0 / r } else { 6.75 / radius * (r / radius - 1.0).powi(2) };
-            let largest = falloff(closest.distance);
-            for near in self.samples.tree().locate_within_distance(position.into(), radius * radius) {
-                let point = self.samples.points()[near.data];
-                mean.add(point.z, falloff(point.truncate().distance(position)) / largest, self.power);
-            }
+        alone(self, position)
+    }
+
+    fn heights(&self, positions: &[DVec2], heights: &mut [f64]) {
+        let area = Bounds::of(positions.iter().copied());
+        let spread = area.size().length() / 2.0;
+        if positions.len() > TOGETHER || spread > 2.0 * self.radius {
+            let ((first, second), (early, late)) = (positions.split_at(positions.len() / 2), heights.split_at_mut(positions.len() / 2));
+            self.heights(first, early);
+            return self.heights(second, late);
         }
-        mean.or(closest.height)
+        // No position's nearest sample is further off than this.
+        let nearest = self.samples.index().nearest(&area.center(), 1)[0].measure.sqrt() + spread;
+        self.means(&self.gather(area, self.radius_for(nearest)), positions, heights);
+    }
+
+    fn gradient(&self, position: DVec2) -> DVec2 {
+        differenced(self, position, self.radius.min(self.samples.spacing()))
     }
 }

@@ -11,7 +11,8 @@ use super::pin::{self, Missed};
 use super::random::Seed;
 use super::source::PlacedSource;
 use super::{HeightRange, Heightfield, Layer, Terrain, TerrainMap};
-use crate::{Cancel, MapFrame, Result, check};
+use crate::scatter::FittedSurface;
+use crate::{Error, Monitor, MapFrame, Result, check};
 
 /// A terrain's ground before any road is cut into it.
 ///
@@ -37,13 +38,14 @@ struct Stage {
 impl Terrain {
     /// Builds the ground, on every core.
     pub fn build(&self) -> Result<BuiltTerrain> {
-        self.rebuild(None, &Cancel::default())
+        self.rebuild(None, &Monitor::default())
     }
 
     /// Builds the ground, reusing what it shares with an earlier build. The result has the same
     /// bits as a fresh one.
-    pub fn rebuild(&self, earlier: Option<&BuiltTerrain>, cancel: &Cancel) -> Result<BuiltTerrain> {
+    pub fn rebuild(&self, earlier: Option<&BuiltTerrain>, monitor: &Monitor) -> Result<BuiltTerrain> {
         self.check_extras()?;
+        let earlier_source = earlier.map(|earlier| earlier.source.as_ref());
         let earlier = earlier.filter(|earlier| self.has_source_of(&earlier.description));
         if let Some(earlier) = earlier
             .filter(|earlier| (&earlier.description.layers, earlier.description.exact) == (&self.layers, self.exact))
@@ -58,18 +60,18 @@ impl Terrain {
                 (earlier.source.clone(), earlier.relief, stages)
             }
             None => {
-                let source = PlacedSource::new(self)?;
-                let stages = vec![Stage { layers: 0, land: source.sample(source.grid, cancel)? }];
+                let source = PlacedSource::new(self, earlier_source, monitor)?;
+                let stages = vec![Stage { layers: 0, land: source.sample(source.grid, monitor)? }];
                 let relief = source.relief();
                 (Arc::new(source), relief, stages)
             }
         };
 
         let Stage { layers: done, mut land } = stages[stages.len() - 1].clone();
-        let around = Surroundings { pins: &source.pins, relief, seed: Seed(self.seed), guide: None, cancel };
+        let around = Surroundings { pins: &source.pins, relief, seed: Seed(self.seed), guide: None, monitor };
         let mut guide = Guide { source: &source, stage: None };
         for (index, layer) in self.layers.iter().enumerate().skip(done) {
-            cancel.check()?;
+            monitor.check()?;
             let guide = if layer.needs_guide() { Some(guide.under(&self.layers[..index], &around)?) } else { None };
             layer.apply(&mut land, &Surroundings { guide, ..around })?;
             if layer.is_costly() {
@@ -125,7 +127,7 @@ impl Guide<'_> {
             Some(stage) => stage,
             None => Stage {
                 layers: 0,
-                land: self.source.sample(Pyramid::new(self.source.grid).guide_grid(), around.cancel)?,
+                land: self.source.sample(Pyramid::new(self.source.grid).guide_grid(), around.monitor)?,
             },
         };
         for layer in &layers[stage.layers..] {
@@ -168,9 +170,15 @@ impl BuiltTerrain {
         self.missed
     }
 
-    /// How many samples were merged into another at the same position.
-    pub fn merged_samples(&self) -> usize {
-        self.source.merged_samples
+    /// For a terrain from samples, the surface fitted to them, before any layer.
+    pub fn surface(&self) -> Option<&FittedSurface> {
+        self.source.surface()
+    }
+
+    /// For a terrain from samples by kriging, the variance of each height, in height units squared.
+    pub fn variance_map(&self, monitor: &Monitor) -> Result<TerrainMap> {
+        let surface = self.surface().ok_or(Error::Unsolvable("only a terrain from samples has a variance"))?;
+        Heightfield::from_surface(self.source.grid, surface.variance(monitor)?.as_ref(), monitor).map(TerrainMap)
     }
 
     /// The area that drains through each place, in map units squared.

@@ -4,7 +4,7 @@ use glam::{DVec2, DVec3};
 
 use super::{Heightfield, Layer, Look, Natural, Water};
 use crate::fractal::FractalCoons;
-use crate::scatter::Method;
+use crate::scatter::{Method, Restraint};
 
 /// A piece of land: where its heights come from, what is laid over them, and how it looks.
 ///
@@ -71,6 +71,8 @@ pub enum Source {
         points: Arc<Vec<DVec3>>,
         /// How the ground between them is filled in.
         method: Method,
+        /// What it does beyond them, and how far it may overshoot.
+        restraint: Restraint,
     },
     /// Heights already on a grid, stretched over the terrain.
     Raster(Arc<Heightfield>),
@@ -83,8 +85,7 @@ impl PartialEq for Source {
             (Self::Fractal { control, style }, Self::Fractal { control: other, style: other_style }) => {
                 (control, style) == (other, other_style)
             }
-            (Self::Samples { points, method }, Self::Samples { points: other, method: other_method }) => {
-                method == other_method && (Arc::ptr_eq(points, other) || points == other)
+            (Self::Samples { points, method, restraint }, Self::Samples { points: other, method: other_method, restraint: other_restraint }) => { (method, restraint) == (other_method, other_restraint) && (Arc::ptr_eq(points, other) || points == other)
             }
             (Self::Raster(raster), Self::Raster(other)) => Arc::ptr_eq(raster, other) || raster == other,
             _ => false,
@@ -197,7 +198,7 @@ impl Terrain {
     /// Land through scattered samples: x east, y north, z up.
     pub fn samples(points: impl IntoIterator<Item = impl Into<DVec3>>) -> Self {
         let points = Arc::new(points.into_iter().map(Into::into).collect());
-        Self::new(Source::Samples { points, method: Method::default() })
+        Self::new(Source::Samples { points, method: Method::default(), restraint: Restraint::default() })
     }
 
     /// Land from heights already on a grid.
@@ -217,6 +218,14 @@ impl Terrain {
     pub fn method(mut self, new: impl Into<Method>) -> Self {
         if let Source::Samples { method, .. } = &mut self.source {
             *method = new.into();
+        }
+        self
+    }
+
+    /// Sets the limits on a terrain from [`samples`](Self::samples). Other sources have none.
+    pub fn restraint(mut self, new: Restraint) -> Self {
+        if let Source::Samples { restraint, .. } = &mut self.source {
+            *restraint = new;
         }
         self
     }

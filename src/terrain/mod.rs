@@ -15,6 +15,7 @@ mod natural;
 mod pin;
 mod preset;
 mod random;
+mod sampling;
 mod source;
 mod water;
 

@@ -7,7 +7,7 @@ use super::maps::Land;
 use super::random::{Fractal, Seed};
 use super::{Grid, Heightfield, pin};
 use crate::fractal::FractalSurface;
-use crate::{Cancel, Result, check};
+use crate::{Monitor, Result, check};
 
 /// Samples of the large forms to one control cell, if the guide has fewer.
 const SAMPLES_PER_CELL: f64 = 8.0;
@@ -68,12 +68,12 @@ impl Natural {
         pins: &[DVec3],
         grid: Grid,
         seed: Seed,
-        cancel: &Cancel,
+        monitor: &Monitor,
     ) -> Result<Land> {
         let pyramid = Pyramid::new(grid);
         let forms = self.large_forms(surface, pins, &pyramid, seed.branch(0))?;
         let mut land =
-            self.erosion.apply(&pyramid, &Bedrock { guide: &forms, full: None }, pins, seed.branch(1), cancel)?;
+            self.erosion.apply(&pyramid, &Bedrock { guide: &forms, full: None }, pins, seed.branch(1), monitor)?;
         pin::pull_towards(land.heights_mut(), pins);
         Ok(land)
     }

@@ -9,8 +9,8 @@ use super::maps::Land;
 use super::random::Seed;
 use super::{Grid, Heightfield, Resolution, Size, Source, Style, Terrain};
 use crate::fractal::FractalSurface;
-use crate::scatter::{Interpolant, Samples};
-use crate::{Bounds, Cancel, Result, check};
+use crate::scatter::{FittedSurface, Interpolant, Samples};
+use crate::{Bounds, Monitor, Result, check};
 
 /// Cells along the longer side when the resolution is left open.
 const DEFAULT_CELLS: usize = 512;
@@ -22,20 +22,19 @@ pub(super) struct PlacedSource {
     pub grid: Grid,
     /// The places on the terrain whose heights are given.
     pub pins: Vec<DVec3>,
-    pub merged_samples: usize,
     seed: Seed,
 }
 
 enum Shape {
     Fractal(Box<FractalSurface>, Style),
-    Fitted(Box<dyn Interpolant>),
+    Fitted(Box<FittedSurface>),
     Raster(Arc<Heightfield>),
 }
 
 impl PlacedSource {
-    pub fn new(terrain: &Terrain) -> Result<Self> {
+    pub fn new(terrain: &Terrain, earlier: Option<&Self>, monitor: &Monitor) -> Result<Self> {
         let placed =
-            |shape, grid, pins, merged_samples| Self { shape, grid, pins, merged_samples, seed: Seed(terrain.seed) };
+            |shape, grid, pins| Self { shape, grid, pins, seed: Seed(terrain.seed) };
         match &terrain.source {
             Source::Fractal { control, style } => {
                 let surface = FractalSurface::new(control)?;
@@ -54,23 +53,31 @@ impl PlacedSource {
                 let grid = terrain.grid_over(bounds, cells.max(surface.cells()))?;
                 let pins =
                     surface.control_points().map(|point| grid.at_share(point.truncate()).extend(point.z)).collect();
-                Ok(placed(Shape::Fractal(Box::new(surface), *style), grid, pins, 0))
+                Ok(placed(Shape::Fractal(Box::new(surface), *style), grid, pins))
             }
-            Source::Samples { points, method } => {
+            Source::Samples { points, method, restraint } => {
                 let samples = Samples::new(points.iter().copied())?;
                 let bounds = terrain.bounds_from(with_area(samples.bounds()))?;
                 let grid = terrain.grid_over(bounds, square_cells(bounds, DEFAULT_CELLS))?;
-                let fitted = method.fit(&samples)?;
-                let on_terrain = samples.points().iter().filter(|point| bounds.contains(point.truncate()));
-                let pins = on_terrain
-                    .map(|point| if method.is_exact() { *point } else { point.with_z(fitted.height(point.truncate())) })
-                    .collect();
-                Ok(placed(Shape::Fitted(fitted), grid, pins, samples.merged()))
+                let fitted = method.refit(&samples, *restraint, earlier.and_then(Self::surface), monitor)?;
+                let mut pins = samples.points().to_vec();
+                pins.retain(|point| bounds.contains(point.truncate()));
+                if !fitted.is_exact() {
+                    pins.par_iter_mut().for_each(|pin| pin.z = fitted.height(pin.truncate()));
+                }
+                Ok(placed(Shape::Fitted(Box::new(fitted)), grid, pins))
             }
             Source::Raster(raster) => {
                 let grid = terrain.grid_over(terrain.bounds_from(raster.grid().bounds())?, raster.grid().last())?;
-                Ok(placed(Shape::Raster(raster.clone()), grid, Vec::new(), 0))
+                Ok(placed(Shape::Raster(raster.clone()), grid, Vec::new()))
             }
+        }
+    }
+
+    pub fn surface(&self) -> Option<&FittedSurface> {
+        match &self.shape {
+            Shape::Fitted(surface) => Some(surface),
+            _ => None,
         }
     }
 
@@ -83,29 +90,19 @@ impl PlacedSource {
     }
 
     /// The source's heights on any grid over the terrain's bounds.
-    pub fn sample(&self, grid: Grid, cancel: &Cancel) -> Result<Land> {
+    pub fn sample(&self, grid: Grid, monitor: &Monitor) -> Result<Land> {
         let heights = match &self.shape {
             // Rounding would leave a grain that a height map's full range then magnifies.
             Shape::Fractal(..) if self.relief() == 0.0 => Heightfield::from_fn(grid, |_, _| self.pins[0].z as f32),
             Shape::Fractal(surface, Style::Natural(natural)) => {
-                return natural.build(surface, &self.pins, grid, self.seed, cancel);
+                return natural.build(surface, &self.pins, grid, self.seed, monitor);
             }
             Shape::Fractal(surface, Style::Pure) => {
                 Heightfield::trusted(grid, surface.sample_as(grid.columns(), grid.rows(), |height| height as f32)?)
             }
             Shape::Raster(raster) if raster.grid() == grid => return Ok(Land { heights: raster.clone(), maps: None }),
             Shape::Raster(raster) => raster.resampled(grid),
-            Shape::Fitted(surface) => {
-                let mut heights = Heightfield::zero(grid);
-                heights.par_rows_mut().try_for_each(|(row, heights)| {
-                    cancel.check()?;
-                    for (column, height) in heights.iter_mut().enumerate() {
-                        *height = surface.height(grid.position(column, row)) as f32;
-                    }
-                    Ok(())
-                })?;
-                heights
-            }
+            Shape::Fitted(surface) => Heightfield::from_surface(grid, surface.as_ref(), monitor)?,
         };
         Ok(Land::new(heights, None))
     }

@@ -2,7 +2,7 @@ use std::collections::{HashMap, HashSet};
 
 use bevy_landform::prelude::*;
 use bevy_landform::terrain::{Chunk, ChunkTree, Detail, Grid, Heightfield, Lens, Viewer};
-use bevy_landform::{Bounds, Cancel, DVec2, DVec3};
+use bevy_landform::{Bounds, Monitor, DVec2, DVec3};
 
 use crate::support::{assert_near, field, heights_over, map_triangles, plan_area, scattered};
 use crate::terrain::HEIGHTS;
@@ -98,7 +98,7 @@ fn a_crater_touches_at_most_four_finest_chunks() {
     for (center, most) in [([0.0, 64.0], 4), ([32.0, 32.0], 1), ([256.0 / 3.0, 0.0], 4)] {
         let blasted = terrain.clone().layer(Layer::from(Stroke::lower([center], 3.0, 2.0)).unpinned());
         let changes =
-            ChunkTree::new(&blasted.rebuild(Some(&before), &Cancel::default()).unwrap()).changes_since(Some(&tree));
+            ChunkTree::new(&blasted.rebuild(Some(&before), &Monitor::default()).unwrap()).changes_since(Some(&tree));
         assert!((1..=most).contains(&tree.level(0).filter(|id| changes.touch(*id)).count()), "at {center:?}");
     }
 }

@@ -2,7 +2,7 @@ use bevy_landform::level::BuiltLevel;
 use bevy_landform::prelude::*;
 use bevy_landform::road::RoadPart;
 use bevy_landform::terrain::{Detail, Lens, Viewer};
-use bevy_landform::{Bounds, Cancel, DVec2, DVec3};
+use bevy_landform::{Bounds, Monitor, DVec2, DVec3};
 
 use crate::road::{poses, surface};
 use crate::support::{assert_near, field, heights_over, map_triangles, map_vertex};
@@ -72,7 +72,7 @@ fn moving_one_point_of_a_long_road_touches_only_the_ground_near_it() {
         Level::new(terrain.clone()).road(Road::through((0..41).map(point)))
     };
     let before = road(0.0).build().unwrap();
-    let tree = road(25.0).rebuild(Some(&before), &Cancel::default()).unwrap().chunks().unwrap();
+    let tree = road(25.0).rebuild(Some(&before), &Monitor::default()).unwrap().chunks().unwrap();
     let changes = tree.changes_since(before.chunks().as_ref());
     let touched: Vec<f64> = tree.level(0).filter(|id| changes.touch(*id)).map(|id| tree.bounds(id).min.x).collect();
     assert!(!touched.is_empty() && touched.iter().all(|west| *west < 0.0), "{touched:?}");
@@ -130,7 +130,7 @@ fn moving_and_deleting_a_banked_road_leaves_no_trace() {
         )
         .grounded()
     };
-    let then = |earlier: &BuiltLevel, level: Level| level.rebuild(Some(earlier), &Cancel::default()).unwrap();
+    let then = |earlier: &BuiltLevel, level: Level| level.rebuild(Some(earlier), &Monitor::default()).unwrap();
     let bare = Level::new(terrain.clone()).build().unwrap();
     let carved = then(&bare, Level::new(terrain.clone()).road(banked(80.0)));
     let moved = then(&carved, Level::new(terrain.clone()).road(banked(-120.0)));

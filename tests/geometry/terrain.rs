@@ -3,7 +3,7 @@ use std::f64::consts::TAU;
 use bevy_landform::fractal::{FractalCoons, Scaling};
 use bevy_landform::prelude::*;
 use bevy_landform::terrain::{BuiltTerrain, Erosion, Heightfield, Noise, Talus, Terraces};
-use bevy_landform::{Cancel, DVec2, DVec3, Error};
+use bevy_landform::{Monitor, DVec2, DVec3, Error};
 use rayon::prelude::*;
 
 use crate::scatter::survey;
@@ -180,7 +180,7 @@ fn an_edited_terrain_has_the_bits_of_a_fresh_one() {
     let mut built = terrain.build().unwrap();
     for edit in edits {
         edit(&mut terrain);
-        let rebuilt = terrain.rebuild(Some(&built), &Cancel::default()).unwrap();
+        let rebuilt = terrain.rebuild(Some(&built), &Monitor::default()).unwrap();
         assert!(rebuilt.heights() != built.heights() && rebuilt.heights() == terrain.build().unwrap().heights());
         built = rebuilt;
     }
@@ -221,9 +221,9 @@ fn bad_terrains_name_their_fault() {
     assert_refused(good().water(f64::INFINITY).build(), "water level");
     assert_refused(good().layer(Stroke::raise([[0.0, 0.0]], -1.0, 1.0)).build(), "layer 0");
     assert_refused(Terrain::fractal(FractalCoons::new([vec![1.0, 2.0], vec![3.0]])).build(), "row 1");
-    let cancel = Cancel::default();
-    cancel.cancel();
-    assert_eq!(good().rebuild(None, &cancel).err(), Some(Error::Cancelled));
+    let monitor = Monitor::default();
+    monitor.cancel();
+    assert_eq!(good().rebuild(None, &monitor).err(), Some(Error::Cancelled));
 }
 
 /// The share of slope energy, at wavelengths of 4 to 32 samples, within 5° of an axis. Even in all

@@ -66,6 +66,6 @@ impl Fractal {
             Terrain::fractal(control).size(self.extent.0).center(center).resolution(self.size.0).seed(self.seed);
         let terrain =
             if self.style == StyleName::Pure { terrain.style(Style::Pure).exact(self.exact) } else { terrain };
-        self.output.write_terrain(format, terrain, &self.control)
+        self.output.write_terrain(format, terrain, &self.control).map(drop)
     }
 }

@@ -2,12 +2,14 @@ use std::path::{Path, PathBuf};
 
 use bevy_landform::DVec3;
 use bevy_landform::io::{Columns, read_positions, read_samples, write_points_csv};
-use bevy_landform::scatter::{LocalShepard, Method, Samples, Shepard, ThinPlate};
+use bevy_landform::scatter::{Interpolant, Method, Samples};
 use bevy_landform::terrain::Terrain;
 use rayon::prelude::*;
 
 use crate::arguments::Pair;
-use crate::output::{Format, Output, report_merged};
+use crate::method::{MethodFlags, report_fit};
+use crate::output::{Format, Output};
+use crate::progress::watched;
 use crate::{Failure, Outcome, blame};
 
 /// Writes .asc, .csv (x,y,z), .obj (Y up) or 16-bit .png over the samples' bounding box.
@@ -16,9 +18,6 @@ use crate::{Failure, Outcome, blame};
 pub struct Grid {
     /// A table of x, y and z
     samples: PathBuf,
-    /// How the ground between the samples is filled in
-    #[arg(long, value_enum, default_value = "thin-plate")]
-    method: MethodName,
     /// The order of the columns, such as xyz or pnezd [default: from the header]
     #[arg(long)]
     columns: Option<Columns>,
@@ -28,84 +27,56 @@ pub struct Grid {
     /// Write x,y,z at these positions instead of on a grid
     #[arg(long, value_name = "POINTS.csv", conflicts_with_all = ["size", "picture", "exact"])]
     at: Option<PathBuf>,
-    /// For thin-plate: pass near the samples rather than through them, by adding this to the kernel's diagonal
-    #[arg(long, value_name = "S")]
-    smoothing: Option<f64>,
-    /// For the Shepard methods: the power of distance in the weights [default: 2]
-    #[arg(long, value_name = "P")]
-    power: Option<f64>,
-    /// For local-shepard: how far a sample reaches [default: from their spacing]
-    #[arg(long, value_name = "R")]
-    radius: Option<f64>,
+    /// For kriging: also write the variance of each height, in the same way
+    #[arg(long, value_name = "OUT")]
+    variance: Option<PathBuf>,
     /// Bend the grid so that its triangles pass through samples that fall between its own
     #[arg(long)]
     exact: bool,
     #[command(flatten)]
     output: Output,
-}
-
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum MethodName {
-    /// The surface that bends least
-    ThinPlate,
-    /// A mean of all the samples, weighted by distance
-    Shepard,
-    /// A mean of the nearby samples, weighted by distance
-    LocalShepard,
+    #[command(flatten)]
+    method: MethodFlags,
 }
 
 impl Grid {
     pub fn run(self) -> Outcome {
-        let method = self.method()?;
+        let method = self.method.method()?;
+        if self.variance.is_some() && !matches!(method, Method::Kriging(_)) {
+            return Err(Failure::Usage("--variance needs --method kriging".into()));
+        }
         let inputs: Vec<&Path> = self.at.as_deref().into_iter().chain([&*self.samples]).collect();
         let format = self.output.format(if self.at.is_some() { &[Format::Csv] } else { Format::ALL }, &inputs)?;
+        let variance_formats = if self.at.is_some() { &[Format::Csv] } else { Format::RASTERS };
+        let variance = self.variance.as_deref().map(|path| self.output.also(path, variance_formats, &inputs)).transpose()?;
         let points = read_samples(&self.samples, self.columns.as_ref())?;
-        match &self.at {
-            Some(positions) => self.write_heights_at(positions, points, &method),
-            None => {
-                let resolution = self.size.map_or_else(Default::default, |size| size.0.into());
-                let mut terrain = Terrain::samples(points).method(method).exact(self.exact);
-                terrain.resolution = resolution;
-                self.output.write_terrain(format, terrain, &self.samples)
-            }
+        if let Some(positions) = &self.at {
+            return self.write_heights_at(positions, points, &method);
         }
-    }
-
-    fn method(&self) -> Outcome<Method> {
-        let unused = |flag: &str, value: Option<f64>| {
-            value.map_or(Ok(()), |_| Err(Failure::Usage(format!("--{flag} does not apply to this --method"))))
-        };
-        Ok(match self.method {
-            MethodName::ThinPlate => {
-                unused("power", self.power).and(unused("radius", self.radius))?;
-                ThinPlate::default().smoothing(self.smoothing.unwrap_or(0.0)).into()
-            }
-            MethodName::Shepard => {
-                unused("smoothing", self.smoothing).and(unused("radius", self.radius))?;
-                self.power.into_iter().fold(Shepard::default(), Shepard::power).into()
-            }
-            MethodName::LocalShepard => {
-                unused("smoothing", self.smoothing)?;
-                let settings = self.power.into_iter().fold(LocalShepard::default(), LocalShepard::power);
-                self.radius.into_iter().fold(settings, LocalShepard::radius).into()
-            }
-        })
+        let mut terrain = Terrain::samples(points).method(method).restraint(self.method.restraint()).exact(self.exact);
+        terrain.resolution = self.size.map_or_else(Default::default, |size| size.0.into());
+        let level = self.output.write_terrain(format, terrain, &self.samples)?;
+        if let (Some(path), Some(format), Some(terrain)) = (&self.variance, variance, level.terrain()) {
+            let map = watched(|monitor| terrain.variance_map(monitor))?;
+            format.write_ground(path, &level, map.as_heightfield())?;
+        }
+        Ok(())
     }
 
     fn write_heights_at(&self, positions: &Path, points: Vec<DVec3>, method: &Method) -> Outcome {
         let positions = read_positions(positions, None)?;
-        let samples = Samples::new(points).map_err(blame(&self.samples))?;
-        let surface = method.fit(&samples).map_err(blame(&self.samples))?;
-        let heights: Vec<DVec3> =
-            positions.par_iter().map(|position| position.extend(surface.height(*position))).collect();
-        write_points_csv(&self.output.path, heights)?;
-        eprintln!(
-            "{}: {} heights from {} samples",
-            self.output.path.display(),
-            positions.len(),
-            samples.points().len()
-        );
-        report_merged(samples.merged());
+        let fit = |monitor: &_| method.refit(&Samples::new(points)?, self.method.restraint(), None, monitor);
+        let surface = watched(fit).map_err(blame(&self.samples))?;
+        let write = |path: &Path, surface: &dyn Interpolant| {
+            let points: Vec<DVec3> = positions.par_iter().map(|position| position.extend(surface.height(*position))).collect();
+            write_points_csv(path, points)
+        };
+        write(&self.output.path, &surface)?;
+        eprintln!("{}: {} heights from {} samples", self.output.path.display(), positions.len(), surface.samples().points().len());
+        if let Some(path) = &self.variance {
+            write(path, watched(|monitor| surface.variance(monitor))?.as_ref())?;
+        }
+        report_fit(&surface);
         Ok(())
     }
 }

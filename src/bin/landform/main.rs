@@ -4,7 +4,9 @@ mod arguments;
 mod edit;
 mod fractal;
 mod grid;
+mod method;
 mod output;
+mod progress;
 mod road;
 #[cfg(all(feature = "editor", feature = "window"))]
 mod window;
@@ -31,7 +33,7 @@ enum Command {
     /// Make terrain through a matrix of control heights
     Fractal(fractal::Fractal),
     /// Make terrain through scattered samples
-    Grid(grid::Grid),
+    Grid(Box<grid::Grid>),
     /// Make a road through points
     Road(road::Road),
 }

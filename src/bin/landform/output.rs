@@ -6,6 +6,8 @@ use bevy_landform::io;
 use bevy_landform::level::{BuiltLevel, Level};
 use bevy_landform::terrain::{Heightfield, Terrain};
 
+use crate::method::{report_fit, report_overshoot};
+use crate::progress::watched;
 use crate::{Failure, Outcome, blame};
 
 /// Pixels along the longer side of a shaded picture.
@@ -21,6 +23,7 @@ pub enum Format {
 
 impl Format {
     pub const ALL: &[Self] = &[Self::Asc, Self::Csv, Self::Obj, Self::Png];
+    pub const RASTERS: &[Self] = &[Self::Asc, Self::Csv, Self::Png];
 
     fn extension(self) -> String {
         format!("{self:?}").to_lowercase()
@@ -70,20 +73,20 @@ pub struct Output {
 impl Output {
     /// The format asked for. Nothing that was read may be written over.
     pub fn format(&self, allowed: &[Format], inputs: &[&Path]) -> Outcome<Format> {
-        self.picture.as_deref().map(|picture| Format::among(&[Format::Png], picture)).transpose()?;
-        let folder = self.picture.as_deref().and_then(Path::parent).filter(|folder| !folder.as_os_str().is_empty());
-        if let Some(folder) = folder.filter(|folder| !folder.is_dir()) {
-            return Err(Failure::Work(format!("there is no folder {} for the picture", folder.display())));
-        }
-        if self.picture.as_ref() == Some(&self.path) {
-            return Err(Failure::Usage(format!("{}: the picture would replace the output", self.path.display())));
-        }
-        if let Ok(output) = self.path.canonicalize()
-            && inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == output))
-        {
-            return Err(Failure::Usage(format!("{}: the output would replace an input", self.path.display())));
-        }
+        self.picture.as_deref().map(|picture| self.also(picture, &[Format::Png], inputs)).transpose()?;
+        refuse_to_replace(&self.path, inputs, "an input")?;
         Format::among(allowed, &self.path)
+    }
+
+    /// The format of a second output, which must not fail once the first is written.
+    pub fn also(&self, path: &Path, allowed: &[Format], inputs: &[&Path]) -> Outcome<Format> {
+        let format = Format::among(allowed, path)?;
+        if let Some(folder) = path.parent().filter(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) {
+            return Err(Failure::Work(format!("{}: there is no folder {}", path.display(), folder.display())));
+        }
+        refuse_to_replace(path, inputs, "an input")?;
+        refuse_to_replace(path, &[&self.path], "the output")?;
+        Ok(format)
     }
 
     pub fn write_picture(&self, level: &BuiltLevel) -> Outcome {
@@ -95,11 +98,14 @@ impl Output {
     }
 
     /// Builds and writes a terrain whose heights came from `source`.
-    pub fn write_terrain(&self, format: Format, terrain: Terrain, source: &Path) -> Outcome {
-        let level = Level::new(terrain).build().map_err(blame(source))?;
+    pub fn write_terrain(&self, format: Format, terrain: Terrain, source: &Path) -> Outcome<BuiltLevel> {
+        let level = watched(|monitor| Level::new(terrain).rebuild(None, monitor)).map_err(blame(source))?;
         if let (Some(terrain), Some(ground)) = (level.terrain(), level.ground()) {
             format.write_ground(&self.path, &level, ground)?;
-            report_merged(terrain.merged_samples());
+            terrain.surface().into_iter().for_each(report_fit);
+            if let Some(surface) = terrain.surface() {
+                report_overshoot(surface, ground.range());
+            }
             let missed = terrain.missed();
             if missed.count > 0 {
                 let remedy = if terrain.description().exact { "a larger --size" } else { "--exact or a larger --size" };
@@ -109,12 +115,15 @@ impl Output {
                 );
             }
         }
-        self.write_picture(&level)
+        self.write_picture(&level)?;
+        Ok(level)
     }
 }
 
-pub fn report_merged(count: usize) {
-    if count > 0 {
-        eprintln!("{count} samples repeat another's position; each such position takes the mean height");
+pub fn refuse_to_replace(output: &Path, others: &[&Path], what: &str) -> Outcome {
+    let resolved = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
+    if others.iter().any(|other| resolved(other) == resolved(output)) {
+        return Err(Failure::Usage(format!("{}: this would replace {what}", output.display())));
     }
+    Ok(())
 }

@@ -13,7 +13,7 @@ use crate::level::{BuiltLevel, BuiltPath};
 use crate::road::{BuiltRoad, Draft, Road, Warning};
 use crate::surface::MeshData;
 use crate::terrain::{BuiltTerrain, ChunkTree};
-use crate::{Cancel, Error, MapFrame, Result};
+use crate::{Monitor, Error, MapFrame, Result};
 
 const NO_TERRAIN: Error = Error::Unsolvable("the terrain that it lies on could not be built");
 const NO_ROAD: Error = Error::Unsolvable("the road that it follows could not be built");
@@ -78,14 +78,14 @@ fn earlier_of<T>(laid: Option<&[Laid<T>]>, entity: Entity) -> Option<&T> {
 
 impl SiteBuild {
     /// Fails only if it is cancelled.
-    pub fn new(site: Entity, plan: &Plan, earlier: Option<&Self>, cancel: &Cancel) -> Result<Self> {
+    pub fn new(site: Entity, plan: &Plan, earlier: Option<&Self>, monitor: &Monitor) -> Result<Self> {
         let mut outcomes = EntityHashMap::default();
         let earlier_terrain = earlier.and_then(|earlier| earlier.terrain.as_ref());
         let terrain = plan.terrain.as_ref().and_then(|terrain| {
-            Attempt::new(terrain.rebuild(earlier_terrain, cancel), || earlier_terrain.cloned())
+            Attempt::new(terrain.rebuild(earlier_terrain, monitor), || earlier_terrain.cloned())
                 .record(site, &mut outcomes)
         });
-        cancel.check()?;
+        monitor.check()?;
         let frame = terrain.as_ref().map(BuiltTerrain::frame).unwrap_or_default();
         let footing = if plan.terrain.is_some() && terrain.is_none() { Err(NO_TERRAIN) } else { Ok(()) };
 
@@ -101,7 +101,7 @@ impl SiteBuild {
             .zip(attempts)
             .filter_map(|(placed, attempt)| Some((placed, attempt.record(placed.entity, &mut outcomes)?)));
         let (placed_roads, roads): (Vec<_>, Vec<_>) = kept.unzip();
-        let level = BuiltLevel::assemble(terrain.clone(), roads, cancel)?;
+        let level = BuiltLevel::assemble(terrain.clone(), roads, monitor)?;
         level.roads().par_iter().for_each(|road| road.prepare_queries());
         let roads: Vec<Laid<BuiltRoad>> = placed_roads
             .iter()
@@ -115,7 +115,7 @@ impl SiteBuild {
 
         let mut paths = Vec::new();
         for placed in &plan.paths {
-            cancel.check()?;
+            monitor.check()?;
             let road = roads.iter().position(|road| Some(road.entity) == placed.road);
             let guided = if placed.road.is_some() && road.is_none() && placed.description.curve.is_none() {
                 Err(NO_ROAD)
@@ -135,7 +135,7 @@ impl SiteBuild {
                 local_from_site: placed.local_from_site(),
             }));
         }
-        cancel.check()?;
+        monitor.check()?;
         let tree = level.chunks_after(earlier.and_then(|earlier| earlier.tree.as_deref())).map(Arc::new);
         Ok(Self { site, terrain, tree, frame, roads, paths, warnings: level.warnings().to_vec(), outcomes })
     }

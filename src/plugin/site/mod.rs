@@ -26,7 +26,7 @@ use self::plan::Plan;
 pub(super) use self::start::start_jobs;
 use self::threads::Threads;
 use crate::road::Warning;
-use crate::{Cancel, Error};
+use crate::{Monitor, Error};
 
 /// What the plugin has left to do.
 #[derive(Resource)]
@@ -110,14 +110,14 @@ enum Stage {
 
 struct Job {
     task: Task<Option<Delivery>>,
-    cancel: Cancel,
+    monitor: Monitor,
     /// If not, it only chooses other levels of detail.
     rebuilds: bool,
 }
 
 impl Drop for Job {
     fn drop(&mut self) {
-        self.cancel.cancel();
+        self.monitor.cancel();
     }
 }
 

@@ -11,7 +11,7 @@ use super::build::SiteBuild;
 use crate::road::RoadPart;
 use crate::surface::MeshData;
 use crate::terrain::{Changes, Chunk, ChunkId, ChunkTree, Detail, Viewer};
-use crate::{Cancel, Result};
+use crate::{Monitor, Result};
 
 /// Marks an entity that the plugin has made, as a child of the terrain, road or path that it shows.
 /// The plugin replaces it when that part changes.
@@ -113,7 +113,7 @@ impl Delivery {
         earlier: Option<&Arc<SiteBuild>>,
         view: View,
         shown: &HashMap<Piece, Mark>,
-        cancel: &Cancel,
+        monitor: &Monitor,
     ) -> Result<Self> {
         let rebuilt = earlier.is_none_or(|earlier| !Arc::ptr_eq(earlier, &built));
         let changes = built
@@ -128,7 +128,7 @@ impl Delivery {
             if let Some(tree) = &built.tree {
                 let chunks = chooser.select(tree);
                 wanted.extend(chooser.sides(tree, &chunks));
-                wanted.extend(chooser.chunks(tree, chunks, cancel)?);
+                wanted.extend(chooser.chunks(tree, chunks, monitor)?);
                 wanted.extend(chooser.water(tree));
             }
         }
@@ -171,9 +171,9 @@ impl Chooser<'_> {
         self.compared(self.of_site(PieceKind::Sides), tree.sides(chunks), |data| Some(self.shape(data, None)))
     }
 
-    fn chunks(&self, tree: &ChunkTree, chunks: Vec<Chunk>, cancel: &Cancel) -> Result<Vec<Wanted>> {
+    fn chunks(&self, tree: &ChunkTree, chunks: Vec<Chunk>, monitor: &Monitor) -> Result<Vec<Wanted>> {
         let choose = |chunk: Chunk| {
-            cancel.check()?;
+            monitor.check()?;
             let (key, mark) = (self.of_site(PieceKind::Chunk(chunk.id)), Mark::Chunk(chunk));
             let content = match self
                 .shown

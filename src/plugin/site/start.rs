@@ -6,7 +6,7 @@ use bevy::prelude::*;
 use super::build::SiteBuild;
 use super::pieces::{Delivery, View};
 use super::{Job, Site, Stage, Workload};
-use crate::Cancel;
+use crate::Monitor;
 use crate::plugin::LandformSettings;
 use crate::plugin::space::MapSpace;
 use crate::plugin::viewers::Viewers;
@@ -71,8 +71,8 @@ pub fn start_jobs(mut workload: ResMut<Workload>, around: Surroundings) {
         if !std::mem::take(&mut site.lacks_pieces) && !site.edited && view == site.view {
             continue;
         }
-        let (rebuilds, cancel) = (std::mem::take(&mut site.edited), Cancel::default());
-        let (plan, earlier, shown, stop) = (site.plan.clone(), site.built.clone(), site.shown.clone(), cancel.clone());
+        let (rebuilds, monitor) = (std::mem::take(&mut site.edited), Monitor::default());
+        let (plan, earlier, shown, stop) = (site.plan.clone(), site.built.clone(), site.shown.clone(), monitor.clone());
         let work = move || {
             let built = match &earlier {
                 Some(earlier) if !rebuilds => earlier.clone(),
@@ -80,6 +80,6 @@ pub fn start_jobs(mut workload: ResMut<Workload>, around: Surroundings) {
             };
             Delivery::new(built, earlier.as_ref(), view, &shown, &stop).ok()
         };
-        site.stage = Stage::Working(Job { task: threads.run(work), cancel, rebuilds });
+        site.stage = Stage::Working(Job { task: threads.run(work), monitor, rebuilds });
     }
 }

@@ -11,7 +11,7 @@ use super::super::{Heightfield, pin};
 use super::drainage::{Drainage, Routing};
 use super::{Bedrock, Erosion, Pyramid};
 use crate::blend::{lerp, smoothstep};
-use crate::{Cancel, Result};
+use crate::{Monitor, Result};
 
 /// What is done on one rung. Lengths are in its cells. The values were chosen by eye.
 struct Rung {
@@ -64,7 +64,7 @@ struct Run<'a> {
     /// The pins, at a height of zero.
     unmoved: Vec<DVec3>,
     summit: f32,
-    cancel: &'a Cancel,
+    monitor: &'a Monitor,
     maps: ErosionMaps,
 }
 
@@ -75,7 +75,7 @@ impl Erosion {
         bedrock: &Bedrock,
         pins: &[DVec3],
         seed: Seed,
-        cancel: &Cancel,
+        monitor: &Monitor,
     ) -> Result<Land> {
         let range = bedrock.guide.range();
         let base_level = self.base_level.map_or(f32::NEG_INFINITY, |level| level as f32);
@@ -86,10 +86,10 @@ impl Erosion {
             routing: Routing { seed, base_level, spill_depth: SPILL_SHARE * range.relief() },
             unmoved: pins.iter().map(|pin| pin.with_z(0.0)).collect(),
             summit: range.high,
-            cancel,
+            monitor,
             maps: ErosionMaps { flow: blank.clone(), sediment: blank },
         };
-        let heights = pyramid.climb(bedrock, pins, cancel, |level, ground, rock| {
+        let heights = pyramid.climb(bedrock, pins, monitor, |level, ground, rock| {
             run.work(level, ground, rock, &steepness.resampled(ground.grid()))
         })?;
         Ok(Land::new(heights, Some(run.maps)))
@@ -114,7 +114,7 @@ impl Run<'_> {
 
         let before = (rung.uplift_reach > 0).then(|| ground.clone());
         for step in 0..rung.steps {
-            self.cancel.check()?;
+            self.monitor.check()?;
             let drainage = Drainage::new(ground, Routing { seed: seed.branch(step), ..self.routing });
             self.cut(ground, &drainage, regional, rung);
             if step + 1 == rung.steps {

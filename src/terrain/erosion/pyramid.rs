@@ -6,7 +6,7 @@
 use glam::{DVec2, DVec3};
 
 use super::super::{Grid, Heightfield, pin};
-use crate::{Cancel, Result};
+use crate::{Monitor, Result};
 
 /// Cells along the longer side of the lowest rung.
 const BASE_CELLS: f64 = 64.0;
@@ -54,13 +54,13 @@ impl Pyramid {
         &self,
         bedrock: &Bedrock,
         pins: &[DVec3],
-        cancel: &Cancel,
+        monitor: &Monitor,
         mut work: impl FnMut(u32, &mut Heightfield, &Heightfield) -> Result<()>,
     ) -> Result<Heightfield> {
         let unmoved: Vec<DVec3> = pins.iter().map(|pin| pin.with_z(0.0)).collect();
         let mut change = Heightfield::zero(self.grid(0));
         for level in 0..=self.top {
-            cancel.check()?;
+            monitor.check()?;
             let grid = self.grid(level);
             let rock = bedrock.full.filter(|_| level > GUIDE_LEVEL).unwrap_or(bedrock.guide).resampled(grid);
             let mut ground = change.resampled(grid);

@@ -2,7 +2,7 @@ use glam::DVec3;
 
 use super::super::Heightfield;
 use super::{Bedrock, Pyramid};
-use crate::{Cancel, Result, check};
+use crate::{Monitor, Result, check};
 
 /// Steps on each rung at full strength.
 const STEPS: f64 = 24.0;
@@ -47,11 +47,11 @@ impl Talus {
         pyramid: &Pyramid,
         bedrock: &Bedrock,
         pins: &[DVec3],
-        cancel: &Cancel,
+        monitor: &Monitor,
     ) -> Result<Heightfield> {
-        pyramid.climb(bedrock, pins, cancel, |_, ground, _| {
+        pyramid.climb(bedrock, pins, monitor, |_, ground, _| {
             for _ in 0..(STEPS * self.strength).ceil() as usize {
-                cancel.check()?;
+                monitor.check()?;
                 *ground = slide(ground, self.slope);
             }
             Ok(())

@@ -14,7 +14,7 @@ use super::erosion::{Bedrock, Erosion, Pyramid, Talus};
 use super::maps::Land;
 use super::random::Seed;
 use super::{Heightfield, pin};
-use crate::{Cancel, Result};
+use crate::{Monitor, Result};
 
 /// One change to a terrain's ground.
 ///
@@ -75,7 +75,7 @@ pub(super) struct Surroundings<'a> {
     /// The layer's input on the guide grid, if it [needs one](Layer::needs_guide) and is not
     /// being applied to the guide itself.
     pub guide: Option<&'a Heightfield>,
-    pub cancel: &'a Cancel,
+    pub monitor: &'a Monitor,
 }
 
 impl Layer {
@@ -131,9 +131,9 @@ impl Layer {
             Effect::Noise(noise) => noise.apply(land.heights_mut(), around),
             Effect::Terraces(terraces) => terraces.apply(land.heights_mut(), around),
             Effect::Erosion(erosion) => {
-                *land = erosion.apply(&pyramid, &bedrock, pins, around.seed.branch(2), around.cancel)?
+                *land = erosion.apply(&pyramid, &bedrock, pins, around.seed.branch(2), around.monitor)?
             }
-            Effect::Talus(talus) => land.heights = talus.apply(&pyramid, &bedrock, pins, around.cancel)?.into(),
+            Effect::Talus(talus) => land.heights = talus.apply(&pyramid, &bedrock, pins, around.monitor)?.into(),
             Effect::Stroke(_) => {}
         }
         let held: Vec<DVec3> = pins.iter().map(|pin| pin.with_z(before.height_near(pin.truncate()))).collect();

@@ -1,0 +1,15 @@
+//! Sums of radial functions, and kriging, which is such a sum.
+
+mod kernel;
+mod kriging;
+mod rbf;
+mod system;
+mod trend;
+mod variogram;
+
+pub use kernel::Kernel;
+pub use kriging::{Kriging, Nugget};
+pub(super) use kriging::Variance;
+pub use rbf::{Rbf, Smoothing, Solve};
+pub(super) use system::{Radial, Width};
+pub use variogram::{Variogram, VariogramModel};
