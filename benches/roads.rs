@@ -7,7 +7,7 @@ use std::time::Instant;
 use bevy_landform::prelude::*;
 use bevy_landform::road::RoadPart;
 use bevy_landform::terrain::{Detail, Lens, Viewer};
-use bevy_landform::{Monitor, DVec2, DVec3, Result};
+use bevy_landform::{DVec2, DVec3, Monitor, Result};
 use rayon::prelude::*;
 use support::{best_of, report, report_time};
 

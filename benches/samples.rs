@@ -11,7 +11,8 @@ use support::{best_of, peak_megabytes, report, report_time};
 fn measure(method: impl Into<Method>, count: usize, side: usize) -> Result<()> {
     let (method, points) = (method.into(), franke_samples(count));
     let grid = Grid::new(Bounds { min: DVec2::ZERO, max: DVec2::ONE }, side, side)?;
-    let work = || Heightfield::from_surface(grid, &method.fit(&Samples::new(points.iter().copied())?)?, &Monitor::default());
+    let work =
+        || Heightfield::from_surface(grid, &method.fit(&Samples::new(points.iter().copied())?)?, &Monitor::default());
     let squares: f64 = work()?.points().map(|point| (point.z - franke(point.x, point.y)).powi(2)).sum();
     let (error, time) = (squares.sqrt() / side as f64, best_of(3, work));
     report(
@@ -31,7 +32,10 @@ fn main() -> Result<()> {
 
     let mut points: Vec<DVec3> = franke_samples(100_000).into_iter().map(DVec3::from).collect();
     let (method, samples) = (Method::default(), Samples::new(points.iter().copied())?);
-    report_time("thin-plate, 100000 samples: checking and indexing", best_of(3, || Samples::new(points.iter().copied())));
+    report_time(
+        "thin-plate, 100000 samples: checking and indexing",
+        best_of(3, || Samples::new(points.iter().copied())),
+    );
     report_time("thin-plate, 100000 samples: fitting", best_of(3, || method.fit(&samples)));
     points[0] += 1e-3;
     let (earlier, moved) = (method.fit(&samples)?, Samples::new(points)?);

@@ -4,7 +4,7 @@ mod support;
 
 use bevy_landform::prelude::*;
 use bevy_landform::terrain::{ChunkTree, Detail, Lens, Viewer};
-use bevy_landform::{Monitor, DVec2, DVec3, Result};
+use bevy_landform::{DVec2, DVec3, Monitor, Result};
 use noise::{Fbm, MultiFractal, NoiseFn, Perlin};
 use support::{best_of, report, report_time};
 

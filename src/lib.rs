@@ -34,11 +34,11 @@
 #![forbid(unsafe_code)]
 
 mod blend;
-mod monitor;
 mod check;
 mod color;
 mod error;
 pub mod limits;
+mod monitor;
 mod numeric;
 mod space;
 
@@ -55,15 +55,15 @@ pub mod scatter;
 pub mod surface;
 pub mod terrain;
 
-pub use monitor::{Monitor, Progress};
 pub use color::Rgb;
 pub use error::{Error, FilePlace, Result};
 pub use glam::{DVec2, DVec3};
+pub use monitor::{Monitor, Progress};
 pub use space::{Bounds, MapFrame};
 
 /// Compiles and runs the examples in the manual.
 #[cfg(doctest)]
-#[doc = concat!(include_str!("../docs/roads.md"), include_str!("../docs/curves.md"))]
+#[doc = concat!(include_str!("../docs/samples.md"), include_str!("../docs/roads.md"), include_str!("../docs/curves.md"))]
 struct Manual;
 
 #[cfg(all(doctest, feature = "render"))]

@@ -30,7 +30,8 @@ pub fn report_time(what: &str, time: Duration) {
 /// The most memory held since the last call. Only Linux tells; elsewhere it is 0.
 pub fn peak_megabytes() -> usize {
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let kilobytes = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse().ok());
+    let kilobytes =
+        status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse().ok());
     let _ = std::fs::write("/proc/self/clear_refs", "5");
     kilobytes.unwrap_or(0usize) / 1000
 }

@@ -5,7 +5,7 @@ use bevy_egui::egui;
 use super::panel::{choice, slider};
 use crate::fractal::{FractalCoons, Net, Scaling};
 use crate::plugin::BuiltGround;
-use crate::scatter::{LocalShepard, Method, Shepard, ThinPlate};
+use crate::scatter::Method;
 use crate::terrain::{Preset, Resolution, Source, Style, Terrain, Water};
 
 /// The largest matrix of control heights that fits the panel.
@@ -85,20 +85,8 @@ fn show_fractal(ui: &mut egui::Ui, control: &mut FractalCoons) {
 }
 
 fn show_method(ui: &mut egui::Ui, method: &mut Method) {
-    let methods = [
-        ("thin plate", Method::from(ThinPlate::default())),
-        ("Shepard", Shepard::default().into()),
-        ("local", LocalShepard::default().into()),
-    ];
-    if let Some(chosen) = choice(ui, "Method", methods, |other| discriminant(other) == discriminant(method)) {
+    let methods = Method::all().into_iter().map(|method| (method.name(), method));
+    if let Some(chosen) = choice(ui, "Method", methods, |other| other.name() == method.name()) {
         *method = chosen;
-    }
-    match method {
-        Method::ThinPlate(settings) => {
-            let range = egui::Slider::new(&mut settings.smoothing, 0.0..=1e6).logarithmic(true).smallest_positive(0.01);
-            ui.add(range.text("smoothing").clamping(egui::SliderClamping::Edits));
-        }
-        Method::Shepard(settings) => slider(ui, "power", &mut settings.power, 1.0..=8.0),
-        Method::LocalShepard(settings) => slider(ui, "power", &mut settings.power, 1.0..=8.0),
     }
 }

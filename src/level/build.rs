@@ -10,7 +10,7 @@ use crate::road::{
     BuiltRoad, Draft, DrapedPath, Junction, Leg, Network, OffsetPath, RoadPart, Route, Warning, join, reshape,
 };
 use crate::terrain::{BuiltTerrain, ChunkTree, Heightfield};
-use crate::{Bounds, Monitor, Error, MapFrame, Result};
+use crate::{Bounds, Error, MapFrame, Monitor, Result};
 
 /// Finished ground, with the roads that are cut into it.
 #[derive(Clone, Debug, Default)]

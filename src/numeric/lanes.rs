@@ -9,13 +9,19 @@ pub type Lanes = [f64; WIDTH];
 /// Runs a block as compiled for this processor's widest vectors. What it calls must be inlined.
 macro_rules! vectorised {
     ($body:expr) => {
-        pulp::Arch::new().dispatch(
+        $crate::numeric::lanes::dispatch(
             #[inline(always)]
             || $body,
         )
     };
 }
 pub(crate) use vectorised;
+
+/// The bound makes the closure an `FnOnce`. Any other kind is called through a shim that is not inlined.
+#[inline(always)]
+pub fn dispatch<T>(work: impl FnOnce() -> T) -> T {
+    pulp::Arch::new().dispatch(work)
+}
 
 #[inline(always)]
 fn total([a, b, c, d, e, f, g, h]: Lanes) -> f64 {
@@ -124,7 +130,11 @@ pub fn raise(values: &mut [f64], power: f64) {
         2.0 => map(values, |x| x * x),
         0.5 => map(values, f64::sqrt),
         -0.5 => map(values, |x| 1.0 / x.sqrt()),
-        _ => map(values, #[inline(always)] |x| if x > 0.0 { exp(power * ln(x)) } else { 0.0 }),
+        _ => map(
+            values,
+            #[inline(always)]
+            |x| if x > 0.0 { exp(power * ln(x)) } else { 0.0 },
+        ),
     }
 }
 

@@ -82,7 +82,8 @@ fn factor_panel(rows: &mut [Lanes], stride: usize, panel: usize, pivots: &mut Ve
             own.swap_with_slice(&mut below[(best - lane - 1) * stride..][..stride]);
         }
         for (factor, above) in own[panel].into_iter().zip(above.chunks_exact(stride)) {
-            for (entry, above) in own[panel + 1..].as_flattened_mut().iter_mut().zip(above[panel + 1..].as_flattened()) {
+            for (entry, above) in own[panel + 1..].as_flattened_mut().iter_mut().zip(above[panel + 1..].as_flattened())
+            {
                 *entry -= factor * above;
             }
         }

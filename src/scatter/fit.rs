@@ -64,7 +64,9 @@ impl Fitter<'_> {
     fn radial(&self, radial: Radial, solve: Solve) -> Result<Unbounded> {
         let (recipe, is_exact) = (Recipe::Radial(radial), solve.is_exact_for(self.samples)?);
         let fitted = match self.follow(recipe, if is_exact { usize::MAX } else { 0 }) {
-            Err(Error::Unsolvable(_)) if is_exact && solve == Solve::Auto && !matches!(radial.width, Width::Given(_)) => {
+            Err(Error::Unsolvable(_))
+                if is_exact && solve == Solve::Auto && !matches!(radial.width, Width::Given(_)) =>
+            {
                 self.follow(recipe, 0)
             }
             fitted => fitted,
@@ -77,14 +79,19 @@ impl Fitter<'_> {
             Method::Rbf(rbf) => self.radial(rbf.settle(self.samples, self.monitor)?, rbf.solve),
             Method::Kriging(kriging) => {
                 let variogram = kriging.variogram(self.samples)?;
-                Ok(Unbounded { variogram: Some(variogram), ..self.radial(kriging.as_radial(&variogram), kriging.solve)? })
+                Ok(Unbounded {
+                    variogram: Some(variogram),
+                    ..self.radial(kriging.as_radial(&variogram), kriging.solve)?
+                })
             }
             Method::NaturalNeighbour(coordinates) => {
                 self.monitor.begin("triangulating the samples", 1);
                 Ok(Self::whole(Arc::new(coordinates.fit(self.samples)?)))
             }
             Method::Mls(mls) => mls.check().and_then(|()| self.follow(Recipe::Mls(mls), moving::WHOLE_SAMPLES)),
-            Method::Shepard(shepard) => shepard.check().and_then(|()| self.follow(Recipe::Shepard(shepard), Shepard::WHOLE_SAMPLES)),
+            Method::Shepard(shepard) => {
+                shepard.check().and_then(|()| self.follow(Recipe::Shepard(shepard), Shepard::WHOLE_SAMPLES))
+            }
             Method::LocalShepard(shepard) => Ok(Self::whole(Arc::new(shepard.fit(self.samples)?))),
             Method::QuadraticShepard(shepard) => self.follow(Recipe::QuadraticShepard(shepard), moving::WHOLE_SAMPLES),
             Method::Lagrange => lagrange::detect(self.samples).map(Self::whole),
@@ -102,16 +109,29 @@ impl Method {
     /// Fits the surface, reusing the patches of an earlier one whose samples are the same. So moving one
     /// sample of a large set solves only those near it, unless that changes the samples' bounding box or a
     /// setting that was chosen from them. The result has the same bits as a fresh one.
-    pub fn refit(&self, samples: &Samples, restraint: Restraint, earlier: Option<&FittedSurface>, monitor: &Monitor) -> Result<FittedSurface> {
+    pub fn refit(
+        &self,
+        samples: &Samples,
+        restraint: Restraint,
+        earlier: Option<&FittedSurface>,
+        monitor: &Monitor,
+    ) -> Result<FittedSurface> {
         restraint.check()?;
         let scores = if *self == Self::Auto { validate::rank(samples, monitor)? } else { Vec::new() };
-        let fitter = Fitter { samples, earlier: earlier.and_then(|earlier| earlier.unbounded.partition.as_deref()), monitor };
+        let fitter =
+            Fitter { samples, earlier: earlier.and_then(|earlier| earlier.unbounded.partition.as_deref()), monitor };
         // With too few samples to hold any out, there are no scores.
         let fallback = if *self == Self::Auto { Self::default() } else { self.clone() };
         let method = scores.first().map_or(fallback, |best| best.method.clone());
         let unbounded = fitter.fit(&method)?;
         monitor.check()?;
-        Ok(FittedSurface { samples: samples.clone(), method, unbounded, bounded: Arc::new(Bounded::new(restraint, samples)), scores })
+        Ok(FittedSurface {
+            samples: samples.clone(),
+            method,
+            unbounded,
+            bounded: Arc::new(Bounded::new(restraint, samples)),
+            scores,
+        })
     }
 }
 

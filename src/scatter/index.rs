@@ -132,7 +132,9 @@ impl Index {
                 self.visit(low, from, reach, visit)?;
                 self.visit(high, from, reach, visit)
             }
-            None => node.points.filter(|index| from.to_point(self.points[*index].truncate()) <= reach).try_for_each(visit),
+            None => {
+                node.points.filter(|index| from.to_point(self.points[*index].truncate()) <= reach).try_for_each(visit)
+            }
         }
     }
 
@@ -145,7 +147,9 @@ impl Index {
             let square = from.to_box(bounds);
             match node.halves() {
                 _ if square > reach * reach => {}
-                _ if bounds.size().length_squared() < angle * angle * square => points.push(self.points[node.points.start]),
+                _ if bounds.size().length_squared() < angle * angle * square => {
+                    points.push(self.points[node.points.start])
+                }
                 Some(halves) => pending.extend(halves),
                 None => points.extend(&self.points[node.points]),
             }

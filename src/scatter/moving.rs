@@ -55,10 +55,14 @@ impl Weighted {
     /// Turns squared distances into weights, relative to that at the squared distance `nearest`.
     fn weigh(&self, squares: &mut [f64], nearest: f64) {
         let (soft, wide) = (self.smoothing * self.smoothing, self.spacing * self.spacing);
-        vectorised!(lanes::map(squares, #[inline(always)] |square| {
-            let tail = (nearest + soft + wide) / (square + soft + wide);
-            (nearest + soft) / (square + soft) * tail * tail * tail
-        }));
+        vectorised!(lanes::map(
+            squares,
+            #[inline(always)]
+            |square| {
+                let tail = (nearest + soft + wide) / (square + soft + wide);
+                (nearest + soft) / (square + soft) * tail * tail * tail
+            }
+        ));
     }
 
     /// Gives `mean` the weights and the nearest sample at each position that is not itself a sample.
@@ -116,7 +120,8 @@ impl Interpolant for MovingFit {
     fn heights(&self, positions: &[DVec2], heights: &mut [f64]) {
         let mut scratch = Vec::new();
         self.samples.heights(positions, heights, |position, weights, nearest| {
-            Quadric::fit(&self.samples.sites, weights, Anchor::Free(nearest), self.degree, &mut scratch).height(position)
+            Quadric::fit(&self.samples.sites, weights, Anchor::Free(nearest), self.degree, &mut scratch)
+                .height(position)
         });
     }
 

@@ -63,7 +63,8 @@ impl NaturalNeighbour {
             Vertex(DVec3::new(x, y, point.z))
         };
         let refused = |_| Error::Unsolvable("the samples cannot be triangulated");
-        let mut mesh = DelaunayTriangulation::bulk_load_stable(samples.points().iter().map(vertex).collect()).map_err(refused)?;
+        let mut mesh =
+            DelaunayTriangulation::bulk_load_stable(samples.points().iter().map(vertex).collect()).map_err(refused)?;
         for prop in props(&mesh, samples) {
             mesh.insert(vertex(&prop)).map_err(refused)?;
         }
@@ -165,13 +166,17 @@ impl Voronoi {
         let offset = |edge: Edge| edge.vertices().map(|vertex| vertex.data().0.truncate() - position);
         let center = Self::center_of(first, position).unwrap_or_default();
         pending.clear();
-        pending.extend([first.prev(), first.next(), first].into_iter().flat_map(|edge| [Step::Corner(center), Step::Cross(edge)]));
+        pending.extend(
+            [first.prev(), first.next(), first].into_iter().flat_map(|edge| [Step::Corner(center), Step::Cross(edge)]),
+        );
         let (mut sum, mut total, mut opening, mut stolen) = (0.0, 0.0, None, Stolen::starting(center));
         let base = first.from().data().0.z;
         let mut count = |stolen: Stolen, neighbour: DVec3| {
             let weight = match self.coordinates {
                 NaturalNeighbour::Sibson => stolen.twice_area.abs(),
-                NaturalNeighbour::Laplace => (stolen.first.distance_squared(stolen.last) / neighbour.truncate().distance_squared(position)).sqrt(),
+                NaturalNeighbour::Laplace => (stolen.first.distance_squared(stolen.last)
+                    / neighbour.truncate().distance_squared(position))
+                .sqrt(),
             };
             sum += weight * (neighbour.z - base);
             total += weight;
@@ -234,7 +239,11 @@ impl Interpolant for Voronoi {
                 }
             };
             hint = edge.from().fix();
-            *height = if edge.is_outer_edge() { self.beyond_hull(edge, position) } else { self.inside(edge, position, &mut pending) };
+            *height = if edge.is_outer_edge() {
+                self.beyond_hull(edge, position)
+            } else {
+                self.inside(edge, position, &mut pending)
+            };
         }
     }
 

@@ -48,7 +48,8 @@ impl Moments {
         for row in 0..self.used {
             for column in 0..=row {
                 let left = self.products[row][column] - dot(&lower[row][..column], &lower[column][..column]);
-                lower[row][column] = if row == column { (left.max(0.0) + ridge(row)).sqrt() } else { left / lower[column][column] };
+                lower[row][column] =
+                    if row == column { (left.max(0.0) + ridge(row)).sqrt() } else { left / lower[column][column] };
             }
         }
         let mut solution = [0.0; TERMS];

@@ -97,7 +97,10 @@ impl Region {
             let share = (offset - from).dot(to - from) / from.distance_squared(to).max(f64::MIN_POSITIVE);
             offset - from - (to - from) * share.clamp(0.0, 1.0)
         };
-        edges(&self.corners).map(from_edge).min_by(|a, b| a.length_squared().total_cmp(&b.length_squared())).unwrap_or(offset)
+        edges(&self.corners)
+            .map(from_edge)
+            .min_by(|a, b| a.length_squared().total_cmp(&b.length_squared()))
+            .unwrap_or(offset)
     }
 
     pub fn perimeter(&self) -> f64 {

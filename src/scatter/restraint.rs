@@ -110,7 +110,8 @@ impl Bounded {
 
     pub fn heights(&self, surface: &dyn Interpolant, positions: &[DVec2], heights: &mut [f64]) {
         // This order of `max` and `min` also makes a number of NaN.
-        let mut places: Vec<DVec2> = positions.iter().map(|position| position.max(self.reach.min).min(self.reach.max)).collect();
+        let mut places: Vec<DVec2> =
+            positions.iter().map(|position| position.max(self.reach.min).min(self.reach.max)).collect();
         if self.restraint.outside == Outside::Extend || self.region.covers(Bounds::of(places.iter().copied())) {
             surface.heights(&places, heights);
             return heights.iter_mut().for_each(|height| *height = self.capped(*height));
@@ -140,11 +141,19 @@ impl Bounded {
     }
 
     /// Carried straight out, the edge's bumps would make endless ridges, so they fade into a mean of the rim.
-    fn beyond(&self, surface: &dyn Interpolant, edge: f64, position: DVec2, distance: f64, weights: &mut Vec<f64>) -> f64 {
+    fn beyond(
+        &self,
+        surface: &dyn Interpolant,
+        edge: f64,
+        position: DVec2,
+        distance: f64,
+        weights: &mut Vec<f64>,
+    ) -> f64 {
         let step = self.spacing().max(self.region.perimeter() / RIM_POINTS);
         let rim = self.rim.get_or_init(|| {
             let outline = self.region.outline(step / 2.0);
-            let points: Vec<_> = outline.iter().map(|part| part.middle.extend(self.capped(surface.height(part.middle)))).collect();
+            let points: Vec<_> =
+                outline.iter().map(|part| part.middle.extend(self.capped(surface.height(part.middle)))).collect();
             Rim { sites: Sites::of(&points), lengths: outline.iter().map(|part| part.length).collect() }
         });
         weights.resize(rim.lengths.len(), 0.0);

@@ -87,7 +87,11 @@ impl LocalShepard {
     pub(super) fn fit(&self, samples: &Samples) -> Result<Local> {
         Shepard { power: self.power }.check()?;
         self.radius.map(|radius| check::positive("the Shepard radius", radius)).transpose()?;
-        Ok(Local { samples: samples.clone(), power: self.power, radius: self.radius.unwrap_or(RADIUS * samples.spacing()) })
+        Ok(Local {
+            samples: samples.clone(),
+            power: self.power,
+            radius: self.radius.unwrap_or(RADIUS * samples.spacing()),
+        })
     }
 }
 
@@ -166,7 +170,11 @@ impl Local {
                 if r <= 1.0 / 3.0 { 1.0 / r } else { 6.75 * left * left }
             };
             let scale = 1.0 / falloff(nearest);
-            lanes::map(&mut weights, #[inline(always)] |square| falloff(square) * scale);
+            lanes::map(
+                &mut weights,
+                #[inline(always)]
+                |square| falloff(square) * scale,
+            );
             lanes::raise(&mut weights, self.power);
             *height = lanes::dot(&weights, &sites.z) / lanes::sum(&weights);
         });
@@ -182,7 +190,8 @@ impl Interpolant for Local {
         let area = Bounds::of(positions.iter().copied());
         let spread = area.size().length() / 2.0;
         if positions.len() > TOGETHER || spread > 2.0 * self.radius {
-            let ((first, second), (early, late)) = (positions.split_at(positions.len() / 2), heights.split_at_mut(positions.len() / 2));
+            let ((first, second), (early, late)) =
+                (positions.split_at(positions.len() / 2), heights.split_at_mut(positions.len() / 2));
             self.heights(first, early);
             return self.heights(second, late);
         }

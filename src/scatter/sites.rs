@@ -57,6 +57,10 @@ pub(super) fn principal_axis(offsets: impl Iterator<Item = DVec2>) -> DVec2 {
     // Squaring as complex numbers doubles the angles, so that opposite offsets agree.
     let doubled: DVec2 = offsets.map(|offset| offset.rotate(offset)).sum();
     let length = doubled.length();
-    let halved = if doubled.x >= 0.0 { DVec2::new(length + doubled.x, doubled.y) } else { DVec2::new(doubled.y, length - doubled.x) };
+    let halved = if doubled.x >= 0.0 {
+        DVec2::new(length + doubled.x, doubled.y)
+    } else {
+        DVec2::new(doubled.y, length - doubled.x)
+    };
     halved.normalize_or(DVec2::X)
 }

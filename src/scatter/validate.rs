@@ -49,8 +49,17 @@ fn folds(samples: &Samples) -> Vec<Fold> {
     }
     points.shuffle(&mut rand_pcg::Pcg32::seed_from_u64(0));
     let fold = |fold: usize| {
-        let part = |is_held: bool| points.iter().enumerate().filter(move |(index, _)| (index % FOLDS == fold) == is_held).map(|(_, point)| *point);
-        Fold { kept: Samples::distinct(part(false).chain(rim.iter().copied()).collect()), held_out: part(true).collect() }
+        let part = |is_held: bool| {
+            points
+                .iter()
+                .enumerate()
+                .filter(move |(index, _)| (index % FOLDS == fold) == is_held)
+                .map(|(_, point)| *point)
+        };
+        Fold {
+            kept: Samples::distinct(part(false).chain(rim.iter().copied()).collect()),
+            held_out: part(true).collect(),
+        }
     };
     (0..(ENOUGH * FOLDS).div_ceil(points.len()).min(FOLDS).min(points.len())).map(fold).collect()
 }

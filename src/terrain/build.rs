@@ -12,7 +12,7 @@ use super::random::Seed;
 use super::source::PlacedSource;
 use super::{HeightRange, Heightfield, Layer, Terrain, TerrainMap};
 use crate::scatter::FittedSurface;
-use crate::{Error, Monitor, MapFrame, Result, check};
+use crate::{Error, MapFrame, Monitor, Result, check};
 
 /// A terrain's ground before any road is cut into it.
 ///

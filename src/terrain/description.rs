@@ -85,7 +85,12 @@ impl PartialEq for Source {
             (Self::Fractal { control, style }, Self::Fractal { control: other, style: other_style }) => {
                 (control, style) == (other, other_style)
             }
-            (Self::Samples { points, method, restraint }, Self::Samples { points: other, method: other_method, restraint: other_restraint }) => { (method, restraint) == (other_method, other_restraint) && (Arc::ptr_eq(points, other) || points == other)
+            (
+                Self::Samples { points, method, restraint },
+                Self::Samples { points: other, method: other_method, restraint: other_restraint },
+            ) => {
+                (method, restraint) == (other_method, other_restraint)
+                    && (Arc::ptr_eq(points, other) || points == other)
             }
             (Self::Raster(raster), Self::Raster(other)) => Arc::ptr_eq(raster, other) || raster == other,
             _ => false,

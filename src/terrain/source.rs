@@ -33,8 +33,7 @@ enum Shape {
 
 impl PlacedSource {
     pub fn new(terrain: &Terrain, earlier: Option<&Self>, monitor: &Monitor) -> Result<Self> {
-        let placed =
-            |shape, grid, pins| Self { shape, grid, pins, seed: Seed(terrain.seed) };
+        let placed = |shape, grid, pins| Self { shape, grid, pins, seed: Seed(terrain.seed) };
         match &terrain.source {
             Source::Fractal { control, style } => {
                 let surface = FractalSurface::new(control)?;

@@ -2,7 +2,7 @@ use std::collections::{HashMap, HashSet};
 
 use bevy_landform::prelude::*;
 use bevy_landform::terrain::{Chunk, ChunkTree, Detail, Grid, Heightfield, Lens, Viewer};
-use bevy_landform::{Bounds, Monitor, DVec2, DVec3};
+use bevy_landform::{Bounds, DVec2, DVec3, Monitor};
 
 use crate::support::{assert_near, field, heights_over, map_triangles, plan_area, scattered};
 use crate::terrain::HEIGHTS;

@@ -2,7 +2,7 @@ use bevy_landform::level::BuiltLevel;
 use bevy_landform::prelude::*;
 use bevy_landform::road::RoadPart;
 use bevy_landform::terrain::{Detail, Lens, Viewer};
-use bevy_landform::{Bounds, Monitor, DVec2, DVec3};
+use bevy_landform::{Bounds, DVec2, DVec3, Monitor};
 
 use crate::road::{poses, surface};
 use crate::support::{assert_near, field, heights_over, map_triangles, map_vertex};

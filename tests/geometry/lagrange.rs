@@ -14,7 +14,11 @@ fn assert_is_cubic(surface: &dyn Interpolant, nodes: &[DVec2]) {
     let at @ DVec2 { x, y } = nodes.iter().sum::<DVec2>() / nodes.len() as f64 + 0.013;
     for surface in [surface, &fit(Method::Lagrange, &samples)] {
         assert_near(surface.height(at), cubic(at), 1e-9);
-        assert!(surface.gradient(at).abs_diff_eq(DVec2::new(-1.0 + 3.0 * y + 2.0 * x * y, 3.0 * x + x * x - 1.5 * y * y), 1e-8));
+        assert!(
+            surface
+                .gradient(at)
+                .abs_diff_eq(DVec2::new(-1.0 + 3.0 * y + 2.0 * x * y, 3.0 * x + x * x - 1.5 * y * y), 1e-8)
+        );
     }
 }
 
@@ -27,7 +31,9 @@ fn a_grid_reproduces_a_polynomial() {
 
 #[test]
 fn a_network_of_lines_reproduces_a_polynomial() {
-    let tangents = [0.1, 1.5, 2.6, 3.9, 5.0].map(DVec2::from_angle).map(|touch| Line::through(touch, touch + touch.perp()).unwrap());
+    let tangents = [0.1, 1.5, 2.6, 3.9, 5.0]
+        .map(DVec2::from_angle)
+        .map(|touch| Line::through(touch, touch + touch.perp()).unwrap());
     let nodes = LagrangeLines::crossings(&tangents).unwrap();
     assert_is_cubic(&LagrangeLines::new(tangents, nodes.iter().copied().map(cubic)).unwrap(), &nodes);
 }
@@ -43,7 +49,10 @@ fn a_triangular_lattice_reproduces_a_polynomial() {
 fn layouts_that_determine_nothing_are_refused() {
     let through_zero = |x: f64| Line::through([0.0, 0.0], [x, 1.0]).unwrap();
     assert_refused(LagrangeLines::crossings(&[0.0, 1.0, 2.0].map(through_zero)), "three of the lines");
-    assert_refused(LagrangeLines::crossings(&[through_zero(0.0), Line::through([1.0, 0.0], [1.0, 1.0]).unwrap()]), "parallel");
+    assert_refused(
+        LagrangeLines::crossings(&[through_zero(0.0), Line::through([1.0, 0.0], [1.0, 1.0]).unwrap()]),
+        "parallel",
+    );
     assert_refused(LagrangeGrid::new([0.0, 0.0], [1.0], [1.0, 2.0]), "x 1");
     assert_refused(LagrangeGrid::new([0.0, 1.0], [1.0], [1.0]), "2 expected");
     assert_refused(LagrangeTriangle::nodes([DVec2::ZERO, DVec2::X, 2.0 * DVec2::X], 2), "no area");

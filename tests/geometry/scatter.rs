@@ -14,7 +14,10 @@ use crate::support::{assert_near, assert_refused, numbers, reference, rows, scat
 pub fn methods() -> Vec<Method> {
     let mut methods = Method::all();
     methods.retain(|method| !matches!(method, Method::Lagrange | Method::Auto));
-    methods.extend([Kernel::Polyharmonic(1), Kernel::Polyharmonic(4), Kernel::Multiquadric(1.5), Kernel::InverseMultiquadric(2.0)].map(Method::from));
+    methods.extend(
+        [Kernel::Polyharmonic(1), Kernel::Polyharmonic(4), Kernel::Multiquadric(1.5), Kernel::InverseMultiquadric(2.0)]
+            .map(Method::from),
+    );
     methods.extend([VariogramModel::Exponential, VariogramModel::Gaussian].map(|model| Kriging::new(model).into()));
     methods.extend([0, 1].map(|degree| Mls::default().degree(degree).into()));
     methods.extend([Shepard::default().power(3.3).into(), Rbf::default().solve(Solve::Blended).into()]);
@@ -114,8 +117,13 @@ fn kernels_that_need_a_polynomial_match_a_direct_solve() {
             let radial = points.iter().map(|point| phi(point.truncate().distance(at)));
             radial.chain([1.0, at.x, at.y, at.x * at.x, at.x * at.y, at.y * at.y]).collect::<Vec<_>>()
         };
-        let system = nalgebra::DMatrix::from_fn(21, 21, |i, j| points.get(i.min(j)).map_or(0.0, |point| row(point.truncate())[i.max(j)]));
-        let weights = system.lu().solve(&nalgebra::DVector::from_fn(21, |i, _| points.get(i).map_or(0.0, |point| point.z))).unwrap();
+        let system = nalgebra::DMatrix::from_fn(21, 21, |i, j| {
+            points.get(i.min(j)).map_or(0.0, |point| row(point.truncate())[i.max(j)])
+        });
+        let weights = system
+            .lu()
+            .solve(&nalgebra::DVector::from_fn(21, |i, _| points.get(i).map_or(0.0, |point| point.z)))
+            .unwrap();
         let at = DVec2::new(0.4, 0.55);
         let expected: f64 = row(at).iter().zip(&weights).map(|(value, weight)| value * weight).sum();
         assert_near(fit(Rbf::new(kernel).shape(0.2).degree(2), &points).height(at), expected, 1e-9);
@@ -127,7 +135,8 @@ fn laplace_weights_are_border_over_distance() {
     // From the origin, the cell is the rectangle from −1 to 0.5 by −1.5 to 1.
     let points = [[1.0, 0.0, 10.0], [-2.0, 0.0, 20.0], [0.0, 2.0, 40.0], [0.0, -3.0, 80.0]].map(DVec3::from);
     let weights = [2.5 / 1.0, 2.5 / 2.0, 1.5 / 2.0, 1.5 / 3.0];
-    let mean = points.iter().zip(weights).map(|(point, weight)| point.z * weight).sum::<f64>() / weights.iter().sum::<f64>();
+    let mean =
+        points.iter().zip(weights).map(|(point, weight)| point.z * weight).sum::<f64>() / weights.iter().sum::<f64>();
     assert_near(fit(NaturalNeighbour::Laplace, &points).height(DVec2::ZERO), mean, 1e-12);
 }
 
@@ -258,7 +267,13 @@ fn automatic_shapes_beat_the_thin_plate_on_smooth_ground() {
         let surface = fit(kernel, &points);
         middle().map(|at| (surface.height(at) - hills(at)).abs()).fold(0.0, f64::max)
     };
-    for kernel in [Kernel::Gaussian, Kernel::Multiquadric(0.5), Kernel::InverseMultiquadric(0.5), Kernel::ShiftedThinPlate, Kernel::Wendland] {
+    for kernel in [
+        Kernel::Gaussian,
+        Kernel::Multiquadric(0.5),
+        Kernel::InverseMultiquadric(0.5),
+        Kernel::ShiftedThinPlate,
+        Kernel::Wendland,
+    ] {
         assert!(error(kernel) < error(Kernel::ThinPlate), "{kernel:?}");
     }
 }
@@ -276,7 +291,9 @@ fn auto_ranks_the_methods_and_fits_the_best() {
 #[test]
 fn beyond_the_samples_the_ground_follows_the_rule_asked_for() {
     let samples = Samples::new(random_samples(6, 200, |at| 500.0 + at.x)).unwrap();
-    let with = |outside| Method::default().refit(&samples, Restraint::default().outside(outside), None, &Monitor::default()).unwrap();
+    let with = |outside| {
+        Method::default().refit(&samples, Restraint::default().outside(outside), None, &Monitor::default()).unwrap()
+    };
     let far = DVec2::new(3000.0, 50.0);
     assert_near(with(Outside::Extend).height(far), 3500.0, 1e-6);
     assert_near(with(Outside::Settle { height: -20.0, distance: 300.0 }).height(far), -20.0, 1e-9);
@@ -287,7 +304,10 @@ fn beyond_the_samples_the_ground_follows_the_rule_asked_for() {
     for method in methods() {
         let surface = method.fit(&samples).unwrap();
         for at in [1e6, -1e12, 1e300, f64::INFINITY, f64::NAN].map(DVec2::splat) {
-            assert!((480.0..620.0).contains(&surface.height(at)) && surface.gradient(at).is_finite(), "{method:?} at {at}");
+            assert!(
+                (480.0..620.0).contains(&surface.height(at)) && surface.gradient(at).is_finite(),
+                "{method:?} at {at}"
+            );
         }
     }
 }

@@ -3,7 +3,7 @@ use std::f64::consts::TAU;
 use bevy_landform::fractal::{FractalCoons, Scaling};
 use bevy_landform::prelude::*;
 use bevy_landform::terrain::{BuiltTerrain, Erosion, Heightfield, Noise, Talus, Terraces};
-use bevy_landform::{Monitor, DVec2, DVec3, Error};
+use bevy_landform::{DVec2, DVec3, Error, Monitor};
 use rayon::prelude::*;
 
 use crate::scatter::survey;

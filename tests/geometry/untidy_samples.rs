@@ -1,7 +1,9 @@
 //! Samples as surveys really have them, and sets large enough to be blended.
 
 use bevy_landform::prelude::*;
-use bevy_landform::scatter::{Interpolant, Kernel, Kriging, Method, Mls, NaturalNeighbour, Rbf, Restraint, Samples, Solve};
+use bevy_landform::scatter::{
+    Interpolant, Kernel, Kriging, Method, Mls, NaturalNeighbour, Rbf, Restraint, Samples, Solve,
+};
 use bevy_landform::{Bounds, DVec2, DVec3, Error, Monitor};
 
 use crate::scatter::{fit, hills, methods, random_samples};
@@ -60,13 +62,20 @@ fn a_straight_ramp_stays_that_ramp() {
 
 #[test]
 fn every_method_copes_with_every_layout() {
-    let with_outlier = |count, far: f64| [random_samples(2, count, hills), vec![DVec3::new(far, -far / 3.0, 12.0)]].concat();
+    let with_outlier =
+        |count, far: f64| [random_samples(2, count, hills), vec![DVec3::new(far, -far / 3.0, 12.0)]].concat();
     let layouts = [
         ("a line", on_hills(lattice(300, 1).map(|at| at.x * DVec2::new(0.3, 0.1)))),
         ("a grid", on_hills(lattice(20, 20).map(|at| 5.0 * at))),
         ("contours", contours()),
         ("strips", on_hills(lattice(420, 5).map(|at| DVec2::new(at.x / 4.2, 25.0 * at.y + 0.01 * at.x.sin())))),
-        ("a hole", random_samples(3, 3000, hills).into_iter().filter(|at| at.truncate().distance(DVec2::splat(50.0)) > 30.0).collect()),
+        (
+            "a hole",
+            random_samples(3, 3000, hills)
+                .into_iter()
+                .filter(|at| at.truncate().distance(DVec2::splat(50.0)) > 30.0)
+                .collect(),
+        ),
         ("an outlier", with_outlier(60, 1e4)),
         ("a very far outlier", with_outlier(60, 1e9)),
         ("an outlier from many", with_outlier(2100, 5e6)),
@@ -81,7 +90,12 @@ fn every_method_copes_with_every_layout() {
                     continue;
                 }
             };
-            let miss = points.iter().rev().step_by(7).map(|point| (surface.height(point.truncate()) - point.z).abs()).fold(0.0, f64::max);
+            let miss = points
+                .iter()
+                .rev()
+                .step_by(7)
+                .map(|point| (surface.height(point.truncate()) - point.z).abs())
+                .fold(0.0, f64::max);
             let places = scattered(Bounds::centered(DVec2::splat(50.0), DVec2::splat(100.0)), 200);
             let wild = places.map(|at| surface.height(at)).find(|height| !(-100.0..130.0).contains(height));
             if miss > 1e-4 || wild.is_some() || surface.samples().merged() > 0 {
@@ -114,7 +128,10 @@ fn a_blend_is_close_to_the_exact_surface_and_has_no_cliff_or_crease() {
     let sharpest = heights.windows(3).map(|three| (three[0] - 2.0 * three[1] + three[2]).abs()).fold(0.0, f64::max);
     assert!(sharpest < 3e-6, "the ground's own second difference is about 5e-7, not {sharpest}");
     let [exact, blend] = [exact, blend].map(|surface| {
-        scattered(surface.samples().bounds(), 20_000).map(|at| (surface.height(at) - ground(at)).powi(2)).sum::<f64>().sqrt()
+        scattered(surface.samples().bounds(), 20_000)
+            .map(|at| (surface.height(at) - ground(at)).powi(2))
+            .sum::<f64>()
+            .sqrt()
     });
     assert_near(blend / exact, 1.0, 0.02);
 }
@@ -123,10 +140,15 @@ fn a_blend_is_close_to_the_exact_surface_and_has_no_cliff_or_crease() {
 fn moving_one_sample_refits_only_its_neighbourhood() {
     let mut points = random_samples(5, 20_000, hills);
     let before = points.clone();
-    *points.iter_mut().find(|point| point.truncate().distance(DVec2::splat(40.0)) < 2.0).unwrap() += DVec3::new(0.4, -0.3, 0.5);
-    for method in [Method::default(), Kernel::Multiquadric(0.5).into(), Kriging::default().into(), Mls::default().into()] {
+    *points.iter_mut().find(|point| point.truncate().distance(DVec2::splat(40.0)) < 2.0).unwrap() +=
+        DVec3::new(0.4, -0.3, 0.5);
+    for method in
+        [Method::default(), Kernel::Multiquadric(0.5).into(), Kriging::default().into(), Mls::default().into()]
+    {
         let samples = Samples::new(points.iter().copied()).unwrap();
-        let moved = method.refit(&samples, Restraint::default(), Some(&fit(method.clone(), &before)), &Monitor::default()).unwrap();
+        let moved = method
+            .refit(&samples, Restraint::default(), Some(&fit(method.clone(), &before)), &Monitor::default())
+            .unwrap();
         let patches = moved.patches().unwrap();
         assert!((1..16).contains(&patches.fitted) && patches.reused > 500, "{method:?}: {patches:?}");
         let fresh = method.fit(&samples).unwrap();

@@ -104,7 +104,8 @@ fn with_no_display_the_showcase_is_written_to_files() {
 
 #[test]
 fn grid_takes_every_method_and_says_what_it_chose() {
-    let rows: String = (0..25).map(|index| format!("{},{},{}\n", index % 5, index / 5, (index % 5) * (index / 5))).collect();
+    let rows: String =
+        (0..25).map(|index| format!("{},{},{}\n", index % 5, index / 5, (index % 5) * (index / 5))).collect();
     let desk = Desk::with(&[("saddle.csv", &rows), ("at.csv", "3,2\n1.5,2.5\n")]);
     for method in bevy_landform::scatter::Method::all() {
         let messages = desk.succeed(&format!("grid saddle.csv --method {} --at at.csv -o out.csv", method.name()));
@@ -112,7 +113,9 @@ fn grid_takes_every_method_and_says_what_it_chose() {
         assert!((heights[0][2] - 6.0).abs() < 1e-6 && (heights[1][2] - 3.75).abs() < 0.3, "{method:?}: {heights:?}");
         assert_eq!(messages.contains("chosen") && messages.contains("local-shepard"), method.name() == "auto");
     }
-    desk.succeed("grid saddle.csv --method kriging --model exponential --nugget 2 --at at.csv -o out.csv --variance v.csv");
+    desk.succeed(
+        "grid saddle.csv --method kriging --model exponential --nugget 2 --at at.csv -o out.csv --variance v.csv",
+    );
     assert!(desk.table("v.csv", "x,y,z").iter().all(|row| row[2] > 2.0));
     assert_eq!(desk.run("grid saddle.csv --size 5 --shape 2 -o out.csv").code, Some(2));
     assert_eq!(desk.run("grid saddle.csv --size 5 --method kriging --variance ./saddle.csv -o out.csv").code, Some(2));

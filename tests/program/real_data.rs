@@ -5,7 +5,10 @@ use std::collections::HashMap;
 use bevy_landform::io::{read_asc, read_road_points, read_samples};
 use bevy_landform::prelude::*;
 use bevy_landform::road::RoadPart;
-use bevy_landform::{DVec2, MapFrame};
+use bevy_landform::scatter::{Interpolant, Method, Rbf, Samples, Solve};
+use bevy_landform::{DVec2, DVec3, MapFrame};
+use rand::SeedableRng;
+use rand::seq::SliceRandom;
 
 use crate::support::{Desk, WHOLE, is_grass, share};
 
@@ -85,4 +88,35 @@ fn the_davis_survey_becomes_ground_through_every_sample() {
     assert_eq!(samples.len(), 52);
     assert!(samples.iter().all(|sample| (land.height_at(sample.truncate()).unwrap() - sample.z).abs() < 5e-4));
     assert!(share(&desk.picture("map.png"), WHOLE, WHOLE, is_grass) > 0.3);
+}
+
+#[test]
+#[ignore = "needs LANDFORM_DATA"]
+fn a_blended_thin_plate_predicts_real_ground_as_well_as_the_exact_one() {
+    let rows = bevy_landform::io::read_control_heights(desk_with("grids/volcano.csv").path("input.csv")).unwrap();
+    let cell = |(row, heights): (usize, &Vec<f64>)| -> Vec<DVec3> {
+        heights.iter().enumerate().map(|(column, z)| DVec3::new(10.0 * column as f64, 10.0 * row as f64, *z)).collect()
+    };
+    let mut points: Vec<DVec3> = rows.iter().enumerate().flat_map(cell).collect();
+    points.shuffle(&mut rand_pcg::Pcg32::seed_from_u64(1));
+    let (given, held_out) = points.split_at(2500);
+    let [exact, blended] = [Solve::Exact, Solve::Blended].map(|solve| {
+        let surface = Method::from(Rbf::default().solve(solve)).fit(&Samples::new(given.to_vec()).unwrap()).unwrap();
+        held_out.iter().map(|point| (surface.height(point.truncate()) - point.z).powi(2)).sum::<f64>().sqrt()
+    });
+    println!("blended over exact: {}", blended / exact);
+    assert!((blended / exact - 1.0).abs() < 0.02, "{blended} against {exact}");
+}
+
+#[test]
+#[ignore = "needs LANDFORM_DATA"]
+fn the_park_and_the_lidar_strip_are_met_at_every_sample() {
+    for (file, columns, count) in [("independence_park_pnezd.asc", "pnezd", 1311), ("lidar_utm.txt", "xyz", 51_150)] {
+        let points =
+            read_samples(desk_with(&format!("survey/{file}")).path("input.csv"), Some(&columns.parse().unwrap()))
+                .unwrap();
+        let surface = Method::default().fit(&Samples::new(points.clone()).unwrap()).unwrap();
+        assert_eq!((points.len(), surface.samples().merged()), (count, 0));
+        assert!(points.iter().all(|point| (surface.height(point.truncate()) - point.z).abs() < 1e-5));
+    }
 }

@@ -48,7 +48,8 @@ impl Grid {
         let inputs: Vec<&Path> = self.at.as_deref().into_iter().chain([&*self.samples]).collect();
         let format = self.output.format(if self.at.is_some() { &[Format::Csv] } else { Format::ALL }, &inputs)?;
         let variance_formats = if self.at.is_some() { &[Format::Csv] } else { Format::RASTERS };
-        let variance = self.variance.as_deref().map(|path| self.output.also(path, variance_formats, &inputs)).transpose()?;
+        let variance =
+            self.variance.as_deref().map(|path| self.output.also(path, variance_formats, &inputs)).transpose()?;
         let points = read_samples(&self.samples, self.columns.as_ref())?;
         if let Some(positions) = &self.at {
             return self.write_heights_at(positions, points, &method);
@@ -68,11 +69,17 @@ impl Grid {
         let fit = |monitor: &_| method.refit(&Samples::new(points)?, self.method.restraint(), None, monitor);
         let surface = watched(fit).map_err(blame(&self.samples))?;
         let write = |path: &Path, surface: &dyn Interpolant| {
-            let points: Vec<DVec3> = positions.par_iter().map(|position| position.extend(surface.height(*position))).collect();
+            let points: Vec<DVec3> =
+                positions.par_iter().map(|position| position.extend(surface.height(*position))).collect();
             write_points_csv(path, points)
         };
         write(&self.output.path, &surface)?;
-        eprintln!("{}: {} heights from {} samples", self.output.path.display(), positions.len(), surface.samples().points().len());
+        eprintln!(
+            "{}: {} heights from {} samples",
+            self.output.path.display(),
+            positions.len(),
+            surface.samples().points().len()
+        );
         if let Some(path) = &self.variance {
             write(path, watched(|monitor| surface.variance(monitor))?.as_ref())?;
         }

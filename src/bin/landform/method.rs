@@ -72,7 +72,11 @@ impl FromStr for Amount {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        if text == "auto" { Ok(Self::Auto) } else { text.parse().map(Self::Given).map_err(|_| "give a number, or auto") }
+        if text == "auto" {
+            Ok(Self::Auto)
+        } else {
+            text.parse().map(Self::Given).map_err(|_| "give a number, or auto")
+        }
     }
 }
 
@@ -94,8 +98,9 @@ fn method_names() -> impl TypedValueParser<Value = Method> {
         name @ "natural-neighbour" => PossibleValue::new(name).aliases(["natural-neighbor", "sibson"]),
         name => PossibleValue::new(name),
     };
-    PossibleValuesParser::new(Method::all().iter().map(spellings))
-        .map(move |name| Method::all().into_iter().find(|method| spellings(method).matches(&name, false)).unwrap_or_default())
+    PossibleValuesParser::new(Method::all().iter().map(spellings)).map(move |name| {
+        Method::all().into_iter().find(|method| spellings(method).matches(&name, false)).unwrap_or_default()
+    })
 }
 
 fn outside_named(text: &str) -> Result<Outside, &'static str> {
@@ -121,7 +126,9 @@ impl MethodFlags {
         match &mut method {
             Method::Rbf(rbf) => {
                 match &mut rbf.kernel {
-                    Kernel::Multiquadric(beta) | Kernel::InverseMultiquadric(beta) => *beta = flags.beta.take().unwrap_or(*beta),
+                    Kernel::Multiquadric(beta) | Kernel::InverseMultiquadric(beta) => {
+                        *beta = flags.beta.take().unwrap_or(*beta)
+                    }
                     Kernel::Polyharmonic(order) => *order = flags.order.take().unwrap_or(*order),
                     _ => {}
                 }
@@ -134,7 +141,8 @@ impl MethodFlags {
                 });
             }
             Method::Kriging(kriging) => {
-                (kriging.range, kriging.sill, kriging.solve) = (flags.range.take(), flags.sill.take(), flags.take_solve());
+                (kriging.range, kriging.sill, kriging.solve) =
+                    (flags.range.take(), flags.sill.take(), flags.take_solve());
                 kriging.model = match flags.model.take() {
                     None | Some(ModelName::Spherical) => VariogramModel::Spherical,
                     Some(ModelName::Exponential) => VariogramModel::Exponential,
@@ -183,17 +191,27 @@ impl MethodFlags {
 pub fn report_fit(surface: &FittedSurface) {
     let merged = surface.samples().merged();
     if merged > 0 {
-        eprintln!("warning: {merged} samples repeat another's position, or nearly; each such position takes the mean height");
+        eprintln!(
+            "warning: {merged} samples repeat another's position, or nearly; each such position takes the mean height"
+        );
     }
     for (rank, score) in surface.scores().iter().enumerate() {
         let heading = if rank == 0 { "RMS error at samples held out:\n" } else { "" };
-        eprintln!("{heading}  {:<22}{:>10.4e}{}", score.method.name(), score.error, if rank == 0 { "  chosen" } else { "" });
+        eprintln!(
+            "{heading}  {:<22}{:>10.4e}{}",
+            score.method.name(),
+            score.error,
+            if rank == 0 { "  chosen" } else { "" }
+        );
     }
     if let Some(smoothing) = surface.chosen_smoothing() {
         eprintln!("smoothing chosen by cross-validation: {smoothing:.4e}");
     }
     if let Some(variogram) = surface.variogram() {
-        eprintln!("variogram: {:?}, range {:.4e}, sill {:.4e}, nugget {:.4e}", variogram.model, variogram.range, variogram.sill, variogram.nugget);
+        eprintln!(
+            "variogram: {:?}, range {:.4e}, sill {:.4e}, nugget {:.4e}",
+            variogram.model, variogram.range, variogram.sill, variogram.nugget
+        );
     }
     if let Some(patches) = surface.patches() {
         eprintln!("{}, blended from {} patches", surface.method().name(), patches.fitted);

@@ -19,7 +19,9 @@ pub fn watched<T>(work: impl FnOnce(&Monitor) -> T) -> T {
     std::thread::scope(|scope| {
         scope.spawn(move || {
             let bar = ProgressBar::new(STEPS as u64);
-            bar.set_style(ProgressStyle::with_template("{msg:26} {wide_bar} {percent:>3}% {elapsed}").unwrap_or(bar.style()));
+            bar.set_style(
+                ProgressStyle::with_template("{msg:26} {wide_bar} {percent:>3}% {elapsed}").unwrap_or(bar.style()),
+            );
             while ended.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
                 let progress = monitor.progress();
                 bar.set_message(if progress.stage.is_empty() { "working" } else { progress.stage });

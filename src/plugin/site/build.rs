@@ -13,7 +13,7 @@ use crate::level::{BuiltLevel, BuiltPath};
 use crate::road::{BuiltRoad, Draft, Road, Warning};
 use crate::surface::MeshData;
 use crate::terrain::{BuiltTerrain, ChunkTree};
-use crate::{Monitor, Error, MapFrame, Result};
+use crate::{Error, MapFrame, Monitor, Result};
 
 const NO_TERRAIN: Error = Error::Unsolvable("the terrain that it lies on could not be built");
 const NO_ROAD: Error = Error::Unsolvable("the road that it follows could not be built");

@@ -26,7 +26,7 @@ use self::plan::Plan;
 pub(super) use self::start::start_jobs;
 use self::threads::Threads;
 use crate::road::Warning;
-use crate::{Monitor, Error};
+use crate::{Error, Monitor};
 
 /// What the plugin has left to do.
 #[derive(Resource)]

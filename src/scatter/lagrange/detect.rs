@@ -74,7 +74,8 @@ impl Layout<'_> {
             let is_between = |position: &DVec2| (*position - first).dot(*position - second) <= 0.0;
             (on_it().count() == count && on_it().all(is_between)).then_some(line)
         };
-        let pairs = positions.iter().enumerate().flat_map(|(index, a)| positions[..index].iter().map(move |b| (*a, *b)));
+        let pairs =
+            positions.iter().enumerate().flat_map(|(index, a)| positions[..index].iter().map(move |b| (*a, *b)));
         pairs.filter_map(|(first, second)| full(first, second)).collect()
     }
 }

@@ -20,7 +20,11 @@ pub struct LagrangeGrid {
 
 impl LagrangeGrid {
     /// Takes distinct values of x and of y, and for each y in turn the heights at every x.
-    pub fn new(xs: impl Into<Vec<f64>>, ys: impl Into<Vec<f64>>, heights: impl IntoIterator<Item = f64>) -> Result<Self> {
+    pub fn new(
+        xs: impl Into<Vec<f64>>,
+        ys: impl Into<Vec<f64>>,
+        heights: impl IntoIterator<Item = f64>,
+    ) -> Result<Self> {
         let knots = [xs.into(), ys.into()];
         for (name, knots) in ["x", "y"].into_iter().zip(&knots) {
             check::at_least("lines of the grid", knots.len(), 1)?;
@@ -37,9 +41,14 @@ impl LagrangeGrid {
 
     pub(super) fn jet(&self, position: DVec2) -> Jet {
         let [across, along] = [0, 1].map(|axis| {
-            let factor = |own: f64, other: f64| Jet { value: position[axis] - other, gradient: DVec2::AXES[axis] }.over(own - other);
+            let factor = |own: f64, other: f64| {
+                Jet { value: position[axis] - other, gradient: DVec2::AXES[axis] }.over(own - other)
+            };
             let others = |own: f64| self.knots[axis].iter().filter(move |other| **other != own);
-            self.knots[axis].iter().map(|&own| Jet::product(others(own).map(|other| factor(own, *other)))).collect::<Vec<_>>()
+            self.knots[axis]
+                .iter()
+                .map(|&own| Jet::product(others(own).map(|other| factor(own, *other))))
+                .collect::<Vec<_>>()
         });
         Jet::combine(along.iter().flat_map(|row| across.iter().map(|column| row.times(*column))), &self.heights)
     }

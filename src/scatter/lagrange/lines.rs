@@ -66,10 +66,13 @@ impl LagrangeLines {
     }
 
     pub(super) fn jet(&self, position: DVec2) -> Jet {
-        let basis = pairs(self.lines.len()).zip(&self.crossings).map(|(pair, crossing)| {
-            let others = self.lines.iter().enumerate().filter(|(index, _)| !pair.contains(index));
-            Jet::product(others.map(|(_, line)| Jet { value: line.side(position), gradient: line.normal }.over(line.side(*crossing))))
-        });
+        let basis =
+            pairs(self.lines.len()).zip(&self.crossings).map(|(pair, crossing)| {
+                let others = self.lines.iter().enumerate().filter(|(index, _)| !pair.contains(index));
+                Jet::product(others.map(|(_, line)| {
+                    Jet { value: line.side(position), gradient: line.normal }.over(line.side(*crossing))
+                }))
+            });
         Jet::combine(basis, &self.heights)
     }
 }

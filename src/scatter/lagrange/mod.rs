@@ -55,7 +55,10 @@ fn check_degree(degree: usize) -> Result<()> {
 fn checked_heights(heights: impl IntoIterator<Item = f64>, count: usize) -> Result<Vec<f64>> {
     let heights: Vec<f64> = heights.into_iter().take(limits::SAMPLES).collect();
     check::count("heights", heights.len(), count)?;
-    heights.iter().enumerate().try_for_each(|(index, height)| check::finite(format_args!("height {index}"), *height))?;
+    heights
+        .iter()
+        .enumerate()
+        .try_for_each(|(index, height)| check::finite(format_args!("height {index}"), *height))?;
     Ok(heights)
 }
 

@@ -27,7 +27,9 @@ impl LagrangeTriangle {
         if sides[0].perp_dot(sides[1]).abs() <= 1e-9 * (sides[0].length_squared() + sides[1].length_squared()) {
             return Err(Error::Unsolvable("the triangle has no area"));
         }
-        let node = |[_, second, third]: [usize; 3]| corners[0] + (sides[0] * second as f64 + sides[1] * third as f64) / degree as f64;
+        let node = |[_, second, third]: [usize; 3]| {
+            corners[0] + (sides[0] * second as f64 + sides[1] * third as f64) / degree as f64
+        };
         Ok(lattice(degree).map(node).collect())
     }
 

@@ -124,8 +124,10 @@ impl Node {
         if self.cell.support.to_box(area) == 0.0 {
             match &self.content {
                 Content::Halves(halves) => halves.iter().for_each(|half| half.visit(area, visit)),
-                Content::Patch { cell, surface, is_reused, .. } if cell.support.to_box(area) == 0.0 => visit(cell, surface.as_ref(), *is_reused),
- Content::Patch { .. } => {}
+                Content::Patch { cell, surface, is_reused, .. } if cell.support.to_box(area) == 0.0 => {
+                    visit(cell, surface.as_ref(), *is_reused)
+                }
+                Content::Patch { .. } => {}
             }
         }
     }

@@ -89,7 +89,8 @@ impl Patch {
     pub fn of(wide: Cell, most: usize, index: &Index) -> Option<Self> {
         let (cell, center) = (wide.narrowed(), wide.bounds.center());
         let count = inside(&cell, most, index)?.len();
-        let points: Vec<DVec3> = index.nearest(&cell.support, count + GUARDS).iter().map(|found| index.points()[found.index]).collect();
+        let points: Vec<DVec3> =
+            index.nearest(&cell.support, count + GUARDS).iter().map(|found| index.points()[found.index]).collect();
         let square = |point: &DVec3| center.distance_squared(point.truncate());
         let (rim, horizon) = (cell.support.size().length_squared() / 8.0, HORIZON * cell.support.size().length());
         let gap_in = |side: usize| {

@@ -73,7 +73,11 @@ impl Kernel {
     pub(crate) fn apply(&self, values: &mut [f64]) {
         let sign = sign(self.least_degree() + 1);
         match *self {
-            Self::ThinPlate => map(values, #[inline(always)] |square| 0.5 * square * ln(square)),
+            Self::ThinPlate => map(
+                values,
+                #[inline(always)]
+                |square| 0.5 * square * ln(square),
+            ),
             Self::Polyharmonic(order) => {
                 let [one, two, three, four] = [2, 4, 6, 8].map(|least| order >= least);
                 let even_part = move |square: f64| {
@@ -81,14 +85,34 @@ impl Kernel {
                     sign * factor(one) * factor(two) * factor(three) * factor(four)
                 };
                 if order % 2 == 1 {
-                    map(values, #[inline(always)] |square| even_part(square) * square.sqrt());
+                    map(
+                        values,
+                        #[inline(always)]
+                        |square| even_part(square) * square.sqrt(),
+                    );
                 } else {
-                    map(values, #[inline(always)] |square| even_part(square) * 0.5 * ln(square));
+                    map(
+                        values,
+                        #[inline(always)]
+                        |square| even_part(square) * 0.5 * ln(square),
+                    );
                 }
             }
-            Self::ShiftedThinPlate => map(values, #[inline(always)] |square| (1.0 + square) * ln(1.0 + square)),
-            Self::Gaussian => map(values, #[inline(always)] |square| exp(-square)),
-            Self::Exponential => map(values, #[inline(always)] |square| exp(-square.sqrt())),
+            Self::ShiftedThinPlate => map(
+                values,
+                #[inline(always)]
+                |square| (1.0 + square) * ln(1.0 + square),
+            ),
+            Self::Gaussian => map(
+                values,
+                #[inline(always)]
+                |square| exp(-square),
+            ),
+            Self::Exponential => map(
+                values,
+                #[inline(always)]
+                |square| exp(-square.sqrt()),
+            ),
             Self::Multiquadric(beta) => {
                 map(values, |square| 1.0 + square);
                 raise(values, beta);
@@ -98,14 +122,22 @@ impl Kernel {
                 map(values, |square| 1.0 + square);
                 raise(values, -beta);
             }
-            Self::Wendland => map(values, #[inline(always)] |square| {
-                let left = 1.0 - square.sqrt().min(1.0);
-                (left * left) * (left * left) * (5.0 - 4.0 * left)
-            }),
-            Self::Spherical => map(values, #[inline(always)] |square| {
-                let r = square.sqrt().min(1.0);
-                1.0 - r * (1.5 - 0.5 * r * r)
-            }),
+            Self::Wendland => map(
+                values,
+                #[inline(always)]
+                |square| {
+                    let left = 1.0 - square.sqrt().min(1.0);
+                    (left * left) * (left * left) * (5.0 - 4.0 * left)
+                },
+            ),
+            Self::Spherical => map(
+                values,
+                #[inline(always)]
+                |square| {
+                    let r = square.sqrt().min(1.0);
+                    1.0 - r * (1.5 - 0.5 * r * r)
+                },
+            ),
         }
     }
 

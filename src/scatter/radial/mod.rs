@@ -8,8 +8,8 @@ mod trend;
 mod variogram;
 
 pub use kernel::Kernel;
-pub use kriging::{Kriging, Nugget};
 pub(super) use kriging::Variance;
+pub use kriging::{Kriging, Nugget};
 pub use rbf::{Rbf, Smoothing, Solve};
 pub(super) use system::{Radial, Width};
 pub use variogram::{Variogram, VariogramModel};

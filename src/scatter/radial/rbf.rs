@@ -127,7 +127,9 @@ impl Rbf {
         let widths = match self.shape {
             Some(shape) => check::positive("the shape", shape).map(|()| vec![Width::Given(shape)])?,
             None if kernel.order().is_some() => vec![Width::Spacings(1.0)],
-            None if self.solve.is_exact_for(samples)? => SHAPES.map(|shape| Width::AtMost(shape * samples.spacing())).into(),
+            None if self.solve.is_exact_for(samples)? => {
+                SHAPES.map(|shape| Width::AtMost(shape * samples.spacing())).into()
+            }
             None => SHAPES.map(Width::Spacings).into(),
         };
         let unit = libm::pow(samples.spacing(), kernel.order().unwrap_or(0).into());
@@ -160,6 +162,7 @@ fn best_of(candidates: Vec<Radial>, samples: &Samples, monitor: &Monitor) -> Res
         monitor.advance(1).map(|()| total)
     };
     let scores: Vec<f64> = candidates.par_iter().map(score).collect::<Result<_>>()?;
-    let best = (1..scores.len()).fold(0, |best, index| if scores[index] < scores[best].min(f64::MAX) { index } else { best });
+    let best =
+        (1..scores.len()).fold(0, |best, index| if scores[index] < scores[best].min(f64::MAX) { index } else { best });
     Ok(candidates[best])
 }

@@ -110,7 +110,8 @@ impl Radial {
             system.factors.solve(&mut unknowns);
             // The factors are backward stable, so this also bounds the miss at the samples.
             let (weights, coefficients) = unknowns.split_at(points.len());
-            let rounding = f64::EPSILON * (system.largest_entry * dot(weights, weights).sqrt() + dot(coefficients, coefficients).sqrt());
+            let rounding = f64::EPSILON
+                * (system.largest_entry * dot(weights, weights).sqrt() + dot(coefficients, coefficients).sqrt());
             // Kernels that grow with distance gain nothing by narrowing past some point.
             let tolerance = if rounding > 0.7 * std::mem::replace(&mut wider, rounding) { SOLVED } else { tolerance };
             if rounding <= tolerance * span.relief() {

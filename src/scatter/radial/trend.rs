@@ -37,11 +37,13 @@ impl Trend {
         let along = principal_axis(positions().map(|position| position - origin));
         let spread = |axis: DVec2| positions().map(|position| axis.dot(position - origin).abs()).fold(0.0, f64::max);
         let least = COLLINEAR * spread(along);
-        let axes = [along, along.perp()].map(|axis| if spread(axis) > least { axis / spread(axis) } else { DVec2::ZERO });
+        let axes =
+            [along, along.perp()].map(|axis| if spread(axis) > least { axis / spread(axis) } else { DVec2::ZERO });
         let mut trend = Self { axes, origin, terms: Vec::new() };
 
         let mut basis: Vec<Vec<f64>> = Vec::new();
-        for term in (0..=degree).flat_map(|total| (0..=total).map(move |across| Term { along: total - across, across })) {
+        for term in (0..=degree).flat_map(|total| (0..=total).map(move |across| Term { along: total - across, across }))
+        {
             let mut column: Vec<f64> = positions().map(|position| trend.term(term, position)).collect();
             let whole = dot(&column, &column).sqrt();
             for earlier in &basis {
@@ -76,7 +78,8 @@ impl Trend {
         let [u, v] = self.axes.map(|axis| axis.dot(position - self.origin));
         let derivative = |base: f64, exponent: usize| exponent as f64 * power(base, exponent.saturating_sub(1));
         self.terms.iter().map(move |&Term { along, across }| {
-            self.axes[0] * derivative(u, along) * power(v, across) + self.axes[1] * power(u, along) * derivative(v, across)
+            self.axes[0] * derivative(u, along) * power(v, across)
+                + self.axes[1] * power(u, along) * derivative(v, across)
         })
     }
 }

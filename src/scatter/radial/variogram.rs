@@ -98,7 +98,8 @@ fn observe(samples: &Samples, furthest: f64) -> Vec<Bin> {
             let DVec3 { z: rise, .. } = step;
             let distance = step.truncate().length();
             if distance <= furthest {
-                let bin = &mut bins[((2.0 * libm::log2(furthest / distance.max(samples.spacing() / 2.0))) as usize).min(BINS - 1)];
+                let bin = &mut bins
+                    [((2.0 * libm::log2(furthest / distance.max(samples.spacing() / 2.0))) as usize).min(BINS - 1)];
                 bin.pairs += 1.0;
                 bin.distance += distance;
                 bin.semivariance += rise * rise / 2.0;
@@ -143,7 +144,8 @@ impl Kriging {
         let (x, y) = (mean(&rise), mean(&|bin| bin.semivariance));
         let (xx, xy) = (mean(&|bin| rise(bin) * rise(bin)), mean(&|bin| rise(bin) * bin.semivariance));
         // `max` also turns the NaN of too few bins into the bound.
-        let nugget = nugget.unwrap_or_else(|| (y - x * self.sill.unwrap_or((xy - x * y) / (xx - x * x))).max(0.0).min(y.max(0.0)));
+        let nugget = nugget
+            .unwrap_or_else(|| (y - x * self.sill.unwrap_or((xy - x * y) / (xx - x * x))).max(0.0).min(y.max(0.0)));
         let sill = self.sill.unwrap_or_else(|| ((xy - nugget * x) / xx).max(1e-6 * nugget).min(f64::MAX));
         Variogram { model: self.model, nugget, sill, range }
     }
