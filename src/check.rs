@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use glam::DVec2;
+use glam::{DVec2, DVec3};
 
 use crate::limits::{MAGNITUDE, SHORTEST};
 use crate::{Error, Result};
@@ -60,4 +60,22 @@ pub fn grid_sides(columns: usize, rows: usize) -> Result<()> {
         at_most("samples along a side of the grid", side, crate::limits::GRID_SIDE)?;
     }
     Ok(())
+}
+
+/// Collects a list of points, having first refused one that says it is too long.
+pub fn points(
+    all: &'static str,
+    each: &str,
+    points: impl IntoIterator<Item = impl Into<DVec3>>,
+    limit: usize,
+) -> Result<Vec<DVec3>> {
+    let points = points.into_iter();
+    at_most(all, points.size_hint().0, limit)?;
+    let points: Vec<DVec3> = points.take(limit + 1).map(Into::into).collect();
+    at_most(all, points.len(), limit)?;
+    if let Some(index) = points.iter().position(|point| !point.abs().cmple(DVec3::splat(MAGNITUDE)).all()) {
+        point(format_args!("{each} {index}"), points[index].truncate())?;
+        finite(format_args!("z of {each} {index}"), points[index].z)?;
+    }
+    Ok(points)
 }

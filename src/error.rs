@@ -67,6 +67,14 @@ pub enum Error {
         /// The leg, counted from 0.
         leg: usize,
     },
+    /// More than two faces of a mesh meet at an edge, so it is no surface.
+    #[error("the mesh is non-manifold: {faces} faces meet at the edge from vertex {} to {} (counted from 0)", ends[0], ends[1])]
+    NonManifoldEdge {
+        /// The edge's vertices.
+        ends: [usize; 2],
+        /// How many faces it has.
+        faces: usize,
+    },
     /// A file could not be read, understood or written.
     #[error("{place}: {cause}")]
     File {

@@ -80,7 +80,10 @@ pub mod prelude {
     #[cfg(feature = "avian")]
     pub use crate::plugin::Solid;
     #[cfg(feature = "bevy")]
-    pub use crate::plugin::{BuildStatus, Built, Follower, Ground, LandformPlugin, LandformSystems, Props, Roads};
+    pub use crate::plugin::{
+        BuildStatus, Built, Distances, Follower, Ground, LandformPlugin, LandformSystems, Measure, Props, Roads,
+        Smoothed,
+    };
     #[cfg(feature = "render")]
     pub use crate::plugin::{CustomMaterial, Sky, TerrainTextures};
     pub use crate::road::{

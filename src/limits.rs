@@ -24,6 +24,16 @@ pub const ROAD_WIDTHS: usize = 250_000;
 pub const FLATTENED_POINTS: usize = 2_000_000;
 /// Triangles of one mesh.
 pub const MESH_TRIANGLES: usize = 5_000_000;
+/// Corners of one face of a mesh.
+pub const FACE_CORNERS: usize = 256;
+/// Triangles of a mesh for broken-line tracing, which visits them all for each pair of points.
+pub const TRACING_TRIANGLES: usize = 50_000;
+/// Values interpolated over a mesh, and so vertices of a mesh that is smoothed.
+pub const MESH_SITES: usize = 500_000;
+/// The same, for straight-line distance, which is always one dense system.
+pub const STRAIGHT_SITES: usize = 2_000;
+/// Points of a point-set surface.
+pub const CLOUD_POINTS: usize = 2_000_000;
 /// The magnitude of any coordinate, height or length. Products of such numbers stay finite.
 pub const MAGNITUDE: f64 = 1e12;
 /// The shortest size, width or radius.

@@ -46,6 +46,17 @@ pub fn write_offset_csv(path: impl AsRef<Path>, parts: &[DrapedPath]) -> Result<
     })
 }
 
+/// Writes `vertex,distance`, with the vertices counted from 0 and `inf` where there is no way.
+pub fn write_distances_csv(path: impl AsRef<Path>, distances: impl IntoIterator<Item = f64>) -> Result<()> {
+    write_whole(path.as_ref(), |file| {
+        writeln!(file, "vertex,distance")?;
+        distances
+            .into_iter()
+            .enumerate()
+            .try_for_each(|(vertex, distance)| writeln!(file, "{vertex},{}", Cells(&[distance])))
+    })
+}
+
 /// Numbers between commas, with an exponent in place of a long run of zeros.
 struct Cells<'a>(&'a [f64]);
 

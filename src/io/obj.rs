@@ -1,10 +1,15 @@
 //! Wavefront OBJ.
 
+use std::borrow::Cow;
+use std::fmt::Display;
 use std::path::Path;
 
+use glam::DVec3;
+
 use super::output::write_whole;
+use super::text::{parse_number, quoted, read_text};
 use crate::surface::MeshData;
-use crate::{MapFrame, Result};
+use crate::{FilePlace, MapFrame, Result, check, limits};
 
 /// One object of a mesh file.
 #[derive(Clone, Debug, PartialEq)]
@@ -38,4 +43,69 @@ pub fn write_obj(path: impl AsRef<Path>, meshes: &[NamedMesh], frame: MapFrame) 
         }
         Ok(())
     })
+}
+
+/// The vertices and faces of an OBJ file, in its own order and axes.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Polygons {
+    /// Where each vertex is.
+    pub vertices: Vec<DVec3>,
+    /// The vertices of each face, counted from 0. A point cloud has none.
+    pub faces: Vec<Vec<u32>>,
+}
+
+/// Reads the vertices and faces of every object in an OBJ file.
+pub fn read_obj(path: impl AsRef<Path>) -> Result<Polygons> {
+    let text = read_text(path.as_ref())?;
+    let (mut mesh, mut triangles, mut furthest) = (Polygons::default(), 0, (0, 0));
+    let mut lines = (1..).zip(text.lines());
+    while let Some((line, text)) = lines.next() {
+        let place = || FilePlace::new(path.as_ref()).line(line);
+        let mut text = Cow::Borrowed(text.trim_end());
+        while text.ends_with('\\') {
+            text.to_mut().pop();
+            text.to_mut().extend([" ", lines.next().map_or("", |(_, rest)| rest.trim_end())]);
+        }
+        let mut words = text.split('#').next().unwrap_or_default().split_whitespace();
+        match words.next() {
+            Some("v") => {
+                let mut coordinate = |column: usize| {
+                    let word = words.next().ok_or_else(|| place().error("a vertex needs three coordinates"))?;
+                    let refused = |cause: &dyn Display| place().column(column).error(cause);
+                    let value =
+                        parse_number(word).ok_or_else(|| refused(&format_args!("{} is not a number", quoted(word))))?;
+                    check::finite("the coordinate", value).map(|()| value).map_err(|cause| refused(&cause))
+                };
+                mesh.vertices.push(DVec3::new(coordinate(2)?, coordinate(3)?, coordinate(4)?));
+                check::at_most("vertices in a mesh", mesh.vertices.len(), 3 * limits::MESH_TRIANGLES)
+                    .map_err(|cause| place().error(cause))?;
+            }
+            Some("f") => {
+                let corner = |(column, word): (usize, &str)| {
+                    let number = word.split('/').next().and_then(|number| number.parse::<i64>().ok()).unwrap_or(0);
+                    // Negative numbers count back from the last vertex so far.
+                    let index = if number < 0 { mesh.vertices.len() as i64 + number } else { number - 1 };
+                    u32::try_from(index)
+                        .map_err(|_| place().column(column).error(format_args!("{} names no vertex", quoted(word))))
+                };
+                let face: Vec<u32> = (2..).zip(words).map(corner).collect::<Result<_>>()?;
+                triangles += face.len().saturating_sub(2);
+                check::at_least("corners of a face", face.len(), 3)
+                    .and(check::at_most("corners of a face", face.len(), limits::FACE_CORNERS))
+                    .and(check::at_most("triangles in a mesh", triangles, limits::MESH_TRIANGLES))
+                    .map_err(|cause| place().error(cause))?;
+                furthest = face.iter().map(|corner| (*corner as usize + 1, line)).fold(furthest, Ord::max);
+                mesh.faces.push(face);
+            }
+            _ => {}
+        }
+    }
+    match (furthest, mesh.vertices.len()) {
+        (_, 0) => Err(FilePlace::new(path.as_ref()).error("there are no vertices: this is not an OBJ mesh")),
+        ((vertex, line), count) if vertex > count => Err(FilePlace::new(path.as_ref())
+            .line(line)
+            .error(format_args!("this face names vertex {vertex}, but there are only {count}"))),
+        _ => Ok(mesh),
+    }
 }

@@ -31,3 +31,8 @@ pub(super) fn quoted(value: &str) -> String {
         None => format!("\"{value}\""),
     }
 }
+
+/// Takes a decimal comma and a typographic minus too.
+pub(super) fn parse_number(cell: &str) -> Option<f64> {
+    cell.parse().ok().or_else(|| cell.replace(',', ".").replace('\u{2212}', "-").parse().ok())
+}

@@ -1,7 +1,10 @@
 //! The Bevy plugin. Its systems only notice changes, start tasks and apply their results.
 
+mod distances;
+mod errand;
 mod follow;
 mod ground;
+mod mesh_assets;
 #[cfg(feature = "avian")]
 mod physics;
 mod props;
@@ -9,12 +12,14 @@ mod props;
 mod render;
 mod roads;
 mod site;
+mod smoothed;
 mod space;
 mod status;
 mod viewers;
 
 use bevy::prelude::*;
 
+pub use self::distances::{Distances, Measure};
 pub use self::follow::{Follower, Following};
 pub use self::ground::{BuiltGround, Ground, GroundHit, GroundPoint};
 #[cfg(feature = "avian")]
@@ -24,6 +29,7 @@ pub use self::props::Props;
 pub use self::render::{CustomMaterial, Sky, TerrainTextures};
 pub use self::roads::{LaidPath, LaidRoad, RoadSpot, Roads, WorldPose};
 pub use self::site::{Piece, PieceKind, Workload};
+pub use self::smoothed::Smoothed;
 pub use self::status::{BuildStatus, Built};
 pub use self::viewers::TerrainViewer;
 use crate::road::{OffsetPath, Road};
@@ -104,6 +110,8 @@ impl Plugin for LandformPlugin {
         prepare::<OffsetPath>(app);
         app.register_type::<BuildStatus>()
             .register_type::<Follower>()
+            .register_type::<Measure>()
+            .register_type::<Smoothed>()
             .register_type::<Piece>()
             .register_type::<TerrainViewer>()
             .register_type::<LandformSettings>()
@@ -114,7 +122,11 @@ impl Plugin for LandformPlugin {
             .add_observer(site::note_lost)
             .add_systems(PreUpdate, site::apply_results.in_set(LandformSystems::Apply))
             .add_systems(Update, (follow::follow, props::set_out, props::clear_away).in_set(LandformSystems::Follow))
-            .add_systems(PostUpdate, (site::notice_edits, site::start_jobs).chain().in_set(LandformSystems::Notice));
+            .add_systems(
+                PostUpdate,
+                ((site::notice_edits, site::start_jobs).chain(), distances::measure, smoothed::smooth)
+                    .in_set(LandformSystems::Notice),
+            );
         #[cfg(feature = "avian")]
         app.register_type::<Solid>();
         #[cfg(feature = "render")]

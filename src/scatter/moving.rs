@@ -132,7 +132,9 @@ impl Interpolant for MovingFit {
 
 impl QuadraticShepard {
     pub(super) fn over(&self, points: &[DVec3]) -> impl Interpolant + use<> {
-        let samples = Weighted::new(points, 0.0);
+        let mut samples = Weighted::new(points, 0.0);
+        // Quadratics disagree between samples, and a narrow blend of them would leave steps.
+        samples.spacing *= 1.8;
         let (mut weights, mut scratch) = (vec![0.0; points.len()], Vec::new());
         let about = |index: usize| {
             samples.sites.squared_distances(points[index].truncate(), &mut weights);

@@ -12,7 +12,7 @@ const LEAST_DAMPING: f64 = 1e-10;
 /// from being taken for a steep slope, and is zero for samples of a polynomial.
 const MISFIT_DAMPING: f64 = 0.02;
 
-pub(super) struct Quadric {
+pub(crate) struct Quadric {
     anchor: DVec2,
     level: f64,
     coefficients: [f64; TERMS],
@@ -22,7 +22,7 @@ pub(super) struct Quadric {
 
 /// Whether the polynomial must pass through its anchor.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Anchor {
+pub(crate) enum Anchor {
     Free(usize),
     Fixed(usize),
 }
@@ -108,6 +108,12 @@ impl Quadric {
     #[inline(always)]
     pub fn rise(&self, position: DVec2) -> f64 {
         dot(&terms(position - self.anchor), &self.coefficients)
+    }
+
+    pub fn gradient(&self, position: DVec2) -> DVec2 {
+        let (DVec2 { x, y }, [east, north, xx, xy, yy]) = (position - self.anchor, self.coefficients);
+        let twist = std::f64::consts::SQRT_2 * xy;
+        DVec2::new(east + 2.0 * xx * x + twist * y, north + 2.0 * yy * y + twist * x)
     }
 
     pub fn height(&self, position: DVec2) -> f64 {

@@ -30,16 +30,9 @@ pub struct Samples {
 impl Samples {
     /// Checks the samples and merges those that coincide.
     pub fn new(points: impl IntoIterator<Item = impl Into<DVec3>>) -> Result<Self> {
-        let points = points.into_iter();
-        check::at_most("samples", points.size_hint().0, limits::SAMPLES)?;
-        let given: Vec<DVec3> = points.take(limits::SAMPLES + 1).map(Into::into).collect();
+        let given = check::points("samples", "sample", points, limits::SAMPLES)?;
         let count = given.len();
         check::at_least("samples", count, 1)?;
-        check::at_most("samples", count, limits::SAMPLES)?;
-        if let Some(index) = given.iter().position(|point| !point.abs().cmple(DVec3::splat(limits::MAGNITUDE)).all()) {
-            check::point(format_args!("sample {index}"), given[index].truncate())?;
-            check::finite(format_args!("the height of sample {index}"), given[index].z)?;
-        }
         let mut samples = Self::distinct(merge_repeats(given));
         if let Some(fewer) = merge_close(&samples) {
             samples = Self::distinct(merge_repeats(fewer));

@@ -5,7 +5,7 @@ use crate::numeric::median;
 
 /// Samples a coordinate to an array, as vector instructions read them.
 #[derive(Clone, Default)]
-pub(super) struct Sites {
+pub(crate) struct Sites {
     pub x: Vec<f64>,
     pub y: Vec<f64>,
     pub z: Vec<f64>,

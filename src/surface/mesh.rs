@@ -39,21 +39,3 @@ impl MeshData {
         }
     }
 }
-
-#[cfg(feature = "bevy")]
-impl From<MeshData> for bevy::mesh::Mesh {
-    fn from(data: MeshData) -> Self {
-        use bevy::mesh::{Indices, PrimitiveTopology};
-
-        let corners = data.triangles.into_flattened();
-        let indices = match data.positions.len() < usize::from(u16::MAX) {
-            true => Indices::U16(corners.into_iter().map(|corner| corner as u16).collect()),
-            false => Indices::U32(corners),
-        };
-        Self::new(PrimitiveTopology::TriangleList, bevy::asset::RenderAssetUsages::default())
-            .with_inserted_attribute(Self::ATTRIBUTE_POSITION, data.positions)
-            .with_inserted_attribute(Self::ATTRIBUTE_NORMAL, data.normals)
-            .with_inserted_attribute(Self::ATTRIBUTE_UV_0, data.uvs)
-            .with_inserted_indices(indices)
-    }
-}

@@ -1,4 +1,4 @@
-use glam::DVec2;
+use glam::{DVec2, DVec3};
 
 /// Triangles that cover an anticlockwise polygon once, by clipping the ear with the shortest cut
 /// again and again. If the polygon crosses itself, the part that has no ear is left out.
@@ -23,4 +23,18 @@ pub(crate) fn triangulate(polygon: &[DVec2]) -> Vec<[usize; 3]> {
         triangles.push(ear);
     }
     triangles
+}
+
+/// Triangles that cover a face, which need not be flat: a fan from its first corner if that does not fold.
+pub(crate) fn triangulate_in_space(outline: &[DVec3]) -> Vec<[usize; 3]> {
+    let fan: Vec<[usize; 3]> = (2..outline.len()).map(|corner| [0, corner - 1, corner]).collect();
+    let area = |[a, b, c]: &[usize; 3]| (outline[*b] - outline[*a]).cross(outline[*c] - outline[*a]);
+    let normal = fan.iter().map(area).sum::<DVec3>().normalize_or(DVec3::Z);
+    if fan.iter().all(|triangle| area(triangle).dot(normal) >= 0.0) {
+        return fan;
+    }
+    let across = normal.any_orthonormal_vector();
+    let flat =
+        |corner: &DVec3| DVec2::new(across.dot(*corner - outline[0]), normal.cross(across).dot(*corner - outline[0]));
+    triangulate(&outline.iter().map(flat).collect::<Vec<_>>())
 }

@@ -2,6 +2,7 @@
 
 mod chunks;
 mod conversion;
+mod distance;
 mod earthworks;
 mod files;
 mod fractal;
@@ -9,6 +10,7 @@ mod implicit;
 mod intersections;
 mod junctions;
 mod lagrange;
+mod mesh_values;
 mod offsets;
 mod ph_curves;
 mod road;

@@ -94,3 +94,15 @@ pub fn world_vertices(app: &App, piece: Entity) -> Vec<Vec3> {
         .map(|position| transform.transform_point((*position).into()))
         .collect()
 }
+
+/// Runs frames until an entity that has just been changed is ready, or refused.
+pub fn finish(app: &mut App, entity: Entity) {
+    for frame in 0..200_000 {
+        app.update();
+        if frame > 2 && status(app, entity) != BuildStatus::Building {
+            return;
+        }
+        std::thread::sleep(Duration::from_millis(1));
+    }
+    panic!("the build never ended");
+}

@@ -30,7 +30,7 @@ fn fractal_puts_the_control_heights_on_the_map_in_every_format() {
 fn grid_covers_the_samples_or_answers_in_the_order_asked() {
     let desk = Desk::with(&[PLANE, ("at.csv", "70,10\n-20,0.1\n70,10\n")]);
     desk.succeed("grid plane.csv --size 3,2 -o grid.csv");
-    desk.succeed("grid plane.csv --at at.csv -o heights.csv");
+    desk.succeed("grid plane.csv --at at.csv --outside extend -o heights.csv");
     let (grid, heights) = (desk.table("grid.csv", "x,y,z"), desk.table("heights.csv", "x,y,z"));
     assert_eq!(
         (grid.len(), &grid[0][..2], &heights[1][..2], heights.len()),
@@ -119,4 +119,18 @@ fn grid_takes_every_method_and_says_what_it_chose() {
     assert!(desk.table("v.csv", "x,y,z").iter().all(|row| row[2] > 2.0));
     assert_eq!(desk.run("grid saddle.csv --size 5 --shape 2 -o out.csv").code, Some(2));
     assert_eq!(desk.run("grid saddle.csv --size 5 --method kriging --variance ./saddle.csv -o out.csv").code, Some(2));
+}
+
+#[test]
+fn distance_counts_vertices_as_the_file_does() {
+    let mesh = "v 9 9 9\nv 0 0 0\nv 3 0 0\nv 3 4 0\nv 0 4 0\nvt 0 0\nf 3/1 4/1 \\\n -1/1 2/1 # a quad\n";
+    let desk = Desk::with(&[("quad.obj", mesh), ("bad.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 4\n")]);
+    for method in ["exact", "tracing"] {
+        desk.succeed(&format!("distance quad.obj --from 1 --method {method} -o d.csv"));
+        let found: Vec<f32> =
+            desk.table("d.csv", "vertex,distance").concat().into_iter().map(|number| number as f32).collect();
+        assert_eq!(found, [0.0, f32::INFINITY, 1.0, 0.0, 2.0, 3.0, 3.0, 5.0, 4.0, 4.0]);
+    }
+    assert!(desk.run("distance quad.obj --from 5 -o d.csv").messages.contains("no vertex 5"));
+    assert!(desk.run("distance bad.obj --from 0 -o d.csv").messages.contains("bad.obj, line 4"));
 }

@@ -1,6 +1,7 @@
 //! The `landform` program.
 
 mod arguments;
+mod distance;
 mod edit;
 mod fractal;
 mod grid;
@@ -36,6 +37,8 @@ enum Command {
     Grid(Box<grid::Grid>),
     /// Make a road through points
     Road(road::Road),
+    /// Measure the distance over a mesh to each of its vertices
+    Distance(distance::Distance),
 }
 
 /// Why a command stopped.
@@ -73,6 +76,7 @@ fn main() -> ExitCode {
         Some(Command::Edit(edit)) => edit.run(),
         Some(Command::Fractal(fractal)) => fractal.run(),
         Some(Command::Grid(grid)) => grid.run(),
+        Some(Command::Distance(distance)) => distance.run(),
         Some(Command::Road(road)) => road.run(),
     };
     let (message, code) = match outcome {

@@ -32,7 +32,7 @@ use crate::{Error, Monitor};
 #[derive(Resource)]
 pub struct Workload {
     sites: EntityHashMap<Site>,
-    threads: Threads,
+    pub(super) threads: Threads,
     /// Whether a description has been added since edits were last looked for.
     has_news: bool,
 }
