@@ -2,7 +2,6 @@
 //!
 //! `cargo bench --all-features --profile dev --bench frames`
 
-#[expect(dead_code, reason = "frames are timed one by one")]
 mod support;
 
 use std::time::{Duration, Instant};

@@ -7,22 +7,14 @@ use std::time::Instant;
 use bevy_landform::prelude::*;
 use bevy_landform::road::RoadPart;
 use bevy_landform::terrain::{Detail, Lens, Viewer};
-use bevy_landform::{DVec2, DVec3, Monitor, Result};
+use bevy_landform::{DVec3, Monitor, Result};
 use rayon::prelude::*;
 use support::{best_of, report, report_time};
-
-/// About 5 km from west to east, with a point every 100 m.
-fn winding(north: f64) -> Vec<DVec2> {
-    (0..50)
-        .map(f64::from)
-        .map(|index| DVec2::new(-1900.0 + 77.0 * index, north + 210.0 * (0.45 * index).sin()))
-        .collect()
-}
 
 fn main() -> Result<()> {
     let terrain = Terrain::preset(Preset::Hills, 1).resolution(2049);
     let dragged = |north: f64| {
-        let mut points = winding(0.0);
+        let mut points = support::winding_road(0.0);
         points[25].y += north;
         Level::new(terrain.clone()).road(Road::through(points))
     };
@@ -56,16 +48,6 @@ fn main() -> Result<()> {
     let under_road = tree.level(0).filter(|id| whole.touch(*id)).count();
     report("most finest chunks touched", format_args!("{touched}, of {under_road} under the road and 1024 in all"));
 
-    for roads in [2, 5, 10, 20] {
-        let level = (0..roads)
-            .map(|index| Road::through(winding(165.0 * f64::from(index) - 1600.0)))
-            .fold(Level::new(terrain.clone()), Level::road);
-        let time = best_of(3, || level.rebuild(Some(&built), &Monitor::default()).map(|level| level.chunks()));
-        report(
-            &format!("{} km of roads on 2049²", 5 * roads),
-            format_args!("{time:.1?}, {:.2?} a km", time / (5 * roads)),
-        );
-    }
     let road = &built.roads()[0];
     report_time(
         "pose_at",

@@ -5,7 +5,6 @@ mod support;
 use bevy_landform::prelude::*;
 use bevy_landform::terrain::{ChunkTree, Detail, Lens, Viewer};
 use bevy_landform::{DVec2, DVec3, Monitor, Result};
-use noise::{Fbm, MultiFractal, NoiseFn, Perlin};
 use support::{best_of, report, report_time};
 
 fn alps(samples: usize) -> Terrain {
@@ -15,21 +14,6 @@ fn alps(samples: usize) -> Terrain {
 fn main() -> Result<()> {
     // First, so that the peak of memory is its own.
     large_terrain()?;
-
-    let fbm = Fbm::<Perlin>::new(1).set_octaves(8);
-    let bare = best_of(3, || {
-        (0..2049 * 2049)
-            .map(|index| fbm.get([f64::from(index % 2049) / 512.0, f64::from(index / 2049) / 512.0]) as f32)
-            .collect::<Vec<_>>()
-    });
-    report_time("2049² of the noise crate's 8-octave Perlin fBm, one thread", bare);
-    let natural = best_of(3, || alps(2049).build());
-    report("2049² natural", format_args!("{natural:.2?}, {:.2} × the fBm", natural.div_duration_f64(bare)));
-    let alone = rayon::ThreadPoolBuilder::new().num_threads(1).build().expect("one thread can start");
-    let natural = best_of(3, || alone.install(|| alps(2049).build()));
-    report("2049² natural, one thread", format_args!("{natural:.2?}, {:.2} × the fBm", natural.div_duration_f64(bare)));
-    report_time("2049² pure", best_of(3, || alps(2049).style(Style::Pure).build()));
-    report_time("257² natural", best_of(20, || alps(257).build()));
 
     let land = alps(2049).build()?;
     let blasted = alps(2049).layer(Layer::from(Stroke::lower([[300.0, 200.0]], 3.0, 2.0)).unpinned());

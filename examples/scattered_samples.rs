@@ -3,7 +3,7 @@
 //! Give it a table of x, y and z to use that instead.
 
 use bevy::prelude::*;
-use bevy_landform::io::read_samples;
+use bevy_landform::io::Input;
 use bevy_landform::plugin::BuiltGround;
 use bevy_landform::prelude::*;
 use bevy_landform::terrain::Erosion;
@@ -22,7 +22,7 @@ fn main() {
 
 fn setup(mut commands: Commands) -> Result {
     let terrain = match std::env::args().nth(1) {
-        Some(path) => Terrain::samples(read_samples(path, None)?),
+        Some(path) => Terrain::samples(Input::open(path)?.samples()?.value),
         None => Terrain::samples(SURVEY).water(14.0),
     };
     // Erosion adds what the survey missed, and keeps every height that it took.

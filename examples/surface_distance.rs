@@ -13,7 +13,7 @@ fn main() {
 }
 
 fn setup(mut commands: Commands) {
-    let heights = [[60, 200, 320, 140], [30, 120, 520, 90], [20, 330, 260, 60], [0, 40, 50, 30]];
+    let heights = [[40, 120, 190, 90], [20, 70, 300, 60], [10, 180, 150, 40], [0, 20, 30, 20]];
     let land = commands.spawn(Terrain::fractal(heights).size(2000.0).resolution(257)).observe(move_an_end).id();
     commands.spawn(Measure::field(land, [vec3(-700.0, 30.0, 700.0)]).to(vec3(800.0, 100.0, -300.0))).observe(draw);
 }

@@ -18,3 +18,9 @@ pub fn b_spline_weights(t: f64) -> [f64; 4] {
     let inner = |t: f64| (4.0 + t * t * (3.0 * t - 6.0)) / 6.0;
     [s * s * s / 6.0, inner(t), inner(s), t * t * t / 6.0]
 }
+
+/// Within 0 and 1. Unlike `clamp`, it takes NaN to 0.
+#[inline]
+pub fn saturate(share: f64) -> f64 {
+    if share > 0.0 { share.min(1.0) } else { 0.0 }
+}

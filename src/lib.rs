@@ -25,7 +25,7 @@
 //! | none | The geometry and the file formats, with no Bevy. |
 //! | `bevy` | The plugin with no renderer: components, meshes and queries, for servers. |
 //! | `render` (default) | Materials, water, sky, levels of detail that follow cameras, and picking. |
-//! | `editor` | An orbit camera and an egui panel of live parameters. |
+//! | `editor` | The level editor and an orbit camera. |
 //! | `avian` | Colliders that follow edits. |
 //! | `window` | A window, for the examples and the `landform` program. |
 //! | `cli` | The `landform` program. |
@@ -38,6 +38,7 @@ mod check;
 mod color;
 mod error;
 pub mod limits;
+mod link;
 mod monitor;
 mod numeric;
 mod space;
@@ -75,14 +76,14 @@ pub mod prelude {
     pub use crate::Rgb;
     pub use crate::curve::Waypoint;
     #[cfg(feature = "editor")]
-    pub use crate::editor::{EditorPlugin, OrbitCamera};
+    pub use crate::editor::{Editor, EditorPlugin, OrbitCamera};
     pub use crate::level::Level;
     #[cfg(feature = "avian")]
     pub use crate::plugin::Solid;
     #[cfg(feature = "bevy")]
     pub use crate::plugin::{
-        BuildStatus, Built, Distances, Follower, Ground, LandformPlugin, LandformSystems, Measure, Props, Roads,
-        Smoothed,
+        BuildStatus, Built, Distances, Follower, FromFile, Ground, LandformPlugin, LandformSystems, LevelRoot, Measure,
+        Props, Roads, Smoothed,
     };
     #[cfg(feature = "render")]
     pub use crate::plugin::{CustomMaterial, Sky, TerrainTextures};

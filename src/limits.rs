@@ -38,3 +38,5 @@ pub const CLOUD_POINTS: usize = 2_000_000;
 pub const MAGNITUDE: f64 = 1e12;
 /// The shortest size, width or radius.
 pub const SHORTEST: f64 = 1e-9;
+/// Bytes of one file that is read.
+pub const FILE_BYTES: u64 = 1 << 32;

@@ -2,10 +2,12 @@
 
 #![allow(dead_code, reason = "each benchmark uses a part of this")]
 
-pub mod franke;
+pub mod case;
 
 use std::hint::black_box;
 use std::time::{Duration, Instant};
+
+use bevy_landform::DVec2;
 
 /// The shortest of `runs`.
 pub fn best_of<T>(runs: usize, mut work: impl FnMut() -> T) -> Duration {
@@ -27,11 +29,10 @@ pub fn report_time(what: &str, time: Duration) {
     report(what, format_args!("{time:.2?}"));
 }
 
-/// The most memory held since the last call. Only Linux tells; elsewhere it is 0.
-pub fn peak_megabytes() -> usize {
-    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let kilobytes =
-        status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse().ok());
-    let _ = std::fs::write("/proc/self/clear_refs", "5");
-    kilobytes.unwrap_or(0usize) / 1000
+/// About 5 km from west to east, with a point every 100 m.
+pub fn winding_road(north: f64) -> Vec<DVec2> {
+    (0..50)
+        .map(f64::from)
+        .map(|index| DVec2::new(-1900.0 + 77.0 * index, north + 210.0 * (0.45 * index).sin()))
+        .collect()
 }

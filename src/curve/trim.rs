@@ -20,7 +20,7 @@ const MITRE_LIMIT: f64 = 4.0;
 const FINEST_STEP: f64 = 1.0 / (1u64 << 30) as f64;
 
 /// How an offset goes round the outside of a corner.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
 #[non_exhaustive]
 pub enum Join {

@@ -52,9 +52,10 @@ impl<Rows: IntoIterator<Item: IntoIterator<Item: Into<f64>>>> From<Rows> for Fra
 
 /// The vertical scaling factors: how much of a whole row's shape reappears in each of its
 /// intervals. Each must lie strictly between −1 and 1; 0 gives straight lines.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 #[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
 #[non_exhaustive]
+#[serde(deny_unknown_fields)]
 pub enum Scaling {
     /// One factor for every interval.
     Factor(f64),
@@ -76,7 +77,7 @@ impl Default for Scaling {
 }
 
 /// How the surface is blended between the fractal curves.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
 pub enum Net {
     /// Linearly across each cell.

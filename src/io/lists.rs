@@ -6,6 +6,7 @@ use std::path::Path;
 use glam::DVec3;
 
 use super::output::write_whole;
+use super::text::plain;
 use crate::road::{BuiltRoad, DrapedPath, Lane};
 use crate::{Result, check, limits};
 
@@ -19,20 +20,47 @@ pub fn write_points_csv(path: impl AsRef<Path>, points: impl IntoIterator<Item =
 
 /// Writes the centre line as `s,x,y,z,curvature,bank`, every `step` of its plan length and at its end.
 pub fn write_road_csv(path: impl AsRef<Path>, road: &BuiltRoad, step: f64) -> Result<()> {
+    let mut stations = stations(road, step)?;
+    write_whole(path.as_ref(), |file| {
+        writeln!(file, "s,x,y,z,curvature,bank")?;
+        stations.try_for_each(|station| writeln!(file, "{}", Cells(&station)))
+    })
+}
+
+/// Writes the same for several roads, with each one's name or number in a first column, `road`. A name that
+/// a spreadsheet would run as a formula gets an apostrophe before it.
+pub fn write_roads_csv<'a>(
+    path: impl AsRef<Path>,
+    roads: impl IntoIterator<Item = &'a BuiltRoad>,
+    step: f64,
+) -> Result<()> {
+    let tables: Vec<_> =
+        roads.into_iter().map(|road| Ok((&road.description().name, stations(road, step)?))).collect::<Result<_>>()?;
+    write_whole(path.as_ref(), |file| {
+        let mut table = csv::Writer::from_writer(file);
+        table.write_record(["road", "s", "x", "y", "z", "curvature", "bank"])?;
+        for (index, (name, stations)) in tables.into_iter().enumerate() {
+            let name = if name.is_empty() { index.to_string() } else { plain(name) };
+            let name = if name.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{name}") } else { name };
+            for station in stations {
+                table.write_field(&name)?;
+                table.write_record(station.map(|number| Cells(&[number]).to_string()))?;
+            }
+        }
+        table.flush()
+    })
+}
+
+fn stations(road: &BuiltRoad, step: f64) -> Result<impl Iterator<Item = [f64; 6]>> {
     check::positive("the step", step)?;
     let length = road.plan_length();
     // A last step shorter than rounding would only repeat the end.
     let steps = (length / step * (1.0 - 1e-12)).ceil() as usize;
     check::at_most("rows in a road's table", steps, limits::SAMPLES)?;
-    write_whole(path.as_ref(), |file| {
-        writeln!(file, "s,x,y,z,curvature,bank")?;
-        for distance in (0..steps).map(|index| index as f64 * step).chain([length]) {
-            let pose = road.pose_at(distance, Lane::Center);
-            let DVec3 { x, y, z } = pose.position;
-            writeln!(file, "{}", Cells(&[distance, x, y, z, pose.curvature, pose.bank]))?;
-        }
-        Ok(())
-    })
+    Ok((0..steps).map(move |index| index as f64 * step).chain([length]).map(|distance| {
+        let pose = road.pose_at(distance, Lane::Center);
+        [distance, pose.position.x, pose.position.y, pose.position.z, pose.curvature, pose.bank]
+    }))
 }
 
 /// Writes `x,y,z,part`, with the parts counted from 0.

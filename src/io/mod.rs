@@ -1,21 +1,28 @@
 //! Reading and writing files. Errors name the file, line and column; a failed write leaves the
 //! file that was there.
+//!
+//! [`Input`] reads every format. [`write_heights`] and [`write_meshes`] choose theirs by the extension.
 
-mod asc;
-mod columns;
+mod coordinates;
+mod format;
+mod input;
 mod lists;
-mod obj;
+mod mesh;
 mod output;
-mod png;
-mod points;
+mod path;
+mod picture;
+mod raster;
+mod reading;
+mod sniff;
 mod table;
 mod text;
 
-pub use asc::{read_asc, write_asc};
-pub use columns::Columns;
-pub use lists::{write_distances_csv, write_offset_csv, write_points_csv, write_road_csv};
-pub use obj::{NamedMesh, Polygons, read_obj, write_obj};
-pub use png::{Picture, write_height_png};
-pub use points::{
-    Contents, guess_contents, read_control_heights, read_positions, read_road_points, read_samples, unknown_columns,
-};
+pub use crate::link::{Columns, FileLink, ReadOptions};
+pub use coordinates::CoordinateSystem;
+pub use format::{OutputFormat, write_heights, write_meshes};
+pub use input::{Contents, Input};
+pub use lists::{write_distances_csv, write_offset_csv, write_points_csv, write_road_csv, write_roads_csv};
+pub use mesh::{NamedMesh, Polygons};
+pub(crate) use output::write_whole;
+pub use picture::Picture;
+pub use reading::{Reading, Report};

@@ -6,7 +6,7 @@ use std::path::Path;
 use crate::{FilePlace, Result};
 
 /// Writes beside `path` and then moves the result there.
-pub(super) fn write_whole(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+pub(crate) fn write_whole(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
     let attempt = || {
         // Through a link, it is the file linked to that is replaced.
         let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
@@ -19,6 +19,12 @@ pub(super) fn write_whole(path: &Path, write: impl FnOnce(&mut dyn Write) -> io:
         let mut buffered = BufWriter::new(file.as_file_mut());
         write(&mut buffered)?;
         buffered.into_inner()?.sync_all()?;
+        if let Ok(earlier) = target.metadata() {
+            if !earlier.is_file() || earlier.permissions().readonly() {
+                return Err(io::Error::other("it is read-only, or not a file"));
+            }
+            file.as_file().set_permissions(earlier.permissions())?;
+        }
         file.persist(&target)?;
         Ok(())
     };

@@ -1,35 +1,47 @@
-//! The one place where a file's bytes become text.
+//! The one place where a file's bytes become text, and its words numbers.
 
-use std::path::Path;
+use std::borrow::Cow;
 
-use crate::{FilePlace, Result};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-/// Reads UTF-8 or UTF-16, and ends every line with `\n`. Bytes of any other code page can only be
-/// in names and notes, so they are replaced rather than refused.
-pub(super) fn read_text(path: &Path) -> Result<String> {
-    let bytes = std::fs::read(path).map_err(|cause| FilePlace::new(path).error(cause))?;
-    let utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
-        String::from_utf16_lossy(&bytes.as_chunks().0.iter().copied().map(unit).collect::<Vec<_>>())
-    };
-    let text = match bytes[..] {
-        [0xFF, 0xFE, ..] | [1..=255, 0, _, 0, ..] => utf16(&bytes, u16::from_le_bytes),
-        [0xFE, 0xFF, ..] | [0, 1..=255, 0, ..] => utf16(&bytes, u16::from_be_bytes),
-        _ => String::from_utf8(bytes).unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned()),
-    };
-    if text.contains('\0') {
-        return Err(FilePlace::new(path).error("this is not a text file"));
-    }
-    // DOS programs end a file with Ctrl-Z.
-    let text = text.trim_start_matches('\u{FEFF}').trim_end_matches('\u{1A}');
-    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+/// Text in which every line ends in `\n`, perhaps after a `\r`.
+pub(super) struct Text<'a> {
+    pub content: Cow<'a, str>,
+    pub encoding: &'static str,
 }
 
-/// Enough of a bad value to find it by.
-pub(super) fn quoted(value: &str) -> String {
-    match value.char_indices().nth(40) {
-        Some((end, _)) => format!("\"{}…\"", &value[..end]),
-        None => format!("\"{value}\""),
+/// `None` if it is not text. What is neither UTF-8 nor UTF-16 is taken as Windows-1252: code pages differ
+/// only in letters, and those stand only in names and notes.
+pub(super) fn decode(bytes: &[u8]) -> Option<Text<'_>> {
+    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| match bytes {
+        [1..=255, 0, _, 0, ..] => (UTF_16LE, 0),
+        [0, 1..=255, 0, ..] => (UTF_16BE, 0),
+        _ if str::from_utf8(bytes).is_ok() => (UTF_8, 0),
+        _ => (WINDOWS_1252, 0),
+    });
+    let mut content = encoding.decode_without_bom_handling(&bytes[mark..]).0;
+    if content.contains('\0') {
+        return None;
     }
+    // Joined files have marks in the middle, and DOS programs end a file with Ctrl-Z.
+    if content.ends_with('\u{1A}') || (!content.is_ascii() && content.contains('\u{FEFF}')) {
+        content = content.trim_end_matches('\u{1A}').replace('\u{FEFF}', "").into();
+    }
+    if content.split('\r').skip(1).any(|after| !after.starts_with('\n')) {
+        content = content.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n").into();
+    }
+    Some(Text { content, encoding: encoding.name() })
+}
+
+/// Enough of a value to find it by, with nothing that a terminal would act on.
+pub(super) fn quoted(value: &str) -> String {
+    let shown: String = plain(value).chars().take(40).collect();
+    format!("\"{shown}{}\"", if value.chars().nth(40).is_some() { "…" } else { "" })
+}
+
+/// A name on one line.
+pub(super) fn plain(name: &str) -> String {
+    name.replace(char::is_control, " ")
 }
 
 /// Takes a decimal comma and a typographic minus too.

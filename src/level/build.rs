@@ -5,10 +5,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::{Level, LevelPath};
-use crate::io::NamedMesh;
-use crate::road::{
-    BuiltRoad, Draft, DrapedPath, Junction, Leg, Network, OffsetPath, RoadPart, Route, Warning, join, reshape,
-};
+use crate::road::{BuiltRoad, Draft, DrapedPath, Junction, Leg, Network, OffsetPath, Route, Warning, join, reshape};
 use crate::terrain::{BuiltTerrain, ChunkTree, Heightfield};
 use crate::{Bounds, Error, MapFrame, Monitor, Result};
 
@@ -146,25 +143,5 @@ impl BuiltLevel {
     /// How the map lies in the meshes' space.
     pub fn frame(&self) -> MapFrame {
         self.terrain.as_ref().map_or_else(|| MapFrame::suited_to(self.bounds()), BuiltTerrain::frame)
-    }
-
-    /// The ground, each part of each road, and each path, all in the level's [`frame`](Self::frame).
-    pub fn meshes(&self) -> Result<Vec<NamedMesh>> {
-        let frame = self.frame();
-        let mut meshes = Vec::new();
-        if let Some(ground) = self.chunks() {
-            meshes.push(NamedMesh { name: "ground".into(), mesh: ground.whole_mesh()? });
-        }
-        for (index, road) in self.roads.iter().enumerate() {
-            meshes.extend(RoadPart::ALL.iter().map(|part| NamedMesh {
-                name: format!("road_{index}_{part:?}").to_lowercase(),
-                mesh: road.mesh(*part, frame),
-            }));
-        }
-        for (index, path) in self.paths.iter().enumerate() {
-            meshes.push(NamedMesh { name: format!("path_{index}"), mesh: path.description.mesh(&path.parts, frame) });
-        }
-        meshes.retain(|named| !named.mesh.triangles.is_empty());
-        Ok(meshes)
     }
 }

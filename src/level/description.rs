@@ -14,6 +14,7 @@ use crate::terrain::Terrain;
 /// # Ok::<(), bevy_landform::Error>(())
 /// ```
 #[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "bevy", derive(bevy::asset::Asset, bevy::reflect::TypePath))]
 #[non_exhaustive]
 pub struct Level {
     /// The land. With none, roads lie at their pinned heights, or at zero.

@@ -67,7 +67,7 @@ impl BuiltLevel {
     }
 }
 
-struct Painter<'a> {
+pub(super) struct Painter<'a> {
     terrain: &'a Terrain,
     heights: Heightfield,
     range: HeightRange,
@@ -76,7 +76,7 @@ struct Painter<'a> {
 }
 
 impl<'a> Painter<'a> {
-    fn new(terrain: &'a Terrain, ground: &Heightfield, grid: Grid) -> Self {
+    pub fn new(terrain: &'a Terrain, ground: &Heightfield, grid: Grid) -> Self {
         let (range, size) = (ground.range(), grid.bounds().size().max_element());
         let relief = (f64::from(range.relief()) / size).max(1e-9);
         let exaggeration = relief.clamp(*SHADED_RELIEF.start(), *SHADED_RELIEF.end()) / relief;
@@ -89,25 +89,29 @@ impl<'a> Painter<'a> {
         }
     }
 
-    fn color(&self, column: usize, row: usize) -> Rgb {
+    /// The ground's own colour, with no light or water on it.
+    pub fn cover(&self, column: usize, row: usize) -> Vec3 {
         let (look, height) = (&self.terrain.look, f64::from(self.heights.height(column, row)));
         let relief = f64::from(self.range.relief()).max(1e-9);
         let gradient = self.heights.gradient(column, row, 1) * self.exaggeration;
         let rocky = smoothstep(0.8 * look.rock_slope, 1.2 * look.rock_slope, gradient.length()) as f32;
         let snowy = self.snow.map_or(0.0, |line| smoothstep(line - 0.04 * relief, line + 0.04 * relief, height)) as f32;
         let upland = ((height - f64::from(self.range.low)) / relief) as f32;
-        let cover = look
-            .grass
+        look.grass
             .unit()
             .lerp(look.sand.unit(), 0.55 * upland)
             .lerp(look.rock.unit(), rocky)
-            .lerp(look.snow.unit(), snowy * (1.0 - 0.6 * rocky));
-        let mut color = cover * (0.35 + 1.05 * upward_normal(gradient).dot(SUN).max(0.0)) as f32;
+            .lerp(look.snow.unit(), snowy * (1.0 - 0.6 * rocky))
+    }
+
+    fn color(&self, column: usize, row: usize) -> Rgb {
+        let (height, relief) = (f64::from(self.heights.height(column, row)), f64::from(self.range.relief()).max(1e-9));
+        let gradient = self.heights.gradient(column, row, 1) * self.exaggeration;
+        let mut color = self.cover(column, row) * (0.35 + 1.05 * upward_normal(gradient).dot(SUN).max(0.0)) as f32;
         if let Some(water) = self.terrain.water.filter(|water| water.level > height) {
             let depth = smoothstep(0.0, 0.06 * relief, water.level - height) as f32;
             color = color.lerp(water.color.unit() * (1.9 - 0.7 * depth), 0.7 + 0.3 * depth);
         }
-        let [red, green, blue] = (color * 255.0).round().to_array().map(|channel| channel as u8);
-        Rgb(red, green, blue)
+        Rgb::from_unit(color)
     }
 }

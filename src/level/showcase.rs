@@ -25,9 +25,9 @@ impl Level {
     pub fn showcase() -> Self {
         let barrier = |offset| OffsetPath::new(offset).height(0.8).width(0.3).color(Rgb(205, 208, 212));
         Self::new(Terrain::preset(Preset::Island, 2).resolution(1025))
-            .road(Road::through(CIRCUIT).closed().preset(RoadPreset::RaceTrack).width(14.0))
-            .path(barrier(-9.5))
-            .path(barrier(9.5))
-            .road(Road::through(COAST).preset(RoadPreset::CountryRoad).width(9.0))
+            .road(Road::through(CIRCUIT).closed().preset(RoadPreset::RaceTrack).width(14.0).name("Circuit"))
+            .path(barrier(-9.5).name("Inner barrier"))
+            .path(barrier(9.5).name("Outer barrier"))
+            .road(Road::through(COAST).preset(RoadPreset::CountryRoad).width(9.0).name("Coast road"))
     }
 }

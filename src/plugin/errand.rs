@@ -59,7 +59,7 @@ impl<T: Send + 'static> Errand<T> {
 
     pub fn start(&mut self, workload: &Workload, work: impl FnOnce(&Monitor) -> Result<T> + Send + 'static) {
         let monitor = Monitor::default();
-        self.running = Some(Running { monitor: monitor.clone(), task: workload.threads.run(move || work(&monitor)) });
+        self.running = Some(Running { monitor: monitor.clone(), task: workload.run(move || work(&monitor)) });
         self.is_due = false;
     }
 

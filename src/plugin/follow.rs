@@ -73,9 +73,7 @@ impl Following {
 
     /// When its roads are rebuilt, the old route serves until the new one is measured.
     fn refresh(&mut self, follower: Entity, legs: Vec<Leg<Arc<BuiltRoad>>>) {
-        let same = |(a, b): (&Leg<Arc<BuiltRoad>>, &Leg<Arc<BuiltRoad>>)| {
-            Arc::ptr_eq(&a.road, &b.road) && a.on(()) == b.on(())
-        };
+        let same = |(a, b): (&Leg<Arc<BuiltRoad>>, &Leg<Arc<BuiltRoad>>)| Arc::ptr_eq(&a.road, &b.road);
         if self.measuring.is_none() && (legs.len() != self.legs.len() || !legs.iter().zip(&self.legs).all(same)) {
             self.legs = legs.clone();
             self.measuring = Some(task_pool().spawn(async move { Route::new(&legs) }));
@@ -94,7 +92,9 @@ pub(super) fn follow(
 ) {
     let elapsed = time.map_or(0.0, |time| time.delta_secs_f64());
     for (entity, mut follower, mut following, mut transform, parent) in &mut followers {
-        if following.named != follower.legs {
+        // A lane that holds NaN differs from itself, and would be measured anew in every frame.
+        let are_alike = |a: &[Leg<Entity>], b: &[Leg<Entity>]| a == b || (a != a.to_vec() && b != b.to_vec());
+        if !are_alike(&following.named, &follower.legs) {
             *following = Following { named: follower.legs.clone(), ..default() };
         }
         let Some(legs) = follower.legs.iter().map(|leg| Some(leg.on(roads.shared(leg.road)?))).collect() else {

@@ -1,5 +1,6 @@
 //! The Bevy plugin. Its systems only notice changes, start tasks and apply their results.
 
+mod assets;
 mod distances;
 mod errand;
 mod follow;
@@ -19,6 +20,7 @@ mod viewers;
 
 use bevy::prelude::*;
 
+pub use self::assets::{FromFile, LevelParts, LevelRoot};
 pub use self::distances::{Distances, Measure};
 pub use self::follow::{Follower, Following};
 pub use self::ground::{BuiltGround, Ground, GroundHit, GroundPoint};
@@ -32,6 +34,8 @@ pub use self::site::{Piece, PieceKind, Workload};
 pub use self::smoothed::Smoothed;
 pub use self::status::{BuildStatus, Built};
 pub use self::viewers::TerrainViewer;
+#[cfg(feature = "editor")]
+pub(crate) use self::{render::Overlay, space::MapSpace};
 use crate::road::{OffsetPath, Road};
 use crate::terrain::{Detail, Terrain};
 
@@ -127,6 +131,7 @@ impl Plugin for LandformPlugin {
                 ((site::notice_edits, site::start_jobs).chain(), distances::measure, smoothed::smooth)
                     .in_set(LandformSystems::Notice),
             );
+        assets::install(app);
         #[cfg(feature = "avian")]
         app.register_type::<Solid>();
         #[cfg(feature = "render")]
@@ -141,8 +146,11 @@ impl Plugin for LandformPlugin {
 
 /// Makes a description usable on its own, and known to inspectors and scenes.
 fn prepare<Description: Component + bevy::reflect::GetTypeRegistration>(app: &mut App) {
-    app.register_type::<Description>()
-        .add_observer(site::note_added::<Description>)
+    require_basics::<Description>(app.register_type::<Description>());
+}
+
+fn require_basics<Description: Component>(app: &mut App) {
+    app.add_observer(site::note_added::<Description>)
         .register_required_components::<Description, Transform>()
         .register_required_components::<Description, BuildStatus>();
     #[cfg(feature = "render")]

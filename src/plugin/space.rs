@@ -7,7 +7,7 @@ use crate::MapFrame;
 
 /// Where a map lies in the world.
 #[derive(Clone, Copy)]
-pub(super) struct MapSpace {
+pub(crate) struct MapSpace {
     frame: MapFrame,
     world_from_local: DAffine3,
     local_from_world: DAffine3,

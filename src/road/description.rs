@@ -3,6 +3,7 @@ use bevy::ecs::reflect::ReflectComponent;
 
 use super::RoadPoint;
 use super::point::STEEPEST_BANK;
+use crate::link::FileLink;
 use crate::{Result, Rgb, check};
 
 const MOST_LANES: usize = 64;
@@ -20,11 +21,19 @@ const MOST_LANES: usize = 64;
 /// # Ok::<(), bevy_landform::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "bevy", derive(bevy::ecs::component::Component, bevy::reflect::Reflect), reflect(Component))]
+#[cfg_attr(
+    feature = "bevy",
+    derive(bevy::ecs::component::Component, bevy::asset::Asset, bevy::reflect::Reflect),
+    reflect(Component)
+)]
 #[non_exhaustive]
 pub struct Road {
+    /// What the editor and exported files call it. It may be empty.
+    pub name: String,
     /// The points on the terrain's map, in order of travel: x east, y north.
     pub points: Vec<RoadPoint>,
+    /// The file that the points were read from, for a saved level to name. Setting it reads nothing.
+    pub file: Option<FileLink>,
     /// Whether it returns to its first point. It also does if the last point repeats the first.
     pub closed: bool,
     /// From edge to edge, where no point says otherwise. Default 8.
@@ -62,7 +71,7 @@ pub struct Road {
 
 /// What a road does where it crosses another, or itself. A road that ends on another always joins it,
 /// unless its end is pinned well above or below.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
 #[non_exhaustive]
 pub enum Crossings {
@@ -78,7 +87,7 @@ pub enum Crossings {
 }
 
 /// The lines on a road.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
 #[non_exhaustive]
 pub enum Markings {
@@ -94,9 +103,10 @@ pub enum Markings {
 }
 
 /// How a road tilts across its width.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 #[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
 #[non_exhaustive]
+#[serde(deny_unknown_fields)]
 pub enum Banking {
     /// Not at all.
     #[default]
@@ -138,6 +148,8 @@ impl Road {
     pub fn through(points: impl IntoIterator<Item = impl Into<RoadPoint>>) -> Self {
         Self {
             points: points.into_iter().map(Into::into).collect(),
+            name: String::new(),
+            file: None,
             closed: false,
             width: 8.0,
             lanes: 2,
@@ -157,9 +169,9 @@ impl Road {
         }
     }
 
-    /// Sets everything but the points and `closed` to suit a kind of road.
+    /// Sets everything but the name, the points and `closed` to suit a kind of road.
     pub fn preset(self, preset: RoadPreset) -> Self {
-        let road = Self { closed: self.closed, ..Self::through(self.points) };
+        let road = Self { name: self.name, file: self.file, closed: self.closed, ..Self::through(self.points) };
         let banked = |speed, degrees: f64| Banking::ForSpeed { speed, steepest: degrees.to_radians() };
         match preset {
             RoadPreset::Trail => Self { shoulder: 0.2, ..road }
@@ -181,6 +193,12 @@ impl Road {
                 .max_grade(0.14)
                 .banking(banked(20.0, 10.0)),
         }
+    }
+
+    /// Sets what it is called.
+    pub fn name(mut self, name: impl Into<String>) -> Self {
+        self.name = name.into();
+        self
     }
 
     /// Joins the last point to the first.

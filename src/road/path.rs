@@ -22,6 +22,8 @@ const TOLERANCE: f64 = 0.05;
 #[cfg_attr(feature = "bevy", derive(bevy::ecs::component::Component, bevy::reflect::Reflect), reflect(Component))]
 #[non_exhaustive]
 pub struct OffsetPath {
+    /// What the editor and exported files call it. It may be empty.
+    pub name: String,
     /// How far right of the centre line, in plan; left if negative.
     pub offset: f64,
     /// The curve that it follows. If `None`, its road's.
@@ -75,7 +77,22 @@ pub struct DrapedPath {
 impl OffsetPath {
     /// A line this far right of the centre; left if negative.
     pub fn new(offset: f64) -> Self {
-        Self { offset, curve: None, join: Join::Round, width: 0.4, height: 0.0, gaps: true, color: Rgb(235, 235, 230) }
+        Self {
+            name: String::new(),
+            offset,
+            curve: None,
+            join: Join::Round,
+            width: 0.4,
+            height: 0.0,
+            gaps: true,
+            color: Rgb(235, 235, 230),
+        }
+    }
+
+    /// Sets what it is called.
+    pub fn name(mut self, name: impl Into<String>) -> Self {
+        self.name = name.into();
+        self
     }
 
     /// Follows a curve of its own.

@@ -17,7 +17,7 @@ const PORTAL_DEPTH: f64 = 0.9;
 const SHORTEST: f64 = 3.0;
 
 /// What carries a stretch of road.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
 #[non_exhaustive]
 pub enum Span {

@@ -32,6 +32,16 @@ pub enum Warning {
     },
 }
 
+impl Warning {
+    /// Where it is on the map.
+    pub fn position(&self) -> DVec2 {
+        let (Self::LowOverpass { position, .. }
+        | Self::UnevenJunction { position, .. }
+        | Self::NoJunction { position }) = self;
+        *position
+    }
+}
+
 impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         const REMEDY: &str = "allow a steeper grade, or pin fewer heights";

@@ -1,7 +1,7 @@
 use super::{Kernel, Kriging, LocalShepard, Mls, NaturalNeighbour, QuadraticShepard, Rbf, Shepard};
 
 /// A way to fill in the ground between samples. Each wraps that method's settings, which convert into it.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 #[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
 #[non_exhaustive]
 pub enum Method {

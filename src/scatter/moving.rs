@@ -35,9 +35,10 @@ impl Default for Mls {
 
 /// Shepard's method with no flat spots, after Franke and Nielson: a weighted mean of quadratics, each of
 /// which passes through one sample and fits its neighbours. Quadratics are reproduced.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 #[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
 #[non_exhaustive]
+#[serde(deny_unknown_fields)]
 pub struct QuadraticShepard {}
 
 /// Samples, and the weight that each has at a position.

@@ -22,7 +22,7 @@ const MOST_PROPS: f64 = 4096.0;
 ///
 /// It is defined within the samples' convex hull. Beyond that it has the height of the hull's nearest point.
 /// Where an edge of the hull runs past many samples, it is made to follow them, as it would otherwise be a cliff.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
 #[non_exhaustive]
 pub enum NaturalNeighbour {

@@ -33,9 +33,10 @@ pub struct Restraint {
 ///
 /// The method's own surface holds out to three mean spacings past the samples' convex hull, but not past
 /// their bounding box. The rule starts there.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 #[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
 #[non_exhaustive]
+#[serde(deny_unknown_fields)]
 pub enum Outside {
     /// Its slope dies away within about a spacing, and with distance it evens out to the mean height
     /// round the edge.

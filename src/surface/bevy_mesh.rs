@@ -3,6 +3,7 @@
 use bevy::mesh::{Indices, Mesh, PrimitiveTopology};
 use glam::{DVec3, Vec3};
 
+use super::polygon::triangulate_in_space;
 use super::{MeshData, ShadedMesh, SurfaceMesh};
 use crate::{Error, Result};
 
@@ -76,4 +77,21 @@ impl TryFrom<&Mesh> for SurfaceMesh {
     fn try_from(mesh: &Mesh) -> Result<Self> {
         Triangles::of(mesh)?.welded(|point| point)
     }
+}
+
+/// Faces whose corners are all among the vertices, with normals averaged at each vertex.
+pub(crate) fn shaded_polygons(vertices: &[DVec3], faces: &[Vec<u32>]) -> Mesh {
+    let split = |face: &Vec<u32>| -> Vec<[u32; 3]> {
+        let outline: Vec<DVec3> = face.iter().map(|corner| vertices[*corner as usize]).collect();
+        triangulate_in_space(&outline).into_iter().map(|places| places.map(|place| face[place])).collect()
+    };
+    let triangles: Vec<[u32; 3]> = faces.iter().flat_map(split).collect();
+    let mut normals = vec![DVec3::ZERO; vertices.len()];
+    for triangle in &triangles {
+        let [a, b, c] = triangle.map(|corner| vertices[corner as usize]);
+        triangle.iter().for_each(|corner| normals[*corner as usize] += (b - a).cross(c - a));
+    }
+    let positions = vertices.iter().map(|vertex| vertex.as_vec3().into()).collect();
+    let normals = normals.into_iter().map(|normal| normal.normalize_or(DVec3::Y).as_vec3().into()).collect();
+    MeshData { positions, normals, uvs: vec![[0.0; 2]; vertices.len()], triangles }.into()
 }

@@ -12,7 +12,7 @@ mod shaded;
 mod topology;
 
 #[cfg(feature = "bevy")]
-pub(crate) use bevy_mesh::Triangles;
+pub(crate) use bevy_mesh::{Triangles, shaded_polygons};
 pub(crate) use clip::{Bore, clipped};
 pub use cloud::{PointSet, PointSetSurface, Projected};
 pub use geodesic::{DistanceField, Search, SurfacePath, Tracing};

@@ -1,9 +1,10 @@
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use glam::{DVec2, DVec3};
 
-use super::{Heightfield, Layer, Look, Natural, Water};
+use super::{Grid, Heightfield, Layer, Look, Natural, Water};
 use crate::fractal::FractalCoons;
+use crate::link::FileLink;
 use crate::scatter::{Method, Restraint};
 
 /// A piece of land: where its heights come from, what is laid over them, and how it looks.
@@ -20,11 +21,17 @@ use crate::scatter::{Method, Restraint};
 /// # Ok::<(), bevy_landform::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "bevy", derive(bevy::ecs::component::Component, bevy::reflect::Reflect), reflect(Component))]
+#[cfg_attr(
+    feature = "bevy",
+    derive(bevy::ecs::component::Component, bevy::asset::Asset, bevy::reflect::Reflect),
+    reflect(Component)
+)]
 #[non_exhaustive]
 pub struct Terrain {
     /// Where the heights come from.
     pub source: Source,
+    /// The file that the source's heights were read from, for a saved level to name. Setting it reads nothing.
+    pub file: Option<FileLink>,
     /// How much of the map it covers.
     pub size: Size,
     /// The map position of its middle. If `None`, that of the samples or raster, or else zero.
@@ -51,16 +58,19 @@ pub struct Terrain {
 use bevy::ecs::reflect::ReflectComponent;
 
 /// Where a terrain's heights come from.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 #[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
 #[non_exhaustive]
+#[serde(deny_unknown_fields)]
 pub enum Source {
     /// A fractal Coons surface through control heights.
     #[non_exhaustive]
     Fractal {
         /// The heights, which span the whole terrain.
+        #[serde(default, skip_serializing_if = "is_default")]
         control: FractalCoons,
         /// What is made of that surface.
+        #[serde(default, skip_serializing_if = "is_default")]
         style: Style,
     },
     /// A surface through scattered samples.
@@ -68,14 +78,38 @@ pub enum Source {
     Samples {
         /// x east, y north, z up. They are shared so that noticing an edit copies none: change
         /// them through [`Arc::make_mut`].
+        #[serde(default, skip_serializing_if = "is_default")]
         points: Arc<Vec<DVec3>>,
         /// How the ground between them is filled in.
+        #[serde(default, skip_serializing_if = "is_default")]
         method: Method,
         /// What it does beyond them, and how far it may overshoot.
+        #[serde(default, skip_serializing_if = "is_default")]
         restraint: Restraint,
     },
     /// Heights already on a grid, stretched over the terrain.
-    Raster(Arc<Heightfield>),
+    #[non_exhaustive]
+    Raster {
+        /// The heights.
+        #[serde(default = "Source::no_raster", skip_serializing_if = "Source::is_no_raster")]
+        heights: Arc<Heightfield>,
+    },
+}
+
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}
+
+impl Source {
+    /// Stands in for the heights while they are in a file of their own.
+    pub(crate) fn no_raster() -> Arc<Heightfield> {
+        static BLANK: LazyLock<Arc<Heightfield>> = LazyLock::new(|| Arc::new(Heightfield::zero(Grid::UNIT)));
+        BLANK.clone()
+    }
+
+    pub(crate) fn is_no_raster(heights: &Arc<Heightfield>) -> bool {
+        Arc::ptr_eq(heights, &Self::no_raster())
+    }
 }
 
 /// Shared samples are not read, as frames compare sources that can be very large.
@@ -92,14 +126,16 @@ impl PartialEq for Source {
                 (method, restraint) == (other_method, other_restraint)
                     && (Arc::ptr_eq(points, other) || points == other)
             }
-            (Self::Raster(raster), Self::Raster(other)) => Arc::ptr_eq(raster, other) || raster == other,
+            (Self::Raster { heights }, Self::Raster { heights: other }) => {
+                Arc::ptr_eq(heights, other) || heights == other
+            }
             _ => false,
         }
     }
 }
 
 /// What is made of a fractal Coons surface.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 #[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
 #[non_exhaustive]
 pub enum Style {
@@ -122,7 +158,7 @@ impl From<Natural> for Style {
 }
 
 /// How much of the map a terrain covers.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 #[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
 #[non_exhaustive]
 pub enum Size {
@@ -148,9 +184,10 @@ impl From<[f64; 2]> for Size {
 }
 
 /// How many samples a terrain's grid has, both edges included.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
 #[non_exhaustive]
+#[serde(deny_unknown_fields)]
 pub enum Resolution {
     /// A raster's own, or else about 513 along the longer side.
     #[default]
@@ -183,6 +220,7 @@ impl Terrain {
     pub fn new(source: Source) -> Self {
         Self {
             source,
+            file: None,
             size: Size::Auto,
             center: None,
             origin: None,
@@ -208,7 +246,7 @@ impl Terrain {
 
     /// Land from heights already on a grid.
     pub fn raster(heights: impl Into<Arc<Heightfield>>) -> Self {
-        Self::new(Source::Raster(heights.into()))
+        Self::new(Source::Raster { heights: heights.into() })
     }
 
     /// Sets the style of a [`fractal`](Self::fractal) terrain. Other sources have none.

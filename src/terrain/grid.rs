@@ -36,6 +36,8 @@ impl Window {
 }
 
 impl Grid {
+    pub(crate) const UNIT: Self = Self { bounds: Bounds { min: DVec2::ZERO, max: DVec2::ONE }, columns: 2, rows: 2 };
+
     /// Checks that the rectangle has an area, and that the counts are from 2 to
     /// [`GRID_SIDE`](crate::limits::GRID_SIDE).
     pub fn new(bounds: Bounds, columns: usize, rows: usize) -> Result<Self> {

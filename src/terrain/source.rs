@@ -66,7 +66,7 @@ impl PlacedSource {
                 }
                 Ok(placed(Shape::Fitted(Box::new(fitted)), grid, pins))
             }
-            Source::Raster(raster) => {
+            Source::Raster { heights: raster } => {
                 let grid = terrain.grid_over(terrain.bounds_from(raster.grid().bounds())?, raster.grid().last())?;
                 Ok(placed(Shape::Raster(raster.clone()), grid, Vec::new()))
             }

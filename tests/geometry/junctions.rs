@@ -184,7 +184,7 @@ proptest! {
         let road = |points: &Vec<[i8; 2]>| Road::through(points.iter().map(|point| point.map(|axis| 9.0 * f64::from(axis))));
         let roads = points.iter().map(road).map(|road| if closed { road.closed() } else { road }).filter(|road| road.build(None).is_ok());
         let level = on_a_slope(roads);
-        for named in level.meshes().unwrap() {
+        for named in level.meshes(0).unwrap() {
             prop_assert!(named.mesh.positions.iter().chain(&named.mesh.normals).flatten().all(|number| number.is_finite()), "{}", named.name);
         }
     }

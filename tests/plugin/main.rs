@@ -1,5 +1,6 @@
 //! Tests of the plugin, in apps that have no window and no renderer.
 
+mod assets;
 mod distances;
 mod lifecycle;
 #[cfg(feature = "avian")]

@@ -1,5 +1,3 @@
-use bevy_landform::io::read_asc;
-
 use crate::support::{Desk, WHOLE, is_blue, is_grass, share};
 
 const CONTROL: (&str, &str) = ("control.csv", "10,40,20\n0,90,30\n5,25,60\n");
@@ -11,7 +9,7 @@ fn fractal_puts_the_control_heights_on_the_map_in_every_format() {
     let desk = Desk::with(&[CONTROL]);
     for style in ["natural", "pure --net 2 --scaling -0.3", "pure --dimension 1.4"] {
         desk.succeed(&format!("fractal control.csv --extent 400,200 --size 65,33 --style {style} -o land.asc"));
-        let land = read_asc(desk.path("land.asc")).unwrap();
+        let land = desk.raster("land.asc");
         assert_eq!(
             [[0.0, 200.0], [200.0, 100.0], [400.0, 0.0]].map(|position| land.height_at(position.into())),
             [10.0, 90.0, 60.0].map(Some)
@@ -53,7 +51,7 @@ fn road_writes_stations_offsets_meshes_and_cut_ground() {
     desk.succeed("road line.csv --width 6 -o road.obj");
     assert!(std::fs::read_to_string(desk.path("road.obj")).unwrap().contains("\nv 100 0 -22\n"));
     desk.succeed("road line.csv --terrain plane.asc --max-grade 0.02 -o cut.asc");
-    let cut = read_asc(desk.path("cut.asc")).unwrap();
+    let cut = desk.raster("cut.asc");
     assert!((cut.height_near([100.0, 25.0].into()) - cut.height_near([0.0, 25.0].into()) - 2.0).abs() < 0.01);
 }
 
@@ -99,7 +97,7 @@ fn with_no_display_the_showcase_is_written_to_files() {
     let map = desk.picture("out/showcase.png");
     assert!(share(&map, WHOLE, WHOLE, is_blue) > 0.2 && share(&map, WHOLE, WHOLE, is_grass) > 0.1);
     let mesh = std::fs::read_to_string(desk.path("out/showcase.obj")).unwrap();
-    assert!(mesh.starts_with("o ground\n") && mesh.contains("\no road_0_surface\n"));
+    assert!(mesh.starts_with("o ground\n") && mesh.contains("\no Circuit_surface\n"));
 }
 
 #[test]
@@ -133,4 +131,35 @@ fn distance_counts_vertices_as_the_file_does() {
     }
     assert!(desk.run("distance quad.obj --from 5 -o d.csv").messages.contains("no vertex 5"));
     assert!(desk.run("distance bad.obj --from 0 -o d.csv").messages.contains("bad.obj, line 4"));
+}
+
+#[test]
+fn bake_writes_a_level_and_keeps_names_as_plain_text() {
+    let level = r#"Level(version: 1, terrain: (source: Samples(), file: (path: "plane.csv"), resolution: Longest(65)),
+        roads: [(name: "=cmd(\"a,b\")\nv 9 9 9 #\\", file: (path: "line.csv"))])"#;
+    let desk = Desk::with(&[PLANE, LINE, ("a.landform.ron", level)]);
+    desk.succeed("bake a.landform.ron -o a.obj --lod 1 --roads roads.csv --step 50 --picture map.png");
+    let (table, mesh) = (desk.shell("cat roads.csv"), desk.shell("cat a.obj"));
+    assert!(table.lines().count() == 4 && table.contains("\n\"'=cmd(\"\"a,b\"\") v 9 9 9 #\\\",50,50,25,"), "{table}");
+    assert!(mesh.contains("\no =cmd(\"a,b\")_v_9_9_9____surface\n"));
+    assert_eq!(mesh.split("\no ").next().unwrap().matches("\nv ").count(), 33 * 17);
+    desk.succeed("bake a.landform.ron -o a.tif --size 11,6");
+    assert_eq!(desk.raster("a.tif").height_at([100.0, 0.0].into()), Some(11.0));
+    assert!(desk.run("bake a.landform.ron -o plane.csv").messages.contains("would replace an input"));
+}
+
+#[test]
+fn convert_says_how_it_read_and_reduces_to_a_level() {
+    let desk = Desk::with(&[(
+        "grid.txt",
+        "ncols 3\nnrows 3\nxllcenter 0\nyllcenter 0\ncellsize 5\nnodata_value -1\n1 2 3\n2 -1 4\n3 4 5\n",
+    )]);
+    let messages = desk.succeed("convert grid.txt -o out.r16");
+    assert!(messages.contains("an Esri ASCII grid; 3 × 3 samples") && messages.contains("1 of 9 cells have no data"));
+    desk.succeed("convert out.r16 --control 2 -o small.landform.ron");
+    desk.succeed("bake small.landform.ron --size 5 -o small.asc");
+    assert_eq!(
+        [[0.0, 10.0], [10.0, 0.0]].map(|corner| desk.raster("small.asc").height_at(corner.into())),
+        [Some(1.0), Some(5.0)]
+    );
 }

@@ -1,7 +1,14 @@
 //! Tests of the `landform` program, run as a user runs it.
 
 mod commands;
+#[cfg(all(feature = "editor", feature = "window"))]
+mod editor;
+#[cfg(target_os = "linux")]
+mod limits;
+mod peers;
 mod real_data;
 #[cfg(all(feature = "editor", feature = "window"))]
 mod rendering;
+#[cfg(all(feature = "editor", feature = "window"))]
+mod screen;
 mod support;

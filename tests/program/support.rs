@@ -4,7 +4,8 @@ use std::path::PathBuf;
 use std::process::Command;
 
 use bevy_landform::Rgb;
-use bevy_landform::io::Picture;
+use bevy_landform::io::{Input, Picture};
+use bevy_landform::terrain::Heightfield;
 
 /// A scratch folder that the program runs in.
 pub struct Desk(tempfile::TempDir);
@@ -23,6 +24,22 @@ impl Desk {
 
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
+    }
+
+    pub fn input(&self, name: &str) -> Input {
+        Input::open(self.path(name)).unwrap()
+    }
+
+    pub fn raster(&self, name: &str) -> Heightfield {
+        self.input(name).raster().unwrap().value
+    }
+
+    /// Runs another program here, and returns what it prints.
+    #[track_caller]
+    pub fn shell(&self, script: &str) -> String {
+        let output = Command::new("sh").args(["-ec", script]).current_dir(&self.0).output().unwrap();
+        assert!(output.status.success(), "{script}: {}", String::from_utf8_lossy(&output.stderr));
+        String::from_utf8(output.stdout).unwrap()
     }
 
     pub fn names(&self) -> Vec<String> {

@@ -1,11 +1,12 @@
 use std::path::PathBuf;
 
-use bevy_landform::io::{Polygons, read_obj, write_distances_csv};
+use bevy_landform::io::{OutputFormat, Polygons, write_distances_csv};
 use bevy_landform::surface::{MeshPoint, Search, SurfaceMesh, Tracing};
 use bevy_landform::{Monitor, Result};
 use rayon::prelude::*;
 
-use crate::output::{Format, refuse_to_replace};
+use crate::input::{self, told};
+use crate::output::{format_among, refuse_to_replace};
 use crate::progress::watched;
 use crate::{Failure, Outcome, blame};
 
@@ -43,9 +44,9 @@ enum MethodName {
 
 impl Distance {
     pub fn run(self) -> Outcome {
-        Format::among(&[Format::Csv], &self.output)?;
+        format_among(&[OutputFormat::Csv], &self.output)?;
         refuse_to_replace(&self.output, &[&self.mesh], "an input")?;
-        let Polygons { vertices, faces, .. } = read_obj(&self.mesh)?;
+        let Polygons { vertices, faces, .. } = told(input::open(&self.mesh, Default::default())?.mesh())?.value;
         if let Some(vertex) = self.from.iter().find(|vertex| **vertex >= vertices.len()) {
             let (file, last) = (self.mesh.display(), vertices.len() - 1);
             return Err(Failure::Work(format!("{file}: there is no vertex {vertex}; they count from 0 to {last}")));

@@ -1,30 +1,32 @@
 use std::path::{Path, PathBuf};
 
-use bevy_landform::io::{self, Columns, Contents};
+use bevy_landform::io::{Contents, OutputFormat, Reading};
+use bevy_landform::level::Export;
 use bevy_landform::prelude::*;
-use bevy_landform::{Bounds, DVec3};
 
 use crate::arguments::Pair;
-use crate::output::{Format, PICTURE_SIZE};
+use crate::input::{self, ReadFlags, told};
+use crate::output::{PICTURE_SIZE, format_among, refuse_to_replace};
 use crate::{Failure, Outcome, blame};
 
 /// Where the level goes when there is no window to show it in.
 const FALLBACK_FOLDER: &str = "out";
+/// Samples along a side from which that mesh would be past the limit on triangles.
+const FINEST_MESH: usize = 1500;
 
-/// With no display or no graphics adapter, it writes a mesh and a shaded map under out/ instead.
 #[derive(clap::Args, Default)]
+#[command(after_help = "With no display or no graphics adapter, it writes a mesh and a shaded map under out/ instead.
+
+Examples:
+  landform edit --preset alpine --seed 7
+  landform edit valley.landform.ron
+  landform edit alps.png --height-range 454,4810 --spacing 93")]
 pub struct Edit {
-    /// An .asc grid, or a table of control heights, samples or road points [default: the showcase]
+    /// A level, a raster, a path, or a table of control heights or samples [default: the showcase]
     file: Option<PathBuf>,
     /// What the table holds [default: judged by its columns]
     #[arg(long = "as", value_enum, value_name = "KIND", requires = "file")]
     kind: Option<Kind>,
-    /// The order of the table's columns, such as xyz or pnezd [default: from the header]
-    #[arg(long, requires = "file")]
-    columns: Option<Columns>,
-    /// Multiply the samples' x and y, where their unit is not that of the heights
-    #[arg(long, value_name = "K", requires = "file")]
-    plan_scale: Option<f64>,
     /// Show one of the preset landscapes
     #[arg(long, conflicts_with = "file", value_parser = preset_named, value_name = "alpine|hills|canyon|island")]
     preset: Option<Preset>,
@@ -33,6 +35,8 @@ pub struct Edit {
     seed: Option<u64>,
     #[command(flatten)]
     view: View,
+    #[command(flatten)]
+    read: ReadFlags,
 }
 
 #[derive(clap::Args, Clone, Default)]
@@ -46,7 +50,7 @@ pub struct View {
     /// Start on foot at this map position, facing the middle
     #[arg(long, value_name = "X,Y", conflicts_with = "drive", allow_hyphen_values = true)]
     pub stand: Option<Pair<f64>>,
-    /// Hide the panel
+    /// Start with the editor hidden; F1 shows it
     #[arg(long)]
     pub no_panel: bool,
     #[arg(skip)]
@@ -57,6 +61,7 @@ pub struct View {
 enum Kind {
     Control,
     Samples,
+    Raster,
     Road,
 }
 
@@ -67,9 +72,13 @@ fn preset_named(name: &str) -> Result<Preset, &'static str> {
 impl Edit {
     pub fn run(mut self) -> Outcome {
         self.view.is_showcase = self.file.is_none() && self.preset.is_none();
-        self.view.screenshot.as_deref().map(|path| Format::among(&[Format::Png], path)).transpose()?;
-        let mut level = match (&self.file, self.preset) {
-            (Some(file), _) => self.open(file)?,
+        if let Some(path) = &self.view.screenshot {
+            format_among(&[OutputFormat::Png], path)?;
+            refuse_to_replace(path, self.file.as_deref().as_slice(), "an input")?;
+        }
+        let opened = self.file.as_deref().map(|file| self.open(file)).transpose()?;
+        let mut level = match (&opened, self.preset) {
+            (Some(opened), _) => opened.value.clone(),
             (None, Some(preset)) => Level::new(Terrain::preset(preset, self.seed.unwrap_or(0)).resolution(1025)),
             (None, None) => Level::showcase(),
         };
@@ -77,7 +86,7 @@ impl Edit {
             terrain.seed = seed;
         }
         #[cfg(all(feature = "editor", feature = "window"))]
-        let obstacle = match crate::window::show(&level, &self.view) {
+        let obstacle = match crate::window::show(&level, opened.map(|opened| opened.report), &self.view) {
             Ok(outcome) => return outcome,
             Err(obstacle) => obstacle,
         };
@@ -87,37 +96,16 @@ impl Edit {
         self.write_files(&level)
     }
 
-    fn open(&self, file: &Path) -> Outcome<Level> {
-        if Format::Asc.is_of(file) {
-            return Ok(Level::new(Terrain::raster(io::read_asc(file)?)));
-        }
-        let columns = self.columns.as_ref();
-        let guess = || {
-            io::guess_contents(file, columns).map(|contents| match contents {
-                Contents::Samples => Kind::Samples,
-                Contents::RoadPoints => Kind::Road,
-                _ => Kind::Control,
-            })
+    fn open(&self, file: &Path) -> Outcome<Reading<Level>> {
+        let input = input::open(file, self.read.options())?;
+        let contents = match self.kind {
+            Some(Kind::Control) => Contents::ControlHeights,
+            Some(Kind::Samples) => Contents::Samples,
+            Some(Kind::Raster) => Contents::Raster,
+            Some(Kind::Road) => Contents::Road,
+            None => input.contents()?,
         };
-        Ok(match self.kind.map_or_else(guess, Ok)? {
-            Kind::Control => Level::new(Terrain::fractal(io::read_control_heights(file)?)),
-            Kind::Samples => Level::new(Terrain::samples(self.scaled(io::read_samples(file, columns)?))),
-            Kind::Road => on_hills(io::read_road_points(file, columns)?),
-        })
-    }
-
-    /// Samples taller than they are wide would show as a needle: their plan is in a larger unit.
-    fn scaled(&self, samples: Vec<DVec3>) -> Vec<DVec3> {
-        let size = Bounds::of(samples.iter().map(|sample| sample.truncate())).size().max_element();
-        let relief = Bounds::of(samples.iter().map(|sample| [sample.z; 2].into())).size().x;
-        let scale = self.plan_scale.unwrap_or_else(|| {
-            let scale = if relief > 2.0 * size && size > 0.0 { (6.0 * relief / size).round() } else { 1.0 };
-            if scale > 1.0 {
-                eprintln!("The heights span {relief} and the plan only {size}, so the plan is shown {scale} times as large. --plan-scale sets this.");
-            }
-            scale
-        });
-        samples.into_iter().map(|sample| sample * DVec3::new(scale, scale, 1.0)).collect()
+        told(input.level_as(contents))
     }
 
     fn write_files(&self, level: &Level) -> Outcome {
@@ -127,34 +115,18 @@ impl Edit {
             .map_err(|cause| Failure::Work(format!("{FALLBACK_FOLDER}: {cause}")))?;
         let stem = Path::new(FALLBACK_FOLDER).join(source.file_name().unwrap_or_default());
         let picture = level.picture(PICTURE_SIZE)?;
+        refuse_to_replace(&stem.with_extension("png"), &[source], "an input")?;
         for path in [stem.with_extension("png")].iter().chain(&self.view.screenshot) {
             picture.write_png(path)?;
             eprintln!("{}: a shaded map", path.display());
         }
         let mesh = stem.with_extension("obj");
-        io::write_obj(&mesh, &level.meshes()?, level.frame())?;
+        let side = level.ground().map_or(0, |ground| ground.grid().columns().max(ground.grid().rows()));
+        level.export(
+            &mesh,
+            &Export::default().lod((side / FINEST_MESH).checked_ilog2().map_or(0, |halvings| halvings as u8 + 1)),
+        )?;
         eprintln!("{}: the mesh", mesh.display());
         Ok(())
     }
-}
-
-/// A road on fractal hills that fit round it. It is a circuit if it ends a step from its start.
-fn on_hills(points: Vec<RoadPoint>) -> Level {
-    let positions: Vec<_> = points.iter().map(|point| point.waypoint.position).collect();
-    let mut steps: Vec<f64> = positions.windows(2).map(|pair| pair[0].distance(pair[1])).collect();
-    steps.sort_by(f64::total_cmp);
-    let is_circuit =
-        positions.len() > 5 && positions[0].distance(positions[positions.len() - 1]) < 1.5 * steps[steps.len() / 2];
-    let road = Road::through(points);
-    let road =
-        crate::road::with_usual_width(if is_circuit { road.closed().preset(RoadPreset::RaceTrack) } else { road });
-
-    let bounds = Bounds::of(positions);
-    let size = 1.4 * bounds.size().max_element() + 10.0 * road.width;
-    let mut hills = Terrain::preset(Preset::Hills, 0);
-    if let bevy_landform::terrain::Source::Fractal { control, .. } = &mut hills.source {
-        let base = road.points.iter().filter_map(|point| point.height).min_by(f64::total_cmp).unwrap_or(0.0);
-        control.heights.iter_mut().flatten().for_each(|height| *height = base + *height * size / 5000.0);
-    }
-    Level::new(hills.size(size).center(bounds.center()).resolution(1025)).road(road)
 }

@@ -2,16 +2,24 @@ use std::path::PathBuf;
 
 use bevy_landform::DVec2;
 use bevy_landform::fractal::{FractalCoons, Net, Scaling};
-use bevy_landform::io::read_control_heights;
+use bevy_landform::io::{FileLink, Reading};
+use bevy_landform::level::Level;
 use bevy_landform::terrain::{Style, Terrain};
 
 use crate::Outcome;
 use crate::arguments::Pair;
-use crate::output::{Format, Output};
+use crate::input::{self, told};
+use crate::output::Output;
 
-/// Writes .asc, .csv (x,y,z), .obj (Y up) or 16-bit .png.
 #[derive(clap::Args)]
-#[command(allow_negative_numbers = true)]
+#[command(
+    allow_negative_numbers = true,
+    after_help = "Writes .asc, .csv, .png, .r16, .r32, .tif, .obj, .glb or .landform.ron.
+
+Examples:
+  landform fractal heights.csv --extent 2000,2000 --size 513 -o land.glb
+  landform fractal heights.csv --extent 100 --size 257 --style pure --dimension 1.3 -o land.png"
+)]
 pub struct Fractal {
     /// A matrix of heights, the north row first
     #[arg(value_name = "CONTROL.csv")]
@@ -57,15 +65,18 @@ enum StyleName {
 
 impl Fractal {
     pub fn run(self) -> Outcome {
-        let format = self.output.format(Format::ALL, &[&self.control])?;
+        self.output.check_terrain(&[&self.control])?;
         let scaling = self.scaling.map(Scaling::Factor).or(self.dimension.map(Scaling::Dimension)).unwrap_or_default();
         let net = if self.net == 1 { Net::One } else { Net::Two };
-        let control = FractalCoons::new(read_control_heights(&self.control)?).scaling(scaling).net(net);
+        let Reading { value: heights, report, .. } =
+            told(input::open(&self.control, Default::default())?.control_heights())?;
+        let control = FractalCoons::new(heights).scaling(scaling).net(net);
         let center = DVec2::from(self.origin.0) + DVec2::from(self.extent.0) / 2.0;
         let terrain =
             Terrain::fractal(control).size(self.extent.0).center(center).resolution(self.size.0).seed(self.seed);
-        let terrain =
+        let mut terrain =
             if self.style == StyleName::Pure { terrain.style(Style::Pure).exact(self.exact) } else { terrain };
-        self.output.write_terrain(format, terrain, &self.control).map(drop)
+        terrain.file = Some(FileLink::new(&self.control, Default::default()));
+        self.output.write_level(&Level::new(terrain), &report).map(drop)
     }
 }

@@ -1,26 +1,32 @@
 use std::path::{Path, PathBuf};
 
 use bevy_landform::DVec3;
-use bevy_landform::io::{Columns, read_positions, read_samples, write_points_csv};
+use bevy_landform::io::{FileLink, OutputFormat, ReadOptions, Reading, Report, write_points_csv};
+use bevy_landform::level::Level;
 use bevy_landform::scatter::{Interpolant, Method, Samples};
 use bevy_landform::terrain::Terrain;
 use rayon::prelude::*;
 
 use crate::arguments::Pair;
+use crate::input::{self, ReadFlags, told};
 use crate::method::{MethodFlags, report_fit};
-use crate::output::{Format, Output};
+use crate::output::{Output, write_raster};
 use crate::progress::watched;
 use crate::{Failure, Outcome, blame};
 
-/// Writes .asc, .csv (x,y,z), .obj (Y up) or 16-bit .png over the samples' bounding box.
 #[derive(clap::Args)]
-#[command(allow_negative_numbers = true)]
+#[command(
+    allow_negative_numbers = true,
+    after_help = "Writes .asc, .csv, .png, .r16, .r32, .tif, .obj, .glb or .landform.ron, over the samples' bounding box.
+
+Examples:
+  landform grid survey.csv --size 513 -o land.tif --picture map.png
+  landform grid survey.txt --columns pnezd --method auto --size 513 -o land.glb
+  landform grid survey.csv --method kriging --at stakes.csv -o heights.csv"
+)]
 pub struct Grid {
-    /// A table of x, y and z
+    /// A table of x, y and z, or a raster, GPX or GeoJSON file with heights
     samples: PathBuf,
-    /// The order of the columns, such as xyz or pnezd [default: from the header]
-    #[arg(long)]
-    columns: Option<Columns>,
     /// Samples east and north, both edges included
     #[arg(long, value_name = "N[,M]", required_unless_present = "at")]
     size: Option<Pair<usize>>,
@@ -37,6 +43,8 @@ pub struct Grid {
     output: Output,
     #[command(flatten)]
     method: MethodFlags,
+    #[command(flatten)]
+    read: ReadFlags,
 }
 
 impl Grid {
@@ -46,26 +54,31 @@ impl Grid {
             return Err(Failure::Usage("--variance needs --method kriging".into()));
         }
         let inputs: Vec<&Path> = self.at.as_deref().into_iter().chain([&*self.samples]).collect();
-        let format = self.output.format(if self.at.is_some() { &[Format::Csv] } else { Format::ALL }, &inputs)?;
-        let variance_formats = if self.at.is_some() { &[Format::Csv] } else { Format::RASTERS };
-        let variance =
-            self.variance.as_deref().map(|path| self.output.also(path, variance_formats, &inputs)).transpose()?;
-        let points = read_samples(&self.samples, self.columns.as_ref())?;
+        match self.at {
+            Some(_) => self.output.format(&[OutputFormat::Csv], &inputs).map(drop)?,
+            None => self.output.check_terrain(&inputs)?,
+        }
+        let variance_formats = if self.at.is_some() { &[OutputFormat::Csv] } else { OutputFormat::RASTERS };
+        self.variance.as_deref().map(|path| self.output.also(path, variance_formats, &inputs)).transpose()?;
+        let Reading { value: points, report, .. } = told(input::open(&self.samples, self.read.options())?.samples())?;
         if let Some(positions) = &self.at {
-            return self.write_heights_at(positions, points, &method);
+            return self.write_heights_at(positions, points, &method, &report);
         }
         let mut terrain = Terrain::samples(points).method(method).restraint(self.method.restraint()).exact(self.exact);
         terrain.resolution = self.size.map_or_else(Default::default, |size| size.0.into());
-        let level = self.output.write_terrain(format, terrain, &self.samples)?;
-        if let (Some(path), Some(format), Some(terrain)) = (&self.variance, variance, level.terrain()) {
+        terrain.file = Some(FileLink::new(&self.samples, self.read.options()));
+        let level = self.output.write_level(&Level::new(terrain), &report)?;
+        if let (Some(path), Some(terrain)) = (&self.variance, level.terrain()) {
             let map = watched(|monitor| terrain.variance_map(monitor))?;
-            format.write_ground(path, &level, map.as_heightfield())?;
+            write_raster(path, map.as_heightfield(), report.system.as_ref())?;
         }
         Ok(())
     }
 
-    fn write_heights_at(&self, positions: &Path, points: Vec<DVec3>, method: &Method) -> Outcome {
-        let positions = read_positions(positions, None)?;
+    fn write_heights_at(&self, positions: &Path, points: Vec<DVec3>, method: &Method, source: &Report) -> Outcome {
+        let (given, mut options) = (self.read.options(), ReadOptions::default());
+        (options.degrees, options.plan_scale) = (given.degrees, given.plan_scale);
+        let positions = told(input::open(positions, options)?.onto(source.system.clone()).positions())?.value;
         let fit = |monitor: &_| method.refit(&Samples::new(points)?, self.method.restraint(), None, monitor);
         let surface = watched(fit).map_err(blame(&self.samples))?;
         let write = |path: &Path, surface: &dyn Interpolant| {

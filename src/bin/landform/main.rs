@@ -1,10 +1,13 @@
 //! The `landform` program.
 
 mod arguments;
+mod bake;
+mod convert;
 mod distance;
 mod edit;
 mod fractal;
 mod grid;
+mod input;
 mod method;
 mod output;
 mod progress;
@@ -21,7 +24,15 @@ use clap::{Parser, Subcommand};
 ///
 /// With no command, it opens the built-in showcase. Files are in map coordinates: x east, y north, z up.
 #[derive(Parser)]
-#[command(name = "landform", version)]
+#[command(
+    name = "landform",
+    version,
+    after_help = "Examples:
+  landform edit survey.csv
+  landform grid survey.csv --size 513 -o land.tif
+  landform bake island.landform.ron -o island.glb
+  landform road --help"
+)]
 struct Arguments {
     #[command(subcommand)]
     command: Option<Command>,
@@ -29,8 +40,10 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Show a file, or the showcase, with a panel of live parameters
+    /// Open the editor on a level, a file of heights, a path, or the showcase
     Edit(edit::Edit),
+    /// Build a level, and write it as a mesh or a height map
+    Bake(bake::Bake),
     /// Make terrain through a matrix of control heights
     Fractal(fractal::Fractal),
     /// Make terrain through scattered samples
@@ -39,6 +52,8 @@ enum Command {
     Road(road::Road),
     /// Measure the distance over a mesh to each of its vertices
     Distance(distance::Distance),
+    /// Write a raster in another format, or reduce it to control heights
+    Convert(convert::Convert),
 }
 
 /// Why a command stopped.
@@ -74,6 +89,8 @@ fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
         None => edit::Edit::default().run(),
         Some(Command::Edit(edit)) => edit.run(),
+        Some(Command::Bake(bake)) => bake.run(),
+        Some(Command::Convert(convert)) => convert.run(),
         Some(Command::Fractal(fractal)) => fractal.run(),
         Some(Command::Grid(grid)) => grid.run(),
         Some(Command::Distance(distance)) => distance.run(),

@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use bevy_landform::io;
-use bevy_landform::level::{BuiltLevel, Level};
-use bevy_landform::terrain::{Heightfield, Terrain};
+use bevy_landform::io::{CoordinateSystem, OutputFormat, Report, write_heights};
+use bevy_landform::level::{BuiltLevel, Export, Level};
+use bevy_landform::terrain::Heightfield;
 
 use crate::method::{report_fit, report_overshoot};
 use crate::progress::watched;
@@ -13,54 +13,27 @@ use crate::{Failure, Outcome, blame};
 /// Pixels along the longer side of a shaded picture.
 pub const PICTURE_SIZE: usize = 1200;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Format {
-    Asc,
-    Csv,
-    Obj,
-    Png,
+pub fn format_among(allowed: &[OutputFormat], path: &Path) -> Outcome<OutputFormat> {
+    OutputFormat::among(allowed, path).map_err(|error| Failure::Usage(error.to_string()))
 }
 
-impl Format {
-    pub const ALL: &[Self] = &[Self::Asc, Self::Csv, Self::Obj, Self::Png];
-    pub const RASTERS: &[Self] = &[Self::Asc, Self::Csv, Self::Png];
+pub fn is_level(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ron"))
+}
 
-    fn extension(self) -> String {
-        format!("{self:?}").to_lowercase()
-    }
+pub fn write_raster(path: &Path, field: &Heightfield, system: Option<&CoordinateSystem>) -> Outcome {
+    watched(|_| write_heights(path, field, system))?;
+    report_raster(path, field);
+    Ok(())
+}
 
-    pub fn is_of(self, path: &Path) -> bool {
-        path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(self.extension()))
-    }
-
-    pub fn among(allowed: &[Self], path: &Path) -> Outcome<Self> {
-        allowed.iter().copied().find(|format| format.is_of(path)).ok_or_else(|| {
-            let extensions: Vec<String> = allowed.iter().map(|format| format!(".{}", format.extension())).collect();
-            Failure::Usage(format!("{}: the name must end in {}", path.display(), extensions.join(" or ")))
-        })
-    }
-
-    pub fn write_ground(self, path: &Path, level: &BuiltLevel, ground: &Heightfield) -> Outcome {
-        let (grid, range) = (ground.grid(), ground.range());
-        match self {
-            Self::Asc => io::write_asc(path, ground)?,
-            Self::Csv => io::write_points_csv(path, ground.points())?,
-            Self::Obj => io::write_obj(path, &level.meshes()?, level.frame())?,
-            Self::Png => io::write_height_png(path, ground)?,
-        }
-        eprintln!(
-            "{}: {} × {} samples, heights from {} to {}",
-            path.display(),
-            grid.columns(),
-            grid.rows(),
-            range.low,
-            range.high
-        );
-        Ok(())
-    }
+fn report_raster(path: &Path, field: &Heightfield) {
+    let (columns, rows, range) = (field.grid().columns(), field.grid().rows(), field.range());
+    eprintln!("{}: {columns} × {rows} samples, heights from {} to {}", path.display(), range.low, range.high);
 }
 
 #[derive(clap::Args)]
+#[command(next_help_heading = "Output")]
 pub struct Output {
     /// The file to write; its extension chooses the format
     #[arg(short = 'o', long = "output", value_name = "OUT")]
@@ -68,25 +41,36 @@ pub struct Output {
     /// Also write a shaded map
     #[arg(long, value_name = "OUT.png")]
     picture: Option<PathBuf>,
+    /// A mesh's level of detail: 0 has every sample of the ground, 1 every second, 2 every fourth
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    lod: u8,
 }
 
 impl Output {
     /// The format asked for. Nothing that was read may be written over.
-    pub fn format(&self, allowed: &[Format], inputs: &[&Path]) -> Outcome<Format> {
-        self.picture.as_deref().map(|picture| self.also(picture, &[Format::Png], inputs)).transpose()?;
-        refuse_to_replace(&self.path, inputs, "an input")?;
-        Format::among(allowed, &self.path)
+    pub fn format(&self, allowed: &[OutputFormat], inputs: &[&Path]) -> Outcome<OutputFormat> {
+        self.check(inputs)?;
+        format_among(allowed, &self.path)
     }
 
-    /// The format of a second output, which must not fail once the first is written.
-    pub fn also(&self, path: &Path, allowed: &[Format], inputs: &[&Path]) -> Outcome<Format> {
-        let format = Format::among(allowed, path)?;
+    /// The same check, where the output may also be a level.
+    pub fn check_terrain(&self, inputs: &[&Path]) -> Outcome {
+        if is_level(&self.path) { self.check(inputs) } else { self.format(OutputFormat::ALL, inputs).map(drop) }
+    }
+
+    fn check(&self, inputs: &[&Path]) -> Outcome {
+        self.picture.as_deref().map(|picture| self.also(picture, &[OutputFormat::Png], inputs)).transpose()?;
+        refuse_to_replace(&self.path, inputs, "an input")
+    }
+
+    /// Checks a second output, which must not fail once the first is written.
+    pub fn also(&self, path: &Path, allowed: &[OutputFormat], inputs: &[&Path]) -> Outcome {
+        format_among(allowed, path)?;
         if let Some(folder) = path.parent().filter(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) {
             return Err(Failure::Work(format!("{}: there is no folder {}", path.display(), folder.display())));
         }
         refuse_to_replace(path, inputs, "an input")?;
-        refuse_to_replace(path, &[&self.path], "the output")?;
-        Ok(format)
+        refuse_to_replace(path, &[&self.path], "the output")
     }
 
     pub fn write_picture(&self, level: &BuiltLevel) -> Outcome {
@@ -97,18 +81,34 @@ impl Output {
         Ok(())
     }
 
-    /// Builds and writes a terrain whose heights came from `source`.
-    pub fn write_terrain(&self, format: Format, terrain: Terrain, source: &Path) -> Outcome<BuiltLevel> {
-        let level = watched(|monitor| Level::new(terrain).rebuild(None, monitor)).map_err(blame(source))?;
+    /// Writes the ground as a raster, or all the meshes.
+    pub fn export(&self, level: &BuiltLevel, system: Option<CoordinateSystem>) -> Outcome {
+        watched(|_| level.export(&self.path, &Export::default().lod(self.lod).system(system)))?;
+        match level.ground() {
+            Some(ground) => report_raster(&self.path, ground),
+            None => eprintln!("{}: {} roads", self.path.display(), level.roads().len()),
+        }
+        Ok(())
+    }
+
+    /// Builds and writes a level that came from the file of a `source`.
+    pub fn write_level(&self, description: &Level, source: &Report) -> Outcome<BuiltLevel> {
+        let level = watched(|monitor| description.rebuild(None, monitor)).map_err(blame(&source.path))?;
+        if is_level(&self.path) {
+            description.save(&self.path)?;
+            eprintln!("{}: a level", self.path.display());
+        } else {
+            self.export(&level, source.system.clone())?;
+        }
+        level.warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
         if let (Some(terrain), Some(ground)) = (level.terrain(), level.ground()) {
-            format.write_ground(&self.path, &level, ground)?;
             terrain.surface().into_iter().for_each(report_fit);
             if let Some(surface) = terrain.surface() {
                 report_overshoot(surface, ground.range());
             }
             let missed = terrain.missed();
             if missed.count > 0 {
-                let remedy = if terrain.description().exact { "a larger --size" } else { "--exact or a larger --size" };
+                let remedy = if terrain.description().exact { "a finer grid" } else { "--exact or a finer grid" };
                 eprintln!(
                     "{} of the given heights lie between the grid's samples, up to {:.3} off its triangles; {remedy} would help",
                     missed.count, missed.worst

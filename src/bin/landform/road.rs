@@ -1,32 +1,36 @@
 use std::path::{Path, PathBuf};
 
-use bevy_landform::curve::PhSpline;
-use bevy_landform::io::{self, Columns, NamedMesh};
+use bevy_landform::io::{self, Input, NamedMesh, OutputFormat, Reading};
 use bevy_landform::level::{BuiltLevel, Level};
 use bevy_landform::road::{self, Banking, BuiltRoad, OffsetPath, RoadPart, Span};
 use bevy_landform::terrain::Terrain;
 
-use crate::output::{Format, Output};
+use crate::input::{self, ReadFlags, told};
+use crate::output::{Output, is_level};
+use crate::progress::watched;
 use crate::{Failure, Outcome, blame};
 
-/// Writes .csv (s,x,y,z,curvature,bank), .obj (the surface, Y up), or the ground with the road cut
-/// into it as .asc or 16-bit .png.
 #[derive(clap::Args)]
-#[command(allow_negative_numbers = true)]
+#[command(
+    allow_negative_numbers = true,
+    after_help = "Writes .csv (s,x,y,z,curvature,bank), the surface as .obj or .glb (Y up), the ground with the road cut into it as .asc, .png, .r16, .r32 or .tif, or all of it as .landform.ron.
+
+Examples:
+  landform road track.csv --closed --step 5 -o stations.csv
+  landform road drive.gpx --terrain valley.tif --width 6 -o cut.tif
+  landform road track.csv --closed --offset -7 -o fence.csv"
+)]
 pub struct Road {
-    /// A table of x and y, and optionally z to pin, widths and bank
+    /// GPX, GeoJSON, or a table of x and y, and optionally z to pin, widths and bank
     #[arg(id = "points", value_name = "PATH")]
     path: PathBuf,
-    /// The order of the columns, such as xy or xyrl [default: from the header]
-    #[arg(long)]
-    columns: Option<Columns>,
     /// Join the last point to the first
     #[arg(long)]
     closed: bool,
     /// From edge to edge, in place of the table's widths [default: 8]
     #[arg(long, value_name = "W")]
     width: Option<f64>,
-    /// An .asc grid to lay the road over
+    /// A raster to lay the road over
     #[arg(long, value_name = "RASTER")]
     terrain: Option<PathBuf>,
     /// The steepest climb or fall, as rise over run [default: 0.12]
@@ -41,10 +45,14 @@ pub struct Road {
     /// Cut and fill however deep, with no bridges or tunnels but at overpasses
     #[arg(long)]
     grounded: bool,
-    /// Do not pin the road to the table's heights
+    /// Pin the road to the heights of a GPX or GeoJSON file, as it is to a table's
+    #[arg(long, conflicts_with = "ignore_heights")]
+    pin_heights: bool,
+    /// Make no use of the file's heights
     #[arg(long)]
     ignore_heights: bool,
     /// Pass smoothly within this distance of noisy points instead of through them; only x and y are used
+    /// [default: 4 for a timed GPX track, or else 0]
     #[arg(long, value_name = "TOLERANCE")]
     fit: Option<f64>,
     /// The plan length between rows of a .csv
@@ -55,60 +63,81 @@ pub struct Road {
     offset: Option<f64>,
     #[command(flatten)]
     output: Output,
+    #[command(flatten)]
+    read: ReadFlags,
 }
 
 impl Road {
     pub fn run(self) -> Outcome {
         let inputs: Vec<&Path> = self.terrain.as_deref().into_iter().chain([&*self.path]).collect();
-        let format = self.output.format(Format::ALL, &inputs)?;
-        if matches!(format, Format::Asc | Format::Png) && (self.terrain.is_none() || self.offset.is_some()) {
+        self.output.check_terrain(&inputs)?;
+        let format = OutputFormat::among(OutputFormat::ALL, &self.output.path).ok();
+        let is_raster =
+            format.is_some_and(|format| format != OutputFormat::Csv && OutputFormat::RASTERS.contains(&format));
+        if is_raster && (self.terrain.is_none() || self.offset.is_some()) {
             return Err(Failure::Usage(
                 "a raster is the ground with the road cut into it: it needs --terrain, and no --offset".into(),
             ));
         }
-        let mut level = Level::default().road(self.describe()?);
-        level.terrain = self.terrain.as_ref().map(io::read_asc).transpose()?.map(Terrain::raster);
-        let level = self
-            .offset
-            .into_iter()
-            .map(|offset| OffsetPath::new(offset).width(0.1).gaps(false))
-            .fold(level, Level::path);
-        let level = level.build().map_err(blame(&self.path))?;
-        self.write(format, &level)?;
-        self.report(&level, &level.roads()[0]);
-        self.output.write_picture(&level)
+        let land = self.terrain.as_deref().map(|path| self.land(path)).transpose()?;
+        let system = land.as_ref().and_then(|land| land.report.system.clone());
+        let input = self.input()?.onto(system.clone());
+        let road = self.adjusted(told(input.road())?.value);
+        let mut level = Level::default();
+        level.terrain = land.map(|land| land.value).or_else(|| input.ground_under(&road));
+        let offsets = self.offset.map(|offset| OffsetPath::new(offset).width(0.1).gaps(false));
+        let level = offsets.into_iter().fold(level.road(road), Level::path);
+        let built = watched(|monitor| level.rebuild(None, monitor)).map_err(blame(&self.path))?;
+        match format {
+            _ if is_level(&self.output.path) => level.save(&self.output.path)?,
+            _ if is_raster => self.output.export(&built, system)?,
+            Some(OutputFormat::Csv) => self.write_table(&built)?,
+            _ => self.write_mesh(&built)?,
+        }
+        self.report(&built, &built.roads()[0]);
+        self.output.write_picture(&built)
     }
 
-    fn describe(&self) -> Outcome<road::Road> {
-        let mut road = with_usual_width(road::Road::through(io::read_road_points(&self.path, self.columns.as_ref())?));
-        if let Some(tolerance) = self.fit {
-            let recorded: Vec<_> = road.points.iter().map(|point| point.waypoint.position).collect();
-            let fitted = PhSpline::fit(&recorded, self.closed, tolerance).map_err(blame(&self.path))?;
-            road.points = fitted.waypoints().into_iter().map(Into::into).collect();
-        }
-        for point in &mut road.points {
-            point.widths = point.widths.filter(|_| self.width.is_none());
-            point.height = point.height.filter(|_| !self.ignore_heights);
-        }
-        road.closed = self.closed;
+    /// The flags about tables and degrees are the path's.
+    fn land(&self, path: &Path) -> Outcome<Reading<Terrain>> {
+        let mut options = self.read.options();
+        (options.columns, options.degrees, options.plan_scale, options.height_scale) = (None, false, None, None);
+        let mut land = told(input::open(path, options.clone())?.raster())?.map(Terrain::raster);
+        land.value.file = Some(io::FileLink::new(path, options));
+        Ok(land)
+    }
+
+    fn input(&self) -> Outcome<Input> {
+        let mut options = self.read.options();
+        options.fit = self.fit;
+        options.pin_heights = (self.pin_heights || self.ignore_heights).then_some(self.pin_heights);
+        input::open(&self.path, options)
+    }
+
+    fn adjusted(&self, mut road: road::Road) -> road::Road {
+        road.points.iter_mut().for_each(|point| point.widths = point.widths.filter(|_| self.width.is_none()));
+        road.closed |= self.closed;
         road.width = self.width.unwrap_or(road.width);
         road.max_grade = self.max_grade.unwrap_or(road.max_grade);
         road.crest_radius = self.crest_radius;
         road.banking = self.speed.map_or(Banking::Level, |speed| Banking::for_speed(speed, 10f64.to_radians()));
-        Ok(if self.grounded { road.grounded() } else { road })
+        if self.grounded { road.grounded() } else { road }
     }
 
-    fn write(&self, format: Format, level: &BuiltLevel) -> Outcome {
-        let (out, road, frame) = (&self.output.path, &level.roads()[0], level.frame());
-        let write_mesh = |name: &str, mesh| io::write_obj(out, &[NamedMesh { name: name.into(), mesh }], frame);
-        match (format, level.paths().first(), level.ground()) {
-            (Format::Obj, Some(path), _) => write_mesh("offset", path.description.mesh(&path.parts, frame))?,
-            (Format::Obj, None, _) => write_mesh("road", road.mesh(RoadPart::Surface, frame))?,
-            (Format::Asc | Format::Png, _, Some(ground)) => format.write_ground(out, level, ground)?,
-            (_, Some(path), _) => io::write_offset_csv(out, &path.parts)?,
-            (_, None, _) => io::write_road_csv(out, road, self.step)?,
+    fn write_table(&self, level: &BuiltLevel) -> Outcome {
+        match level.paths().first() {
+            Some(path) => Ok(io::write_offset_csv(&self.output.path, &path.parts)?),
+            None => Ok(io::write_road_csv(&self.output.path, &level.roads()[0], self.step)?),
         }
-        Ok(())
+    }
+
+    fn write_mesh(&self, level: &BuiltLevel) -> Outcome {
+        let (road, frame) = (&level.roads()[0], level.frame());
+        let mesh = match level.paths().first() {
+            Some(path) => NamedMesh::new("offset", path.description.mesh(&path.parts, frame)),
+            None => NamedMesh::new("road", road.mesh(RoadPart::Surface, frame)).color(road.description().color),
+        };
+        Ok(io::write_meshes(&self.output.path, &[mesh], frame)?)
     }
 
     fn report(&self, level: &BuiltLevel, road: &BuiltRoad) {
@@ -121,12 +150,7 @@ impl Road {
         );
         level.warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
         if road.plan_length() < road.description().width {
-            eprintln!("warning: the road is shorter than it is wide; positions in degrees must be projected first");
-        }
-        let unknown = io::unknown_columns(&self.path).ok().filter(|names| self.columns.is_none() && !names.is_empty());
-        unknown.into_iter().for_each(|names| eprintln!("columns that were not used: {}", names.join(", ")));
-        if self.fit.is_some() {
-            eprintln!("fitted with {} points, from x and y alone", road.description().points.len());
+            eprintln!("warning: the road is shorter than it is wide; if its positions are degrees, give --degrees");
         }
         let tightest = road.plan().tightest();
         if tightest.curvature.abs() * road.plan_length() > 1e-9 {
@@ -152,12 +176,4 @@ impl Road {
             eprintln!("the road leaves the terrain; out there it follows the height of the nearest edge");
         }
     }
-}
-
-/// Sets the road's width, by which its other sizes go, to the median of its points' own.
-pub fn with_usual_width(road: road::Road) -> road::Road {
-    let mut widths: Vec<f64> =
-        road.points.iter().filter_map(|point| point.widths).map(|widths| widths.total()).collect();
-    widths.sort_by(f64::total_cmp);
-    widths.get(widths.len() / 2).copied().into_iter().fold(road, road::Road::width)
 }

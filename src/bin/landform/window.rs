@@ -7,7 +7,8 @@ use bevy::log::LogPlugin;
 use bevy::prelude::*;
 use bevy::render::view::screenshot::{Screenshot, ScreenshotCaptured};
 use bevy::render::{Render, RenderApp, render_resource::PipelineCache};
-use bevy_landform::plugin::{BuiltGround, Workload};
+use bevy_landform::io::Report;
+use bevy_landform::plugin::{BuiltGround, LevelParts, Workload};
 use bevy_landform::prelude::*;
 
 use crate::edit::View;
@@ -18,13 +19,13 @@ const QUIET_FRAMES: u32 = 3;
 const EYE_HEIGHT: f32 = 1.8;
 
 /// The error says why no window can open.
-pub fn show(level: &Level, view: &View) -> Result<Outcome, String> {
+pub fn show(level: &Level, source: Option<Report>, view: &View) -> Result<Outcome, String> {
     let mut app = open(view)?;
-    let roads = spawn(
-        app.world_mut(),
-        level.clone(),
-        if view.screenshot.is_some() { Visibility::Hidden } else { Visibility::Inherited },
-    );
+    let visibility = if view.screenshot.is_some() { Visibility::Hidden } else { Visibility::Inherited };
+    let land = app.world_mut().spawn((Name::new("Terrain"), visibility)).id();
+    level.clone().place_on(app.world_mut().entity_mut(land));
+    app.world_mut().resource_mut::<Editor>().edit(land, source);
+    let roads = app.world().get::<LevelParts>(land).map(|parts| parts.roads.clone()).unwrap_or_default();
     if view.is_showcase {
         stage_showcase(app.world_mut(), &roads);
     }
@@ -56,27 +57,19 @@ fn open(view: &View) -> Result<App, String> {
     let added = panic::catch_unwind(AssertUnwindSafe(|| {
         let window = Window { title: "Landform".into(), ..default() };
         let log = LogPlugin { level: bevy::log::Level::WARN, ..default() };
-        app.add_plugins(DefaultPlugins.set(WindowPlugin { primary_window: Some(window), ..default() }).set(log));
+        app.add_plugins(
+            DefaultPlugins
+                .set(WindowPlugin { primary_window: Some(window), close_when_requested: false, ..default() })
+                .set(log),
+        );
     }));
     panic::set_hook(hook);
     added.map_err(|_| "the display does not answer, or a library that it needs is missing")?;
 
-    app.add_plugins((LandformPlugin::default(), EditorPlugin::default().panel(!view.no_panel)));
+    app.add_plugins((LandformPlugin::default(), EditorPlugin::default().open(!view.no_panel).owns_window(true)));
     let smoothing = if by_software { Msaa::Off } else { Msaa::default() };
     app.world_mut().spawn((OrbitCamera::default(), Sky::default(), smoothing));
     Ok(app)
-}
-
-/// Returns the roads' entities.
-fn spawn(world: &mut World, level: Level, visibility: Visibility) -> Vec<Entity> {
-    let Some(terrain) = level.terrain else { return Vec::new() };
-    let land = world.spawn((Name::new("Terrain"), terrain, visibility)).id();
-    let roads: Vec<Entity> =
-        level.roads.into_iter().map(|road| world.spawn((Name::new("Road"), road, ChildOf(land))).id()).collect();
-    for path in level.paths {
-        world.spawn((path.path, ChildOf(path.road.map_or(land, |road| roads[road]))));
-    }
-    roads
 }
 
 /// Starts the camera over the circuit, and puts cars on the roads.
@@ -95,6 +88,7 @@ fn stage_showcase(world: &mut World, roads: &[Entity]) {
             Follower::along([leg], 28.0).starting_at(430.0 * index as f64).repeat(),
             Mesh3d(body.clone()),
             MeshMaterial3d(paint),
+            ChildOf(road),
         ));
     }
 }

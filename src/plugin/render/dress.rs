@@ -8,6 +8,7 @@ use bevy::light::NotShadowCaster;
 use bevy::prelude::*;
 use bevy::render::renderer::RenderAdapterInfo;
 
+use super::Overlay;
 use super::looks::ChunkShading;
 use super::materials::{
     Cover, Paving, RoadMaterial, TerrainMaterial, WaterMaterial, path_material, sides_material, water_material,
@@ -123,7 +124,7 @@ impl PartialEq for CustomMaterial {
 #[derive(PartialEq)]
 enum Style {
     Custom(CustomMaterial),
-    Ground(Cover, TerrainTextures),
+    Ground(Cover, TerrainTextures, Option<Handle<Image>>),
     Road(Paving),
     Path(Rgb),
     Sides(Rgb),
@@ -136,12 +137,19 @@ pub(super) struct Dressed {
     take_off: fn(&mut EntityCommands),
 }
 
-type Restyled =
-    Or<(Changed<BuiltGround>, Changed<LaidRoad>, Changed<LaidPath>, Changed<CustomMaterial>, Changed<TerrainTextures>)>;
+type Restyled = Or<(
+    Changed<BuiltGround>,
+    Changed<LaidRoad>,
+    Changed<LaidPath>,
+    Changed<CustomMaterial>,
+    Changed<TerrainTextures>,
+    Changed<Overlay>,
+)>;
 
 #[derive(SystemParam)]
 pub(super) struct Owners<'w, 's> {
     grounds: Query<'w, 's, (&'static BuiltGround, Option<&'static TerrainTextures>)>,
+    overlays: Query<'w, 's, &'static Overlay>,
     roads: Query<'w, 's, &'static LaidRoad>,
     paths: Query<'w, 's, &'static LaidPath>,
     custom: Query<'w, 's, &'static CustomMaterial>,
@@ -156,10 +164,11 @@ impl Owners<'_, '_> {
             (PieceKind::Chunk(_) | PieceKind::Road(RoadPart::Surface) | PieceKind::Path, Ok(custom)) => {
                 Style::Custom(custom.clone())
             }
-            (PieceKind::Chunk(_), _) => {
+            (PieceKind::Chunk(id), _) => {
                 let (ground, textures) = self.grounds.get(owner).ok()?;
                 let textures = textures.cloned().unwrap_or_default();
-                Style::Ground(Cover::new(ground, &textures), textures)
+                let overlay = self.overlays.get(owner).cloned().unwrap_or_default();
+                Style::Ground(Cover::new(ground, id, &textures, &overlay), textures, overlay.heat)
             }
             (PieceKind::Road(part), _) => {
                 let road = self.roads.get(owner).ok()?;
@@ -188,8 +197,8 @@ impl Tailor<'_> {
         let grain = &self.wardrobe.grain;
         match style {
             Style::Custom(custom) => custom.clone(),
-            Style::Ground(cover, textures) => {
-                CustomMaterial::new(self.terrain.add(cover.material(shading, textures, grain)))
+            Style::Ground(cover, textures, heat) => {
+                CustomMaterial::new(self.terrain.add(cover.material(shading, textures, heat.clone(), grain)))
             }
             Style::Road(paving) => CustomMaterial::new(self.road.add(paving.material(grain))),
             Style::Path(color) => CustomMaterial::new(self.standard.add(path_material(*color))),

@@ -10,7 +10,7 @@ use super::looks::ChunkShading;
 use crate::Rgb;
 use crate::plugin::BuiltGround;
 use crate::road::{BuiltRoad, Markings, RoadPart};
-use crate::terrain::Look;
+use crate::terrain::{ChunkId, Look};
 
 /// Keeps a distant road from flickering through the ground just under it. In units of the depth's last
 /// bit, this is a few hundred-thousandths of the distance.
@@ -69,9 +69,22 @@ pub struct TerrainShader {
     snow: Option<Handle<Image>>,
     #[texture(109)]
     sand: Option<Handle<Image>>,
+    #[texture(110)]
+    heat: Option<Handle<Image>>,
 }
 
-/// What all of a terrain's chunks share.
+/// What the editor draws over a terrain's ground.
+#[derive(Component, Clone, Default, PartialEq)]
+pub struct Overlay {
+    /// The height between contours, or 0 for none.
+    pub contours: f32,
+    pub slope: bool,
+    pub wireframe: bool,
+    /// Values from 0 to 1 over the whole terrain.
+    pub heat: Option<Handle<Image>>,
+}
+
+/// What a chunk takes from its terrain.
 #[derive(ShaderType, Clone, Copy, PartialEq)]
 pub struct Cover {
     grass: Vec3,
@@ -87,10 +100,15 @@ pub struct Cover {
     tile_size: f32,
     relief: f32,
     size: f32,
+    contours: f32,
+    /// The chunk's cells across the whole terrain, or 0 for no wireframe.
+    wires: Vec2,
+    /// 0 for none, 1 to colour by slope and 2 by the heat picture.
+    tint: u32,
 }
 
 impl Cover {
-    pub fn new(ground: &BuiltGround, textures: &TerrainTextures) -> Self {
+    pub fn new(ground: &BuiltGround, chunk: ChunkId, textures: &TerrainTextures, overlay: &Overlay) -> Self {
         let (terrain, range) = (ground.terrain.description(), ground.terrain.range());
         let (look, size) = (terrain.look, ground.heights().grid().bounds().size().max_element());
         let layers = [&textures.grass, &textures.rock, &textures.snow, &textures.sand];
@@ -107,6 +125,9 @@ impl Cover {
             tile_size: textures.tile_size.max(1e-6),
             relief: range.relief().max(1e-3 * size as f32),
             size: size as f32,
+            contours: overlay.contours,
+            wires: ground.heights().grid().last().as_vec2() / chunk.step() as f32 * f32::from(overlay.wireframe),
+            tint: if overlay.heat.is_some() { 2 } else { overlay.slope.into() },
         }
     }
 
@@ -114,6 +135,7 @@ impl Cover {
         self,
         shading: &ChunkShading,
         textures: &TerrainTextures,
+        heat: Option<Handle<Image>>,
         grain: &Handle<Image>,
     ) -> TerrainMaterial {
         let TerrainTextures { grass, rock, snow, sand, .. } = textures.clone();
@@ -126,6 +148,7 @@ impl Cover {
             rock,
             snow,
             sand,
+            heat,
         };
         ExtendedMaterial { base: matt(), extension }
     }

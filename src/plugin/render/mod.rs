@@ -18,6 +18,7 @@ use bevy::shader::load_shader_library;
 pub(super) use self::dress::Wardrobe;
 pub use self::dress::{CustomMaterial, TerrainTextures};
 pub(super) use self::looks::Looks;
+pub(crate) use self::materials::Overlay;
 use self::materials::{RoadMaterial, TerrainMaterial, WaterMaterial};
 pub use self::sky::Sky;
 pub(super) use self::stand_ins::StandIns;

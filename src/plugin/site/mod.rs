@@ -32,14 +32,16 @@ use crate::{Error, Monitor};
 #[derive(Resource)]
 pub struct Workload {
     sites: EntityHashMap<Site>,
-    pub(super) threads: Threads,
+    threads: Threads,
     /// Whether a description has been added since edits were last looked for.
     has_news: bool,
+    /// Whether some entity waits for its file.
+    pub(super) is_loading: bool,
 }
 
 impl Workload {
     pub(super) fn new(threads: Option<usize>) -> Self {
-        Self { sites: default(), threads: Threads::new(threads), has_news: false }
+        Self { sites: default(), threads: Threads::new(threads), has_news: false, is_loading: false }
     }
 
     /// Whether every terrain, road and path is shown, or has been refused: what a loading screen waits
@@ -51,7 +53,27 @@ impl Workload {
                 Stage::Working(Job { rebuilds: true, .. }) | Stage::Uploading(apply::Upload { rebuilt: true, .. })
             )
         };
-        !self.has_news && self.sites.values().all(|site| !site.edited && !is_rebuilding(&site.stage))
+        !self.has_news
+            && !self.is_loading
+            && self.sites.values().all(|site| !site.edited && !is_rebuilding(&site.stage))
+    }
+
+    /// Runs work on the threads that builds use.
+    pub(crate) fn run<T: Send + 'static>(&self, work: impl FnOnce() -> T + Send + 'static) -> Task<T> {
+        self.threads.run(work)
+    }
+
+    /// Where the roads on a terrain could not be joined or kept apart as they should be.
+    pub fn warnings(&self, terrain: Entity) -> &[Warning] {
+        self.sites.get(&terrain).map_or(&[], |site| &site.warned)
+    }
+
+    /// How far a running build has come, if there is one.
+    pub fn progress(&self) -> Option<crate::Progress> {
+        self.sites.values().find_map(|site| match &site.stage {
+            Stage::Working(job) if job.rebuilds => Some(job.monitor.progress()),
+            _ => None,
+        })
     }
 
     /// Whether, as well as that, the levels of detail have caught up with the viewers. It may never hold

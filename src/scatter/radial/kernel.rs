@@ -5,7 +5,7 @@ use crate::{Result, check};
 ///
 /// Below, r is the distance in units of the [`shape`](super::Rbf::shape). Each kernel is taken with the
 /// sign that makes a positive smoothing smooth.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 #[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
 #[non_exhaustive]
 pub enum Kernel {

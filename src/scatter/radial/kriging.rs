@@ -27,7 +27,7 @@ pub struct Kriging {
 
 /// The variance of the noise in each sample. With a nugget, textbook kriging jumps to the sample at its
 /// very position; here the surface stays continuous, and passes near it.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 #[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
 #[non_exhaustive]
 pub enum Nugget {

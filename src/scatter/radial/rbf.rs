@@ -45,7 +45,7 @@ pub struct Rbf {
 
 /// What is added to the diagonal of an [`Rbf`] system. As it grows, the surface leaves the samples and
 /// tends to their best polynomial.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 #[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
 #[non_exhaustive]
 pub enum Smoothing {
@@ -65,7 +65,7 @@ impl From<f64> for Smoothing {
 }
 
 /// How the equations of an [`Rbf`] or of [`Kriging`](super::Kriging) are solved.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
 #[non_exhaustive]
 pub enum Solve {

@@ -15,7 +15,7 @@ const BINS: usize = 32;
 const FEW_PAIRS: f64 = 8.0;
 
 /// How a [`Variogram`] rises from its nugget to its sill.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
 #[non_exhaustive]
 pub enum VariogramModel {

@@ -182,6 +182,8 @@ impl PointSetSurface {
         let local: Vec<DVec3> = near.iter().map(|index| axes.transpose() * (self.points[*index] - origin)).collect();
         let quadric =
             Quadric::fit(&Sites::of(&local), &weights, Anchor::Free(0), self.settings.degree, &mut Vec::new());
-        Sheet { origin, axes, quadric, radius }
+        // Seen from afar the radius is the distance, and a sheet that large would lead further out still.
+        let spread = local.iter().map(|point| point.length()).fold(limits::SHORTEST, f64::max);
+        Sheet { origin, axes, quadric, radius: radius.min(2.0 * spread) }
     }
 }

@@ -38,7 +38,7 @@ impl Lattice<'_> {
             let local = sheet.local(self.position(corner));
             (
                 corner,
-                (local.truncate().length() < RIM * sheet.radius)
+                (local.truncate().length() < RIM * sheet.radius && local.z.abs() < sheet.radius + 2.0 * self.step)
                     .then(|| local.z - sheet.quadric.height(local.truncate())),
             )
         };

@@ -11,6 +11,7 @@ use glam::{DVec2, DVec3};
 
 use super::targets::Targets;
 use super::window::{Origin, Window};
+use crate::blend::saturate;
 use crate::surface::topology::{Bend, NONE, Place, Topology, angle_between, next, previous};
 use crate::{Monitor, Result};
 
@@ -221,9 +222,8 @@ impl<'a> Front<'a> {
             if opens < angle && closes > 0.0 {
                 // By the law of sines, in the triangle that a ray cuts off.
                 let at_entry = angle_between(apex, DVec2::X);
-                let share = |turn: f64| {
-                    (apex.length() * libm::sin(turn) / libm::sin(turn + at_entry) / own.length).max(0.0).min(1.0)
-                };
+                let share =
+                    |turn: f64| saturate(apex.length() * libm::sin(turn) / libm::sin(turn + at_entry) / own.length);
                 let part =
                     [if opens <= 0.0 { 0.0 } else { share(opens) }, if closes >= angle { 1.0 } else { share(closes) }];
                 // A sliver's angles do not survive rounding.

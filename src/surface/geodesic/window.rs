@@ -2,6 +2,7 @@
 
 use glam::DVec2;
 
+use crate::blend::saturate;
 use crate::surface::topology::Side;
 
 /// Sources within this share of their distance, and ends within this share of the edge, are the same.
@@ -70,7 +71,7 @@ impl Window {
     #[inline]
     pub fn through_first_side(&self, apex: DVec2, exit: &Side, split: f64) -> Self {
         let (along, depth) = (self.source.x, -self.source.y);
-        let share = |x: f64| (depth * x / (depth * apex.x - (x - along) * apex.y)).max(0.0).min(1.0);
+        let share = |x: f64| saturate(depth * x / (depth * apex.x - (x - along) * apex.y));
         Self {
             low: exit.length * share(self.low),
             high: exit.length * if self.high >= split { 1.0 } else { share(self.high) },

@@ -19,10 +19,10 @@ use crate::{Monitor, Result};
 pub(super) const NEAREST: usize = 22;
 /// Sites that each vertex lists by the way along edges, which ranks them only roughly.
 const LISTED: usize = 32;
-/// The automatic width, as a share of the distance to the first site left out.
-const WIDTH: f64 = 0.9;
+/// The automatic width, over the distance to the first site left out. Narrower ones dimple the surface.
+const WIDTH: f64 = 1.2;
 /// The cost on the weight of a site that is 0.7 of that distance away.
-const FADE: f64 = 0.3;
+const FADE: f64 = 0.08;
 /// Points whose nearest sites are held at once.
 const POINTS_AT_ONCE: usize = 1 << 17;
 

@@ -20,9 +20,17 @@ impl ChunkTree {
         mesh
     }
 
-    /// All the finest triangles as one mesh, if they are within [`MESH_TRIANGLES`](limits::MESH_TRIANGLES).
-    pub fn whole_mesh(&self) -> Result<MeshData> {
-        let mut mesh = self.heights.mesh(self.frame)?;
+    /// All of one level as one mesh, if it is within [`MESH_TRIANGLES`](limits::MESH_TRIANGLES). Level 0 has
+    /// every sample; a level past the coarsest is the coarsest.
+    pub fn whole_mesh(&self, level: u8) -> Result<MeshData> {
+        let level = level.min(self.coarsest_mesh());
+        let lattice = Lattice::new(self.root().window(self.grid()), 1 << level, [false; 4]);
+        check::at_most("triangles in a mesh", 2 * lattice.cells[0] * lattice.cells[1], limits::MESH_TRIANGLES)?;
+        let mut mesh = self.heights.mesh_of(self.frame, lattice, |vertex| {
+            let [column, row] = lattice.sample(vertex);
+            let sunk = if level > 0 { self.sinkings.at(row * self.grid().columns() + column, level) } else { 0.0 };
+            self.heights.point(column, row) - DVec3::Z * f64::from(sunk)
+        });
         mesh.bore(&self.bores.iter().collect::<Vec<_>>(), self.frame);
         Ok(mesh)
     }

@@ -93,7 +93,7 @@ impl ChunkTree {
             let nodes = ids.into_par_iter().map(|id| unchanged(id).unwrap_or_else(|| tree.measure(id))).collect();
             tree.levels.push(nodes);
         }
-        tree.sinkings = Sinkings::new(&tree.heights, ceilings, tree.levels.len() as u8);
+        tree.sinkings = Sinkings::new(&tree.heights, ceilings, tree.coarsest_mesh() + 1);
         tree
     }
 
@@ -120,6 +120,11 @@ impl ChunkTree {
     /// The coarsest chunk, which covers everything.
     pub fn root(&self) -> ChunkId {
         ChunkId { level: self.levels.len() as u8 - 1, row: 0, column: 0 }
+    }
+
+    /// The root's level, but a small terrain can be exported more coarsely than that.
+    pub(super) fn coarsest_mesh(&self) -> u8 {
+        self.root().level.max(3)
     }
 
     /// All the chunks of one level, the north row first.

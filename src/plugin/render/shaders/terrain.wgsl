@@ -19,6 +19,9 @@ struct Cover {
     tile_size: f32,
     relief: f32,
     size: f32,
+    contours: f32,
+    wires: vec2<f32>,
+    tint: u32,
 }
 
 @group(#{MATERIAL_BIND_GROUP}) @binding(100) var<uniform> cover: Cover;
@@ -29,6 +32,7 @@ struct Cover {
 @group(#{MATERIAL_BIND_GROUP}) @binding(107) var rock_texture: texture_2d<f32>;
 @group(#{MATERIAL_BIND_GROUP}) @binding(108) var snow_texture: texture_2d<f32>;
 @group(#{MATERIAL_BIND_GROUP}) @binding(109) var sand_texture: texture_2d<f32>;
+@group(#{MATERIAL_BIND_GROUP}) @binding(110) var heat_texture: texture_2d<f32>;
 
 // Grain seen from all three axes, so that cliffs do not stretch it.
 struct Crags {
@@ -53,6 +57,38 @@ fn picture(image: texture_2d<f32>, spot: Spot, facing: vec3<f32>) -> vec3<f32> {
     return projected(image, spot, ALONG_X, cover.tile_size).rgb * facing.x
         + projected(image, spot, ALONG_Y, cover.tile_size).rgb * facing.y
         + projected(image, spot, ALONG_Z, cover.tile_size).rgb * facing.z;
+}
+
+// From blue at 0 to red at 1.
+fn ramp(share: f32) -> vec3<f32> {
+    let steps = saturate(4.0 * share - vec4(0.0, 1.0, 2.0, 3.0));
+    let cool = mix(mix(vec3(0.04, 0.15, 0.5), vec3(0.06, 0.4, 0.3), steps.x), vec3(0.8, 0.7, 0.1), steps.y);
+    return 0.6 * mix(mix(cool, vec3(0.8, 0.25, 0.04), steps.z), vec3(0.5, 0.03, 0.03), steps.w);
+}
+
+// How much of this pixel a line at each whole value covers, given the value's change over a pixel. Lines fade
+// before they crowd together.
+fn ruled(value: f32, change: f32, pixels: f32) -> f32 {
+    let away = abs(fract(value + 0.5) - 0.5) / max(change, 1e-6);
+    return saturate(0.5 * pixels + 0.5 - away) * (1.0 - smoothstep(0.25, 0.6, change));
+}
+
+fn overlaid(ground: vec3<f32>, spot: Spot, uv: vec2<f32>, slope: f32) -> vec3<f32> {
+    var color = ground;
+    if cover.tint == 1u { color = ramp(atan(slope) / radians(45.0)); }
+    if cover.tint == 2u { color = ramp(textureSampleLevel(heat_texture, shading_sampler, uv, 0.0).r); }
+    if cover.contours > 0.0 {
+        let level = spot.position.y / cover.contours;
+        let change = length(vec2(spot.across.y, spot.down.y)) / cover.contours;
+        let lines = max(0.7 * ruled(level, change, 1.0), ruled(level / 5.0, change / 5.0, 1.8));
+        color = mix(color, vec3(0.02, 0.008, 0.0), lines * step(1e-5, change));
+    }
+    let cell = vec3(uv * cover.wires, dot(uv, cover.wires));
+    let change = fwidth(cell);
+    if cover.wires.x > 0.0 {
+        color = mix(color, vec3(0.8), 0.5 * max(ruled(cell.x, change.x, 0.8), max(ruled(cell.y, change.y, 0.8), ruled(cell.z, change.z, 0.8))));
+    }
+    return color;
 }
 
 @fragment
@@ -130,7 +166,7 @@ fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> Fragment
     let bump = mix(soft, -2.2 * cliff.slope - 1.5 * stones.slope - 0.8 * grit.slope, rocky) * (1.0 - 0.75 * snowy);
     let bumped = normalize(normal - bump + normal * dot(bump, normal));
 
-    surface.material.base_color = vec4(max(color, vec3(0.0)), 1.0);
+    surface.material.base_color = vec4(overlaid(max(color, vec3(0.0)), spot, in.uv, slope), 1.0);
     surface.N = mesh_functions::mesh_normal_local_to_world(bumped, in.instance_index);
     surface.diffuse_occlusion *= clamp(1.0 - 0.9 * gully - 0.6 * valley, 0.6, 1.0);
     return lit(in, surface);

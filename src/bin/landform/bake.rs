@@ -1,0 +1,59 @@
+use std::path::{Path, PathBuf};
+
+use bevy_landform::io::{CoordinateSystem, OutputFormat, Reading, write_roads_csv};
+use bevy_landform::level::Level;
+
+use crate::Outcome;
+use crate::arguments::Pair;
+use crate::input::told;
+use crate::output::Output;
+
+#[derive(clap::Args)]
+#[command(
+    after_help = "Writes the ground, water, roads and paths as .glb or .obj, or the ground with the roads cut into it as .asc, .csv, .png, .r16, .r32 or .tif.
+
+Examples:
+  landform bake island.landform.ron -o island.glb --lod 1
+  landform bake island.landform.ron -o island.r16 --size 2017 --picture map.png --roads roads.csv"
+)]
+pub struct Bake {
+    /// The level
+    #[arg(value_name = "LEVEL.landform.ron")]
+    level: PathBuf,
+    /// Samples east and north, both edges included [default: the level's]
+    #[arg(long, value_name = "N[,M]")]
+    size: Option<Pair<usize>>,
+    /// Also write each road's centre line as road,s,x,y,z,curvature,bank
+    #[arg(long, value_name = "OUT.csv")]
+    roads: Option<PathBuf>,
+    /// The plan length between the rows of --roads
+    #[arg(long, value_name = "S", default_value_t = 1.0, requires = "roads")]
+    step: f64,
+    /// The projected coordinate system that a GeoTIFF records [default: that of the level's files]
+    #[arg(long, value_name = "CODE")]
+    epsg: Option<u16>,
+    #[command(flatten)]
+    output: Output,
+}
+
+impl Bake {
+    pub fn run(self) -> Outcome {
+        self.output.check_terrain(&[&self.level])?;
+        let Reading { value: mut level, mut report, .. } = told(Level::load(&self.level))?;
+        let links = level.terrain.iter().map(|terrain| &terrain.file).chain(level.roads.iter().map(|road| &road.file));
+        let inputs: Vec<&Path> = links.flatten().map(|link| &*link.path).chain([&*self.level]).collect();
+        self.output.check_terrain(&inputs)?;
+        self.roads.as_deref().map(|path| self.output.also(path, &[OutputFormat::Csv], &inputs)).transpose()?;
+
+        if let (Some(terrain), Some(size)) = (&mut level.terrain, self.size) {
+            terrain.resolution = size.0.into();
+        }
+        report.system = self.epsg.map(CoordinateSystem::epsg).or(report.system);
+        let built = self.output.write_level(&level, &report)?;
+        if let Some(path) = &self.roads {
+            write_roads_csv(path, built.roads().iter().map(AsRef::as_ref), self.step)?;
+            eprintln!("{}: {} roads", path.display(), built.roads().len());
+        }
+        Ok(())
+    }
+}

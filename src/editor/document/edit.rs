@@ -1,0 +1,156 @@
+//! Every change that the editor makes, as a plain operation on a level. One that names something which is
+//! not there does nothing.
+
+use std::sync::Arc;
+
+use glam::{DVec2, DVec3};
+
+use crate::level::{Level, LevelPath};
+use crate::road::{Road, RoadPoint};
+use crate::terrain::{Effect, Layer, Source, Terrain};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct PointId {
+    pub road: usize,
+    pub index: usize,
+}
+
+#[derive(Clone, Debug)]
+pub enum Edit {
+    SetTerrain(Box<Terrain>),
+    /// A sample, or a control height counted row by row. Those only rise and fall.
+    MovePin(usize, DVec3),
+    AddSample(DVec3),
+    RemoveSample(usize),
+    AddLayer(Layer),
+    SetLayer(usize, Layer),
+    SwapLayers(usize, usize),
+    RemoveLayer(usize),
+    /// Of the last layer.
+    ExtendStroke(DVec2),
+    AddRoad(Road),
+    SetRoad(usize, Road),
+    CloseRoad(usize),
+    RemoveRoad(usize),
+    InsertPoint(PointId, RoadPoint),
+    SetPoint(PointId, RoadPoint),
+    RemovePoint(PointId),
+    AddPath(LevelPath),
+    SetPath(usize, LevelPath),
+    RemovePath(usize),
+}
+
+fn set<T>(list: &mut [T], index: usize, value: T) {
+    if let Some(slot) = list.get_mut(index) {
+        *slot = value;
+    }
+}
+
+fn remove<T>(list: &mut Vec<T>, index: usize) {
+    if index < list.len() {
+        list.remove(index);
+    }
+}
+
+impl Edit {
+    /// As the Undo menu puts it.
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::SetTerrain(_) => "change the terrain",
+            Self::MovePin(..) => "move a height",
+            Self::AddSample(_) => "add a sample",
+            Self::RemoveSample(_) => "delete a sample",
+            Self::AddLayer(Layer { effect: Effect::Stroke(_), .. }) | Self::ExtendStroke(_) => "sculpt",
+            Self::AddLayer(_) => "add a layer",
+            Self::SetLayer(..) => "change a layer",
+            Self::SwapLayers(..) => "reorder the layers",
+            Self::RemoveLayer(_) => "delete a layer",
+            Self::AddRoad(_) => "add a road",
+            Self::SetRoad(..) => "change a road",
+            Self::CloseRoad(_) => "close a road",
+            Self::RemoveRoad(_) => "delete a road",
+            Self::InsertPoint(..) => "add a point",
+            Self::SetPoint(..) => "change a point",
+            Self::RemovePoint(_) => "delete a point",
+            Self::AddPath(_) => "add a path",
+            Self::SetPath(..) => "change a path",
+            Self::RemovePath(_) => "delete a path",
+        }
+    }
+
+    pub fn apply(self, level: &mut Level) {
+        let Level { terrain, roads, paths } = level;
+        match self {
+            Self::SetTerrain(new) => *terrain = Some(*new),
+            Self::AddRoad(road) => roads.push(road),
+            Self::SetRoad(index, road) => set(roads, index, road),
+            Self::CloseRoad(index) => {
+                roads.get_mut(index).into_iter().for_each(|road| road.closed = road.points.len() > 2)
+            }
+            Self::RemoveRoad(index) if index < roads.len() => {
+                roads.remove(index);
+                paths.retain(|path| path.road != Some(index));
+                paths
+                    .iter_mut()
+                    .filter_map(|path| path.road.as_mut())
+                    .for_each(|road| *road -= usize::from(*road > index));
+            }
+            Self::InsertPoint(id, point) => {
+                if let Some(road) = roads.get_mut(id.road) {
+                    road.points.insert(id.index.min(road.points.len()), point);
+                    road.file = None;
+                }
+            }
+            Self::SetPoint(id, point) => {
+                if let Some(road) =
+                    roads.get_mut(id.road).filter(|road| road.points.get(id.index).is_some_and(|old| *old != point))
+                {
+                    (road.points[id.index], road.file) = (point, None);
+                }
+            }
+            Self::RemovePoint(id) => match roads.get_mut(id.road).filter(|road| id.index < road.points.len()) {
+                Some(road) if road.points.len() > 2 => {
+                    road.points.remove(id.index);
+                    (road.closed, road.file) = (road.closed && road.points.len() > 2, None);
+                }
+                Some(_) => Self::RemoveRoad(id.road).apply(level),
+                None => {}
+            },
+            Self::AddPath(path) if path.road.is_none_or(|road| road < roads.len()) => paths.push(path),
+            Self::SetPath(index, path) if path.road.is_none_or(|road| road < roads.len()) => set(paths, index, path),
+            Self::RemovePath(index) => remove(paths, index),
+            _ => terrain.as_mut().into_iter().for_each(|terrain| self.clone().apply_to_terrain(terrain)),
+        }
+    }
+
+    fn apply_to_terrain(self, terrain: &mut Terrain) {
+        let layers = &mut terrain.layers;
+        match (self, &mut terrain.source) {
+            (Self::MovePin(index, to), Source::Fractal { control, .. }) => {
+                let Some(height) = control.heights.iter_mut().flatten().nth(index) else { return };
+                (*height, terrain.file) = (to.z, None);
+            }
+            (Self::MovePin(index, to), Source::Samples { points, .. }) if index < points.len() => {
+                (Arc::make_mut(points)[index], terrain.file) = (to, None);
+            }
+            (Self::AddSample(point), Source::Samples { points, .. }) => {
+                Arc::make_mut(points).push(point);
+                terrain.file = None;
+            }
+            (Self::RemoveSample(index), Source::Samples { points, .. }) if points.len() > index.max(1) => {
+                Arc::make_mut(points).remove(index);
+                terrain.file = None;
+            }
+            (Self::AddLayer(layer), _) => layers.push(layer),
+            (Self::SetLayer(index, layer), _) => set(layers, index, layer),
+            (Self::SwapLayers(a, b), _) if a.max(b) < layers.len() => layers.swap(a, b),
+            (Self::RemoveLayer(index), _) => remove(layers, index),
+            (Self::ExtendStroke(position), _) => {
+                if let Some(Layer { effect: Effect::Stroke(stroke), .. }) = layers.last_mut() {
+                    stroke.path.push(position);
+                }
+            }
+            _ => {}
+        }
+    }
+}

@@ -1,0 +1,318 @@
+//! New, open, save, export and quit. The disk is only touched off the main thread, one job at a time, and the
+//! document changes only when a job has succeeded.
+
+mod dialogs;
+mod recovery;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use bevy::prelude::*;
+use bevy::tasks::Task;
+use bevy::tasks::futures::check_ready;
+
+pub use self::dialogs::show_dialogs;
+use self::dialogs::{Chooser, Purpose};
+use self::recovery::Slot;
+use super::document::{Document, Edit};
+use super::session::{Selection, Sight};
+use super::{Editor, EditorPlugin, Session, Target, sync};
+use crate::io::{Contents, Input, Reading, Report};
+use crate::level::{Export, Level};
+use crate::plugin::Workload;
+use crate::road::Road;
+use crate::terrain::Terrain;
+
+#[derive(Debug)]
+pub enum Request {
+    New(Box<Level>),
+    Open(PathBuf),
+    /// Adds a path as a road, or puts heights under the roads. A level is opened.
+    Import(PathBuf),
+    Switch(Target),
+    Quit,
+    Save,
+    SaveTo(PathBuf),
+    Export(PathBuf),
+    AskToOpen,
+    AskToImport,
+    AskToSave,
+    AskToExport,
+    /// Replaces a raster by control heights.
+    Reduce,
+    Recover,
+}
+
+enum Outcome {
+    Opened(Reading<Level>),
+    IsLevel(PathBuf),
+    Heights(Reading<Terrain>),
+    Road(Reading<Road>),
+    Saved(PathBuf, Arc<Level>),
+    Exported(PathBuf),
+    Reduced(Terrain),
+    Recovered(Level),
+}
+
+struct Job {
+    doing: &'static str,
+    task: Task<crate::Result<Outcome>>,
+}
+
+/// A request that would lose unsaved work.
+enum Held {
+    Asking(Request),
+    UntilSaved(Request),
+    Allowed(Request),
+}
+
+#[derive(Resource)]
+pub struct Files {
+    job: Option<Job>,
+    held: Option<Held>,
+    chooser: Option<Chooser>,
+    export_lod: u8,
+    folder: PathBuf,
+    /// Work from a crash that the user has not yet decided on. `None` until it has been looked for.
+    found: Option<Option<Slot>>,
+    keeper: Keeper,
+}
+
+#[derive(Default)]
+struct Keeper {
+    slot: Option<Slot>,
+    /// The level that the slot has or is getting. `None` if it should have none.
+    kept: Option<Arc<Level>>,
+    writing: Option<Task<Written>>,
+}
+
+struct Written {
+    slot: Option<Slot>,
+    outcome: Result<(), String>,
+}
+
+pub fn is_level_file(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ron"))
+}
+
+pub fn tell(session: &mut Session, report: Report) {
+    match report.warnings.is_empty() {
+        true => session.say(format_args!("Read {}: {}", name_of(&report.path), report.summary.join("; "))),
+        false => session.say(format_args!("Read {}, but {}", name_of(&report.path), report.warnings.join("; "))),
+    }
+    session.system = report.system.or(session.system.take());
+}
+
+pub fn name_of(path: &Path) -> String {
+    path.file_name().unwrap_or_default().to_string_lossy().into()
+}
+
+impl Files {
+    pub fn new(folder: Option<PathBuf>) -> Self {
+        let folder = folder.unwrap_or_else(recovery::default_folder);
+        Self { job: None, held: None, chooser: None, export_lod: 0, folder, found: None, keeper: default() }
+    }
+
+    pub fn doing(&self) -> Option<&'static str> {
+        self.job.as_ref().map(|job| job.doing)
+    }
+
+    fn start(
+        &mut self,
+        world: &World,
+        doing: &'static str,
+        work: impl FnOnce() -> crate::Result<Outcome> + Send + 'static,
+    ) {
+        self.job = Some(Job { doing, task: world.resource::<Workload>().run(work) });
+    }
+
+    fn carry_out(&mut self, request: Request, world: &mut World) {
+        let session = world.resource::<Session>();
+        let (level, path, system) = (session.document.level().clone(), session.path.clone(), session.system.clone());
+        let mut ask = |purpose| self.chooser = Some(Chooser::new(purpose, path.as_deref()));
+        match request {
+            Request::AskToOpen => ask(Purpose::Open),
+            Request::AskToImport => ask(Purpose::Import),
+            Request::AskToExport => ask(Purpose::Export),
+            Request::Save if path.is_some() => {
+                path.into_iter().for_each(|path| self.carry_out(Request::SaveTo(path), world))
+            }
+            Request::Save | Request::AskToSave => ask(Purpose::Save),
+            Request::New(level) => begin(world, Document::new(*level), None),
+            Request::Switch(target) => sync::attach(world, target),
+            Request::Quit => {
+                self.keeper.finish();
+                world.write_message(AppExit::Success);
+            }
+            Request::Open(path) => self.start(world, "Opening", || Level::load(path).map(Outcome::Opened)),
+            Request::SaveTo(path) => {
+                self.start(world, "Saving", move || level.save(&path).map(|()| Outcome::Saved(path, level)))
+            }
+            Request::Import(path) => self.start(world, "Reading", move || {
+                let input = Input::open(&path)?;
+                match input.contents()? {
+                    Contents::Level => Ok(Outcome::IsLevel(path)),
+                    Contents::Road => input.onto(system).road().map(Outcome::Road),
+                    _ => input.terrain().map(Outcome::Heights),
+                }
+            }),
+            Request::Export(path) => {
+                let export = Export::default().lod(self.export_lod).system(system);
+                self.start(world, "Exporting", move || {
+                    level.build()?.export(&path, &export).map(|()| Outcome::Exported(path))
+                });
+            }
+            Request::Reduce => self.start(world, "Fitting", move || reduced(&level).map(Outcome::Reduced)),
+            Request::Recover => {
+                let Some(Some(copy)) = self.found.as_ref().map(|slot| slot.as_ref().map(Slot::copy)) else { return };
+                self.start(world, "Recovering", || Ok(Outcome::Recovered(Level::load(copy)?.value)));
+            }
+        }
+    }
+
+    fn conclude(&mut self, outcome: Outcome, world: &mut World) {
+        let mut session = world.resource_mut::<Session>();
+        match outcome {
+            Outcome::IsLevel(path) => session.requests.push(Request::Open(path)),
+            Outcome::Exported(path) => session.say(format_args!("Exported {}", path.display())),
+            Outcome::Saved(path, level) => {
+                session.say(format_args!("Saved {}", path.display()));
+                session.document.mark_saved(level);
+                session.path = Some(path);
+                self.held = self
+                    .held
+                    .take()
+                    .map(|held| if let Held::UntilSaved(request) = held { Held::Asking(request) } else { held });
+            }
+            Outcome::Opened(Reading { value, report }) => {
+                begin(world, Document::new(value), Some(report.path.clone()).filter(|path| is_level_file(path)));
+                tell(&mut world.resource_mut(), report);
+            }
+            Outcome::Recovered(level) => {
+                self.keeper.finish();
+                self.keeper.slot = self.found.replace(None).flatten();
+                begin(world, Document::unsaved(level), self.keeper.slot.as_ref().and_then(Slot::home));
+                world.resource_mut::<Session>().say("Recovered. It is not saved yet.");
+            }
+            Outcome::Heights(Reading { value, report }) => {
+                session.apply(Edit::SetTerrain(value.into()));
+                (session.selection, session.sight, session.brush, session.system) =
+                    (Selection::Terrain, Some(Sight::Everything), None, None);
+                tell(&mut session, report);
+            }
+            Outcome::Road(Reading { value, report }) => {
+                (session.selection, session.sight) = (Selection::Road(session.roads().len()), Some(Sight::Selection));
+                session.apply(Edit::AddRoad(value));
+                tell(&mut session, report);
+            }
+            Outcome::Reduced(terrain) => session.apply(Edit::SetTerrain(terrain.into())),
+        }
+    }
+
+    /// The next request that may go ahead.
+    fn next(&mut self, session: &mut Session) -> Option<Request> {
+        let is_dirty = session.document.is_dirty();
+        match self.held.take() {
+            Some(Held::Allowed(request)) => return Some(request),
+            Some(Held::Asking(request)) if !is_dirty => return Some(request),
+            // The save was cancelled, or it failed.
+            Some(Held::UntilSaved(_)) if session.requests.is_empty() && self.chooser.is_none() => {}
+            held => self.held = held,
+        }
+        let request = (!session.requests.is_empty()).then(|| session.requests.remove(0))?;
+        session.document.end_gesture();
+        if is_dirty
+            && matches!(
+                request,
+                Request::New(_) | Request::Open(_) | Request::Switch(_) | Request::Quit | Request::Recover
+            )
+        {
+            self.held = Some(Held::Asking(request));
+            return None;
+        }
+        Some(request)
+    }
+}
+
+fn reduced(level: &Level) -> crate::Result<Terrain> {
+    const SIDE: usize = 17;
+    let old = level.terrain.clone().ok_or(crate::Error::Unsolvable("there is no terrain"))?;
+    let new = Terrain { layers: Vec::new(), ..old.clone() }.build()?.heights().reduced(SIDE)?;
+    Ok(Terrain { source: new.source, size: new.size, center: new.center, file: None, ..old })
+}
+
+fn begin(world: &mut World, document: Document, path: Option<PathBuf>) {
+    // What a game has hung on the old roads has no place on the new ones.
+    if let Some(root) = world.resource::<Session>().root.and_then(|root| world.get_entity_mut(root).ok()) {
+        Level { terrain: root.get::<Terrain>().cloned(), ..default() }.place_on(root);
+    }
+    let mut session = world.resource_mut::<Session>();
+    session.begin(document);
+    (session.path, session.sight) = (path, Some(Sight::Everything));
+}
+
+impl Keeper {
+    fn follow(&mut self, folder: &Path, session: &mut Session) {
+        if let Some(Written { slot, outcome }) = self.writing.as_mut().and_then(check_ready) {
+            (self.slot, self.writing) = (slot, None);
+            outcome.unwrap_or_else(|cause| {
+                session.complain(format_args!("Unsaved work cannot be kept against a crash: {cause}"))
+            });
+        }
+        let wanted = session.document.is_dirty().then(|| session.document.level().clone());
+        if self.writing.is_some()
+            || session.document.is_in_gesture()
+            || wanted.as_ref().map(Arc::as_ptr) == self.kept.as_ref().map(Arc::as_ptr)
+        {
+            return;
+        }
+        self.kept.clone_from(&wanted);
+        let (slot, folder, home) = (self.slot.take(), folder.to_owned(), session.path.clone());
+        self.writing = Some(bevy::tasks::IoTaskPool::get().spawn(async move {
+            let Some(level) = wanted else {
+                slot.into_iter().for_each(Slot::discard);
+                return Written { slot: None, outcome: Ok(()) };
+            };
+            match slot.map_or_else(|| Slot::create(&folder), Ok) {
+                Ok(slot) => Written { outcome: slot.keep(&level, home.as_deref()), slot: Some(slot) },
+                Err(cause) => Written { slot: None, outcome: Err(format!("{}: {cause}", folder.display())) },
+            }
+        }));
+    }
+
+    /// Removes the copy, which the user has saved or given up.
+    fn finish(&mut self) {
+        let written = self.writing.take().and_then(|task| bevy::tasks::block_on(task).slot);
+        written.or(self.slot.take()).into_iter().for_each(Slot::discard);
+    }
+}
+
+pub fn work(world: &mut World) {
+    world.resource_scope(|world, mut files: Mut<Files>| {
+        let Files { keeper, folder, found, .. } = &mut *files;
+        keeper.follow(folder, &mut world.resource_mut());
+        if world.resource::<Editor>().open {
+            found.get_or_insert_with(|| Slot::abandoned(folder));
+        }
+        if let Some(outcome) = files.job.as_mut().and_then(|job| check_ready(&mut job.task)) {
+            files.job = None;
+            match outcome {
+                Ok(outcome) => files.conclude(outcome, world),
+                Err(error) => world.resource_mut::<Session>().complain(error),
+            }
+        }
+        if let Some(request) = files.job.is_none().then(|| files.next(&mut world.resource_mut())).flatten() {
+            files.carry_out(request, world);
+        }
+        // A question needs the editor open to be seen.
+        world.resource_mut::<Editor>().open |= matches!(files.held, Some(Held::Asking(_)));
+    });
+    if world.resource::<EditorPlugin>().owns_window {
+        let session = world.resource::<Session>();
+        let name = session.path.as_deref().map_or("Untitled".into(), name_of);
+        let title = format!("{}{name} - Landform", if session.document.is_dirty() { "*" } else { "" });
+        for mut window in world.query::<&mut Window>().iter_mut(world).filter(|window| window.title != title) {
+            window.title.clone_from(&title);
+        }
+    }
+}

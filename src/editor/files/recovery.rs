@@ -1,0 +1,79 @@
+//! Keeps a copy of unsaved work. A running editor holds a lock beside its copy, so a copy whose lock is
+//! free was left by a crash.
+
+use std::fs::File;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+use crate::level::Level;
+
+pub fn default_folder() -> PathBuf {
+    let data =
+        directories::BaseDirs::new().map_or_else(std::env::temp_dir, |folders| folders.data_local_dir().to_owned());
+    // Each game has its own levels.
+    let program = std::env::current_exe().unwrap_or_default();
+    data.join("bevy_landform").join(program.file_stem().unwrap_or_default())
+}
+
+/// One editor's files: `NAME.lock`, the copy `NAME.ron`, and in `NAME.path` where the level belongs.
+pub struct Slot {
+    lock_path: PathBuf,
+    _lock: File,
+}
+
+impl Slot {
+    pub fn create(folder: &Path) -> io::Result<Self> {
+        std::fs::create_dir_all(folder)?;
+        let (lock, lock_path) =
+            tempfile::Builder::new().prefix("unsaved-").suffix(".lock").tempfile_in(folder)?.keep()?;
+        lock.lock()?;
+        Ok(Self { lock_path, _lock: lock })
+    }
+
+    /// The latest copy that no running editor owns.
+    pub fn abandoned(folder: &Path) -> Option<Self> {
+        let claim = |lock_path: PathBuf| {
+            let lock = File::options().write(true).open(&lock_path).ok()?;
+            lock.try_lock().ok()?;
+            Some(Self { lock_path, _lock: lock })
+        };
+        let paths = std::fs::read_dir(folder).ok()?.flatten().map(|entry| entry.path());
+        let locks = paths.filter(|path| path.extension().is_some_and(|extension| extension == "lock"));
+        locks.filter(|lock| lock.with_extension("ron").exists()).filter_map(claim).max_by_key(Self::written)
+    }
+
+    pub fn copy(&self) -> PathBuf {
+        self.lock_path.with_extension("ron")
+    }
+
+    pub fn written(&self) -> Option<SystemTime> {
+        self.copy().metadata().and_then(|metadata| metadata.modified()).ok()
+    }
+
+    pub fn home(&self) -> Option<PathBuf> {
+        std::fs::read_to_string(self.lock_path.with_extension("path"))
+            .ok()
+            .filter(|path| !path.is_empty())
+            .map(PathBuf::from)
+    }
+
+    pub fn keep(&self, level: &Level, home: Option<&Path>) -> Result<(), String> {
+        let home = home.and_then(|home| std::path::absolute(home).ok());
+        std::fs::write(
+            self.lock_path.with_extension("path"),
+            home.as_deref().and_then(Path::to_str).unwrap_or_default(),
+        )
+        .map_err(|cause| cause.to_string())?;
+        level.save(self.copy()).map_err(|cause| cause.to_string())
+    }
+
+    pub fn discard(self) {
+        let lock_path = self.lock_path.clone();
+        _ = std::fs::remove_file(self.copy());
+        drop(self);
+        ["path", "lock"]
+            .into_iter()
+            .for_each(|extension| _ = std::fs::remove_file(lock_path.with_extension(extension)));
+    }
+}

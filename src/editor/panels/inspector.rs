@@ -1,0 +1,147 @@
+//! The parameters of whatever is selected. Each form edits a copy, which becomes an edit if it changes.
+
+use bevy::math::DVec3;
+use bevy_egui::egui::Ui;
+
+use super::super::Session;
+use super::super::document::Edit;
+use super::super::files::Request;
+use super::super::session::{BrushKind, BrushSettings, Selection, Tool};
+use super::super::viewport::{View, move_pin, pin_at};
+use super::form::{Form, Unit};
+use super::terrain_form::Scale;
+use super::{layer_form, road_form, terrain_form};
+use crate::level::LevelPath;
+use crate::road::{OffsetPath, RoadPreset};
+use crate::terrain::Source;
+
+pub fn show(ui: &mut Ui, session: &mut Session, view: Option<&View>) {
+    let (level, scale) = (session.document.level().clone(), Scale::of(view));
+    ui.push_id(format!("{:?}", session.selection), |ui| {
+        let form = &mut Form { ui, changed: false };
+        match (session.tool, &mut session.brush) {
+            (Tool::Sculpt, Some(brush)) => return show_brush(form, brush),
+            (Tool::Road, _) if session.selection.road().is_none() || session.drawing == Default::default() => {
+                return show_road_kind(form, session);
+            }
+            _ => {}
+        }
+        match (session.selection, &level.terrain) {
+            (Selection::Terrain, Some(terrain)) => {
+                edit(
+                    form,
+                    session,
+                    terrain,
+                    |form, terrain| terrain_form::show(form, terrain, scale),
+                    |terrain| Edit::SetTerrain(terrain.into()),
+                );
+                let tip = "Replace the source by a grid of control heights of the same roughness, which can be dragged";
+                if !matches!(terrain.source, Source::Fractal { .. }) && form.button("Restyle as control heights", tip) {
+                    session.requests.push(Request::Reduce);
+                }
+            }
+            (Selection::Pin(index), _) => {
+                let (Some(view), Some(pin)) = (view, view.and_then(|view| pin_at(session, view, index))) else {
+                    return;
+                };
+                show_pin(form, pin, session.has_samples())
+                    .into_iter()
+                    .for_each(|to| move_pin(session, view, index, to));
+            }
+            (Selection::Layer(index), Some(terrain)) => {
+                edit(
+                    form,
+                    session,
+                    &terrain.layers[index],
+                    |form, layer| layer_form::show(form, layer, scale),
+                    |layer| Edit::SetLayer(index, layer),
+                );
+            }
+            (Selection::Road(index), _) => {
+                let built = view.and_then(|view| view.road(index));
+                edit(
+                    form,
+                    session,
+                    &level.roads[index],
+                    |form, road| road_form::show_road(form, road, built),
+                    |road| Edit::SetRoad(index, road),
+                );
+                if form.button("Add a barrier", "A wall or line that keeps its distance from this road") {
+                    let path = OffsetPath::new(0.7 * level.roads[index].width).height(0.8).width(0.3);
+                    session.apply(Edit::AddPath(LevelPath { path, road: Some(index) }));
+                    session.selection = Selection::Path(level.paths.len());
+                }
+            }
+            (Selection::Point(id), _) => {
+                let (road, built) = (&level.roads[id.road], view.and_then(|view| view.road(id.road)));
+                let show = |form: &mut Form, point: &mut _| road_form::show_point(form, point, id.index, road, built);
+                edit(form, session, &road.points[id.index], show, |point| Edit::SetPoint(id, point));
+                if form.button("Select the whole road", "Show the road's own parameters") {
+                    session.selection = Selection::Road(id.road);
+                }
+            }
+            (Selection::Path(index), _) => {
+                edit(
+                    form,
+                    session,
+                    &level.paths[index],
+                    |form, path| road_form::show_path(form, &mut path.path),
+                    |path| Edit::SetPath(index, path),
+                );
+            }
+            (_, None) => form.note("There is no terrain. File, New makes one, or drop a file on the window."),
+        }
+        if session.deletion().is_some() && form.button("Delete", "Delete the selection") {
+            session.delete_selection();
+        }
+    });
+}
+
+fn edit<T: Clone>(
+    form: &mut Form,
+    session: &mut Session,
+    value: &T,
+    show: impl FnOnce(&mut Form, &mut T),
+    edit: impl FnOnce(T) -> Edit,
+) {
+    let mut copy = value.clone();
+    show(form, &mut copy);
+    if form.changed {
+        session.apply(edit(copy));
+    }
+    form.ui.add_space(8.0);
+}
+
+fn show_pin(form: &mut Form, pin: DVec3, is_sample: bool) -> Option<DVec3> {
+    let (mut position, mut height) = (pin.truncate(), pin.z);
+    form.heading(if is_sample { "Sample" } else { "Control height" });
+    if is_sample {
+        form.position("Position", &mut position, "East and north");
+    }
+    form.number("Height", &mut height, Unit::Signed, "The ground passes exactly through it");
+    form.changed.then_some(position.extend(height))
+}
+
+fn show_brush(form: &mut Form, brush: &mut BrushSettings) {
+    form.heading("Brush");
+    form.ui.horizontal(|ui| {
+        for kind in [BrushKind::Raise, BrushKind::Lower, BrushKind::Smooth, BrushKind::Flatten] {
+            ui.selectable_value(&mut brush.kind, kind, format!("{kind:?}"));
+        }
+    });
+    if matches!(brush.kind, BrushKind::Raise | BrushKind::Lower) {
+        form.number("Height", &mut brush.height, Unit::Length, "How far one stroke moves the ground");
+    }
+    layer_form::show_reach(form, &mut brush.radius, &mut brush.hardness, &mut brush.strength);
+    form.check("Pinned", &mut brush.pinned, layer_form::PINNED);
+    form.note("Each stroke is a layer, which can be changed, switched off or deleted later.");
+}
+
+fn show_road_kind(form: &mut Form, session: &mut Session) {
+    form.heading("New road");
+    let chosen = session.road_kind.get_or_insert(RoadPreset::CountryRoad);
+    for (name, kind) in road_form::KINDS {
+        form.ui.radio_value(chosen, kind, name);
+    }
+    form.note("Start on another road to branch from it, or on a road's last point to carry it on.");
+}

@@ -1,0 +1,167 @@
+//! What the level holds, the overlays, and what is wrong.
+
+use bevy::math::DVec2;
+use bevy_egui::egui::{self, Ui};
+
+use super::super::Session;
+use super::super::document::Edit;
+use super::super::overlays::{contour_interval, has_variance};
+use super::super::session::{Selection, Sight, Tool};
+use super::{Facts, layer_form};
+use crate::terrain::{Erosion, Layer, Noise, Talus, Terraces};
+
+pub fn road_name(session: &Session, index: usize) -> String {
+    session
+        .roads()
+        .get(index)
+        .map(|road| road.name.clone())
+        .filter(|name| !name.is_empty())
+        .unwrap_or(format!("Road {}", index + 1))
+}
+
+pub fn show(ui: &mut Ui, session: &mut Session, facts: &Facts) {
+    ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Truncate);
+    heading(ui, "Level", |_| {});
+    entry(ui, session, Selection::Terrain, "Terrain");
+    let level = session.document.level().clone();
+    let paths_of = |ui: &mut Ui, session: &mut Session, road: Option<usize>| {
+        for (index, path) in level.paths.iter().enumerate().filter(|(_, path)| path.road == road) {
+            let name = if path.path.name.is_empty() { format!("Path {}", index + 1) } else { path.path.name.clone() };
+            entry(ui, session, Selection::Path(index), &format!("{}{name}", if road.is_some() { "     " } else { "" }));
+        }
+    };
+    for road in 0..level.roads.len() {
+        entry(ui, session, Selection::Road(road), &road_name(session, road));
+        paths_of(ui, session, Some(road));
+    }
+    paths_of(ui, session, None);
+    if let Some(terrain) = &level.terrain {
+        show_layers(ui, session, &terrain.layers);
+    }
+    show_overlays(ui, session, facts);
+    ui.style_mut().wrap_mode = None;
+    show_warnings(ui, session, facts);
+}
+
+fn heading(ui: &mut Ui, text: &str, beside: impl FnOnce(&mut Ui)) {
+    ui.add_space(6.0);
+    egui::Sides::new().show(ui, |ui| ui.strong(text), beside);
+}
+
+fn entry(ui: &mut Ui, session: &mut Session, selection: Selection, name: &str) {
+    let is_selected = session.selection == selection
+        || matches!(selection, Selection::Road(road) if session.selection.road() == Some(road));
+    let response = ui.selectable_label(is_selected, name);
+    if response.clicked() {
+        session.take_up(Tool::Select);
+        session.selection = selection;
+    }
+    if response.double_clicked() {
+        session.sight = Some(Sight::Selection);
+    }
+}
+
+fn show_layers(ui: &mut Ui, session: &mut Session, layers: &[Layer]) {
+    heading(ui, "Layers", |ui| {
+        ui.menu_button("Add", |ui| {
+            let kinds: [Layer; 4] = [
+                Noise::default().into(),
+                Erosion::default().into(),
+                Talus::default().into(),
+                Terraces::default().into(),
+            ];
+            for layer in kinds.into_iter().filter(|layer| ui.button(layer_form::name(layer)).clicked()) {
+                session.apply(Edit::AddLayer(layer));
+                session.take_up(Tool::Select);
+                session.selection = Selection::Layer(layers.len());
+            }
+        });
+    });
+    if layers.is_empty() {
+        ui.weak("None yet");
+    }
+    let (list, height) = (
+        egui::ScrollArea::vertical().id_salt("layers").max_height(190.0).stick_to_bottom(true),
+        ui.spacing().interact_size.y,
+    );
+    list.auto_shrink([false, true]).show_rows(ui, height, layers.len(), |ui, rows| {
+        for (index, layer) in layers.iter().enumerate().take(rows.end).skip(rows.start) {
+            ui.horizontal(|ui| {
+                let mut enabled = layer.enabled;
+                if ui.checkbox(&mut enabled, "").on_hover_text("Switch it on or off").changed() {
+                    session.apply(Edit::SetLayer(index, Layer { enabled, ..layer.clone() }));
+                }
+                entry(ui, session, Selection::Layer(index), layer_form::name(layer));
+                ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
+                    ui.add_space(8.0);
+                    for (arrow, tip, other) in
+                        [("⏷", "Apply it later", index + 1), ("⏶", "Apply it earlier", index.wrapping_sub(1))]
+                    {
+                        if ui
+                            .add_enabled(other < layers.len(), egui::Button::new(arrow).small())
+                            .on_hover_text(tip)
+                            .clicked()
+                        {
+                            session.apply(Edit::SwapLayers(index, other));
+                            session.selection = Selection::Layer(other);
+                        }
+                    }
+                });
+            });
+        }
+    });
+}
+
+fn show_overlays(ui: &mut Ui, session: &mut Session, facts: &Facts) {
+    let Some(terrain) = facts.scene.built.ground(session).map(|ground| ground.terrain()) else { return };
+    let overlays = &mut session.overlays;
+    heading(ui, "Overlays", |_| {});
+    let every = if overlays.contours { format!(" every {} m", contour_interval(terrain)) } else { String::new() };
+    ui.checkbox(&mut overlays.contours, format!("Contours{every}"))
+        .on_hover_text("Lines of equal height; every fifth is heavier");
+    ui.checkbox(&mut overlays.slope, "Slope").on_hover_text("Colour the ground by how steep it is");
+    if overlays.slope {
+        legend(ui, "level", "45°");
+    }
+    ui.checkbox(&mut overlays.wireframe, "Wireframe").on_hover_text("The triangles that are drawn");
+    ui.add_enabled(has_variance(terrain), egui::Checkbox::new(&mut overlays.variance, "Kriging variance"))
+        .on_hover_text("How unsure the heights are, which is where to survey next")
+        .on_disabled_hover_text("For samples whose method is kriging");
+    if let Some(largest) = overlays.largest_deviation {
+        legend(ui, "exact", &format!("±{largest:.2} m"));
+    }
+}
+
+/// The colours of `ramp` in the terrain's shader.
+fn legend(ui: &mut Ui, least: &str, most: &str) {
+    ui.horizontal(|ui| {
+        ui.weak(least);
+        let (strip, _) = ui.allocate_exact_size(egui::vec2(75.0, 9.0), egui::Sense::hover());
+        for (step, [red, green, blue]) in
+            [[56, 108, 188], [69, 170, 149], [231, 218, 89], [231, 137, 56], [188, 48, 48]].into_iter().enumerate()
+        {
+            let patch =
+                egui::Rect::from_min_size(strip.min + egui::vec2(15.0 * step as f32, 0.0), egui::vec2(15.0, 9.0));
+            ui.painter().rect_filled(patch, 0.0, egui::Color32::from_rgb(red, green, blue));
+        }
+        ui.weak(most);
+    });
+}
+
+fn show_warnings(ui: &mut Ui, session: &mut Session, facts: &Facts) {
+    let of_level = session.root.into_iter().flat_map(|root| facts.workload.warnings(root));
+    let mut warnings: Vec<(String, DVec2)> =
+        of_level.map(|warning| (warning.to_string(), warning.position())).collect();
+    for road in 0..session.roads().len() {
+        let flaws = facts.surveys.of(road).into_iter().flat_map(|survey| &survey.flaws);
+        warnings.extend(flaws.map(|flaw| (format!("{}: {}", road_name(session, road), flaw.text), flaw.position)));
+    }
+    if !warnings.is_empty() {
+        heading(ui, "Warnings", |_| {});
+    }
+    for (text, place) in warnings {
+        if ui.link(egui::RichText::new(text).color(ui.visuals().warn_fg_color)).on_hover_text("Go there").clicked() {
+            (session.sight, session.ride) = (Some(Sight::Place(place)), None);
+        }
+    }
+}

@@ -1,0 +1,62 @@
+//! The selected road's height, grade and curvature. A click leads to that place.
+
+use bevy::math::DVec3;
+use bevy_egui::egui::{Color32, Ui};
+use egui_plot::{Line, Plot, VLine};
+
+use super::super::Session;
+use super::super::derived::{Station, Survey};
+use super::super::session::Sight;
+
+const ROAD: Color32 = Color32::from_rgb(96, 208, 255);
+const GROUND: Color32 = Color32::from_rgb(150, 140, 100);
+
+type Quantity = fn(&Station) -> f64;
+
+/// Returns the place on the road that the pointer is at.
+pub fn show(ui: &mut Ui, session: &mut Session, survey: &Survey) -> Option<DVec3> {
+    let curves: [(&str, Quantity); 3] = [
+        ("Height, m", |station| station.height),
+        ("Grade, %", |station| 100.0 * station.grade),
+        ("Curvature to the left, 1/km", |station| 1000.0 * station.curvature),
+    ];
+    let (warning, ride) = (ui.visuals().warn_fg_color, session.ride);
+    let line = |value: Quantity| {
+        Line::new("", Vec::from_iter(survey.stations.iter().map(|station| [station.distance, value(station)])))
+    };
+    let mut marked = None;
+    ui.columns(curves.len(), |columns| {
+        for (index, (ui, (title, value))) in columns.iter_mut().zip(curves).enumerate() {
+            ui.label(title).on_hover_text("Against metres along the road. Click the plot to go there.");
+            let plot = Plot::new(title).allow_drag(false).allow_zoom(false).allow_scroll(false).allow_boxed_zoom(false);
+            let shown = plot
+                .link_cursor("road plots", [true, false])
+                .grid_spacing(16.0..=60.0)
+                .y_axis_min_width(24.0)
+                .show(ui, |plot| {
+                    if index == 0 {
+                        plot.line(line(|station| station.ground).color(GROUND));
+                    }
+                    plot.line(line(value).color(ROAD).width(1.5));
+                    survey
+                        .flaws
+                        .iter()
+                        .for_each(|flaw| plot.vline(VLine::new(&flaw.text, flaw.distance).color(warning)));
+                    ride.into_iter().for_each(|ride| plot.vline(VLine::new("", ride.distance).color(Color32::WHITE)));
+                    plot.pointer_coordinate()
+                });
+            let Some(pointer) = shown.inner.filter(|_| shown.response.hovered()) else { continue };
+            let station = &survey.stations[survey
+                .stations
+                .partition_point(|station| station.distance < pointer.x)
+                .min(survey.stations.len() - 1)];
+            marked = Some(station.position.extend(station.height));
+            match &mut session.ride {
+                _ if !shown.response.clicked() => {}
+                Some(ride) => ride.distance = station.distance,
+                None => session.sight = Some(Sight::Place(station.position)),
+            }
+        }
+    });
+    marked
+}

@@ -1,0 +1,54 @@
+//! The line at the bottom: errors, news or a hint on the left, and progress on the right.
+
+use bevy::math::DVec2;
+use bevy_egui::egui::{self, RichText, Ui};
+
+use super::super::Session;
+use super::super::session::{Notice, Sight};
+use super::Facts;
+use super::outline::road_name;
+use crate::Error;
+use crate::plugin::BuildStatus;
+
+/// The first thing that cannot be built, and where it is if that is known.
+fn failure(session: &Session, facts: &Facts) -> Option<(String, Option<DVec2>)> {
+    let parts = facts.scene.built.parts(session)?;
+    let roads = parts.roads.iter().enumerate().map(|(index, road)| (road_name(session, index), *road));
+    let paths = parts.paths.iter().map(|path| ("A path".into(), *path));
+    [("The terrain".into(), session.root?)].into_iter().chain(roads).chain(paths).find_map(|(name, entity)| {
+        let BuildStatus::Failed(error) = facts.statuses.get(entity).ok()? else { return None };
+        let place = if let Error::OutOfReach { position, .. } = error { Some(*position) } else { None };
+        Some((format!("{name} cannot be built: {error}"), place))
+    })
+}
+
+pub fn show(ui: &mut Ui, session: &mut Session, facts: &Facts, doing: Option<&str>) {
+    let place = session.pointer.and_then(|pixel| facts.scene.view(session)?.ground_at(pixel));
+    let progress = |ui: &mut Ui| match (doing, facts.workload.progress()) {
+        (Some(doing), _) => _ = (ui.spinner(), ui.label(doing)),
+        (None, Some(progress)) if !progress.stage.is_empty() => {
+            ui.add(egui::ProgressBar::new(progress.share).desired_width(170.0).text(progress.stage));
+        }
+        _ if !facts.workload.is_built() => _ = (ui.spinner(), ui.label("Building")),
+        _ => place
+            .into_iter()
+            .for_each(|place| _ = ui.weak(format!("{:.1} E   {:.1} N   {:.1} m", place.x, place.y, place.z))),
+    };
+    let message = |ui: &mut Ui| {
+        let red = egui::Color32::from_rgb(255, 110, 100);
+        match (&session.notice, failure(session, facts), session.ride) {
+            (Some(Notice { text, is_error: true }), ..) => _ = ui.colored_label(red, text),
+            (_, Some((text, place)), _) => {
+                if ui.add(egui::Label::new(RichText::new(text).color(red)).sense(egui::Sense::click())).clicked() {
+                    session.sight = place.map(Sight::Place);
+                }
+            }
+            (_, _, Some(ride)) => {
+                _ = ui.label(format!("{:.0} km/h. W and S set the speed, and Escape stops.", 3.6 * ride.speed))
+            }
+            (Some(notice), ..) => _ = ui.label(&notice.text),
+            _ => _ = ui.label(session.tool.hint()),
+        }
+    };
+    egui::Sides::new().height(20.0).shrink_left().truncate().show(ui, message, progress);
+}

@@ -1,0 +1,255 @@
+//! What the user is doing: the tool in hand, what is selected, and what they have asked for.
+
+use std::path::PathBuf;
+
+use bevy::math::{DVec2, DVec3};
+use bevy::prelude::*;
+
+use super::document::{Document, Edit, PointId};
+use super::files::Request;
+use super::overlays::Overlays;
+use super::viewport::{Drag, Ride};
+use crate::io::CoordinateSystem;
+use crate::road::{Road, RoadPoint, RoadPreset};
+use crate::terrain::{Source, Terrain};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Tool {
+    #[default]
+    Select,
+    Road,
+    Sculpt,
+    Sample,
+    Measure,
+}
+
+impl Tool {
+    /// In the order of their number keys.
+    pub const ALL: [Self; 5] = [Self::Select, Self::Road, Self::Sculpt, Self::Sample, Self::Measure];
+
+    pub fn hint(self) -> &'static str {
+        match self {
+            Self::Select => {
+                "Drag an orange height up or down, or a road's point along the ground. Shift drags the other way."
+            }
+            Self::Road => {
+                "Click out the points. Click the first to close the loop, or another road to join it. Enter ends it."
+            }
+            Self::Sculpt => "Drag to sculpt. Shift lowers where the brush would raise. [ and ] size the brush.",
+            Self::Sample => "Click to add a sample, or drag up or down to set its height as you do.",
+            Self::Measure => "Click two places to measure the shortest way between them over the ground.",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Selection {
+    #[default]
+    Terrain,
+    Pin(usize),
+    Layer(usize),
+    Road(usize),
+    Point(PointId),
+    Path(usize),
+}
+
+impl Selection {
+    pub fn road(self) -> Option<usize> {
+        match self {
+            Self::Road(road) | Self::Point(PointId { road, .. }) => Some(road),
+            _ => None,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BrushKind {
+    Raise,
+    Lower,
+    Smooth,
+    Flatten,
+}
+
+#[derive(Clone, Copy)]
+pub struct BrushSettings {
+    pub kind: BrushKind,
+    pub radius: f64,
+    pub height: f64,
+    pub hardness: f64,
+    pub strength: f64,
+    pub pinned: bool,
+}
+
+/// How far the road tool has come.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Drawing {
+    #[default]
+    Nothing,
+    /// One point is no road yet.
+    Begun(DVec2),
+    Extending(usize),
+}
+
+/// Where the camera is to go.
+#[derive(Clone, Copy)]
+pub enum Sight {
+    Everything,
+    Selection,
+    Place(DVec2),
+}
+
+pub struct Notice {
+    pub text: String,
+    pub is_error: bool,
+}
+
+#[derive(Resource, Default)]
+pub struct Session {
+    pub document: Document,
+    /// The level file, once there is one.
+    pub path: Option<PathBuf>,
+    pub system: Option<CoordinateSystem>,
+    /// The terrain's entity.
+    pub root: Option<Entity>,
+    pub selection: Selection,
+    pub tool: Tool,
+    pub drawing: Drawing,
+    pub road_kind: Option<RoadPreset>,
+    /// It is sized to the terrain once that is built.
+    pub brush: Option<BrushSettings>,
+    /// The ends of the measuring tape.
+    pub tape: Vec<DVec3>,
+    pub overlays: Overlays,
+    pub ride: Option<Ride>,
+    pub drag: Option<Drag>,
+    /// Where the pointer is, if it is over the scene.
+    pub pointer: Option<Vec2>,
+    /// The part of the window that the panels leave free.
+    pub viewport: Rect,
+    pub sight: Option<Sight>,
+    pub requests: Vec<Request>,
+    pub notice: Option<Notice>,
+    /// Whether a dialog is waiting for an answer.
+    pub is_asking: bool,
+}
+
+impl Session {
+    /// Starts on another level, with only the user's preferences kept.
+    pub fn begin(&mut self, document: Document) {
+        let Self { root, overlays, viewport, road_kind, .. } = *self;
+        *self = Self {
+            document,
+            root,
+            overlays,
+            viewport,
+            road_kind,
+            requests: std::mem::take(&mut self.requests),
+            ..default()
+        };
+    }
+
+    pub fn terrain(&self) -> Option<&Terrain> {
+        self.document.level().terrain.as_ref()
+    }
+
+    pub fn roads(&self) -> &[Road] {
+        &self.document.level().roads
+    }
+
+    pub fn point(&self, id: PointId) -> Option<RoadPoint> {
+        self.roads().get(id.road)?.points.get(id.index).copied()
+    }
+
+    pub fn has_samples(&self) -> bool {
+        self.terrain().is_some_and(|terrain| matches!(terrain.source, Source::Samples { .. }))
+    }
+
+    pub fn apply(&mut self, edit: Edit) {
+        self.notice = None;
+        self.document.apply(edit);
+    }
+
+    pub fn say(&mut self, text: impl ToString) {
+        self.notice = Some(Notice { text: text.to_string(), is_error: false });
+    }
+
+    pub fn complain(&mut self, text: impl ToString) {
+        self.notice = Some(Notice { text: text.to_string(), is_error: true });
+    }
+
+    pub fn take_up(&mut self, tool: Tool) {
+        if tool != Tool::Sample || self.has_samples() {
+            (self.tool, self.drawing, self.ride, self.notice) = (tool, Drawing::Nothing, None, None);
+            self.tape.clear();
+        }
+    }
+
+    pub fn undo(&mut self) {
+        self.drag = None;
+        self.document.undo();
+    }
+
+    pub fn redo(&mut self) {
+        self.drag = None;
+        self.document.redo();
+    }
+
+    pub fn deletion(&self) -> Option<Edit> {
+        match self.selection {
+            Selection::Pin(index) if self.has_samples() => Some(Edit::RemoveSample(index)),
+            Selection::Layer(index) => Some(Edit::RemoveLayer(index)),
+            Selection::Road(index) => Some(Edit::RemoveRoad(index)),
+            Selection::Point(id) => Some(Edit::RemovePoint(id)),
+            Selection::Path(index) => Some(Edit::RemovePath(index)),
+            Selection::Terrain | Selection::Pin(_) => None,
+        }
+    }
+
+    pub fn delete_selection(&mut self) {
+        let (Some(edit), roads) = (self.deletion(), self.roads().len()) else { return };
+        self.apply(edit);
+        self.document.end_gesture();
+        let survivor = self.selection.road().filter(|_| self.roads().len() == roads);
+        self.selection = survivor.map_or(Selection::Terrain, Selection::Road);
+        self.drag = None;
+        if survivor.is_none() {
+            self.drawing = Drawing::Nothing;
+        }
+    }
+
+    /// Starts a drive on the selected road or the first, or ends one.
+    pub fn toggle_ride(&mut self) {
+        let road = self.selection.road().unwrap_or(0);
+        self.ride =
+            self.roads().get(road).filter(|_| self.ride.is_none()).map(|description| Ride::new(road, description));
+    }
+
+    /// Lets go of whatever an undo or the game has taken away.
+    pub fn tidy(&mut self) {
+        let level = self.document.level();
+        let is_there = match self.selection {
+            Selection::Terrain => true,
+            Selection::Pin(index) => self.terrain().is_some_and(|terrain| match &terrain.source {
+                Source::Fractal { control, .. } => index < control.heights.iter().map(Vec::len).sum(),
+                Source::Samples { points, .. } => index < points.len(),
+                Source::Raster { .. } => false,
+            }),
+            Selection::Layer(index) => self.terrain().is_some_and(|terrain| index < terrain.layers.len()),
+            Selection::Road(index) => index < level.roads.len(),
+            Selection::Point(id) => self.point(id).is_some(),
+            Selection::Path(index) => index < level.paths.len(),
+        };
+        let roads = level.roads.len();
+        if !is_there {
+            self.selection =
+                self.selection.road().filter(|road| *road < roads).map_or(Selection::Terrain, Selection::Road);
+        }
+        if matches!(self.drawing, Drawing::Extending(road) if road >= roads) {
+            self.drawing = Drawing::Nothing;
+        }
+        self.ride.take_if(|ride| ride.road >= roads);
+        if self.tool == Tool::Sample && !self.has_samples() {
+            self.take_up(Tool::Select);
+        }
+    }
+}

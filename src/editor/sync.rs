@@ -1,0 +1,168 @@
+//! Keeps the document and the entities that show it in step, whichever of them changes.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use bevy::prelude::*;
+
+use super::document::Document;
+use super::files::{Request, is_level_file};
+use super::{Editor, Session, Target};
+use crate::level::{Level, LevelPath};
+use crate::plugin::{BuiltGround, LevelParts, LevelRoot};
+use crate::road::{OffsetPath, Road};
+use crate::terrain::{Resolution, Terrain};
+
+#[derive(Resource, Default)]
+pub struct Mirror {
+    /// The document that the entities show, and at what coarser resolution.
+    shown: Arc<Level>,
+    preview: Option<usize>,
+    may_have_changed: bool,
+    /// Where the game's assets are on the disk.
+    assets: Option<PathBuf>,
+}
+
+impl Mirror {
+    pub fn new(assets: Option<String>) -> Self {
+        let base = bevy::asset::io::file::FileAssetReader::get_base_path;
+        Self { assets: assets.map(|folder| base().join(folder)), ..default() }
+    }
+
+    fn on_disk(&self, asset: &std::path::Path) -> Option<PathBuf> {
+        self.assets.as_ref()?.join(asset).canonicalize().ok()
+    }
+
+    /// The level that the entities under `root` describe.
+    fn gather(&self, world: &mut World, root: Entity) -> Level {
+        let (mut below, mut waiting) = (Vec::new(), std::collections::VecDeque::from([root]));
+        while let Some(entity) = waiting.pop_front() {
+            below.push(entity);
+            let children = world.get::<Children>(entity).into_iter().flatten();
+            waiting.extend(children.filter(|child| world.get::<Terrain>(**child).is_none()));
+        }
+        let before = world.get::<LevelParts>(root).cloned().unwrap_or_default();
+        let (roads, road_entities) = described::<Road>(world, &below[1..], &before.roads);
+        let (paths, path_entities) = described::<OffsetPath>(world, &below[1..], &before.paths);
+        let road_over = |path: Entity| {
+            let mut lineage = std::iter::successors(Some(path), |below| Some(world.get::<ChildOf>(*below)?.parent()));
+            lineage.find_map(|above| road_entities.iter().position(|road| *road == above))
+        };
+        let paths =
+            paths.into_iter().zip(&path_entities).map(|(path, entity)| LevelPath { path, road: road_over(*entity) });
+        let mut level = Level { terrain: world.get::<Terrain>(root).cloned(), roads, paths: paths.collect() };
+        let links = level
+            .terrain
+            .iter_mut()
+            .map(|terrain| &mut terrain.file)
+            .chain(level.roads.iter_mut().map(|road| &mut road.file));
+        for link in links.flatten().filter(|link| link.path.is_relative()) {
+            link.path = self.on_disk(&link.path).unwrap_or(link.path.clone());
+        }
+        world.entity_mut(root).insert(LevelParts { roads: road_entities, paths: path_entities });
+        level
+    }
+}
+
+/// Those that were known keep their order.
+fn described<T: Component + Clone>(world: &World, entities: &[Entity], known: &[Entity]) -> (Vec<T>, Vec<Entity>) {
+    let mut found: Vec<(T, Entity)> =
+        entities.iter().filter_map(|entity| Some((world.get::<T>(*entity)?.clone(), *entity))).collect();
+    found.sort_by_key(|(_, entity)| known.iter().position(|own| own == entity).unwrap_or(usize::MAX));
+    found.into_iter().unzip()
+}
+
+type AnyChanged = Or<(Changed<Terrain>, Changed<Road>, Changed<OffsetPath>)>;
+
+pub fn notice_changes(
+    changed: Query<(), AnyChanged>,
+    mut roads: RemovedComponents<Road>,
+    mut paths: RemovedComponents<OffsetPath>,
+    mut mirror: ResMut<Mirror>,
+) {
+    mirror.may_have_changed |= !changed.is_empty() || roads.read().count() + paths.read().count() > 0;
+}
+
+/// Starts editing a terrain that is already in the world.
+pub fn attach(world: &mut World, Target { terrain, source }: Target) {
+    if world.get_entity(terrain).is_err() {
+        return;
+    }
+    world.resource_scope(|world, mut mirror: Mut<Mirror>| {
+        let document = Document::new(mirror.gather(world, terrain));
+        (mirror.shown, mirror.preview) = (document.level().clone(), None);
+        let asset = world.get::<LevelRoot>(terrain).and_then(|root| mirror.on_disk(root.0.path()?.path()));
+        let mut session = world.resource_mut::<Session>();
+        session.begin(document);
+        session.root = Some(terrain);
+        session.path = source.as_ref().map(|source| source.path.clone()).or(asset).filter(|path| is_level_file(path));
+        if let Some(source) = source {
+            super::files::tell(&mut session, source);
+        }
+    });
+}
+
+pub fn pull(world: &mut World) {
+    if let Some(target) = world.resource_mut::<Editor>().wanted.take() {
+        match world.resource::<Session>().root {
+            Some(_) => world.resource_mut::<Session>().requests.push(Request::Switch(target)),
+            None => attach(world, target),
+        }
+    }
+    let session = world.resource::<Session>();
+    let Some(root) = session.root.filter(|root| world.get_entity(*root).is_ok()) else {
+        // Unsaved work outlives its entity: the next edit gives it another.
+        if !session.document.is_dirty()
+            && let Some(terrain) = world.query_filtered::<Entity, With<Terrain>>().iter(world).next()
+        {
+            attach(world, Target { terrain, source: None });
+        }
+        return;
+    };
+    world.resource_scope(|world, mut mirror: Mut<Mirror>| {
+        let document = &world.resource::<Session>().document;
+        let is_shown =
+            Arc::ptr_eq(&mirror.shown, document.level()) && mirror.preview.is_none() && !document.is_in_gesture();
+        if !is_shown || !std::mem::take(&mut mirror.may_have_changed) {
+            return;
+        }
+        let level = mirror.gather(world, root);
+        let document = &mut world.resource_mut::<Session>().into_inner().document;
+        if level == **document.level() {
+            return;
+        }
+        // The reload of a level just saved must not undo what has been done since.
+        if document.saved() == Some(&level) {
+            mirror.shown = Arc::new(level);
+        } else {
+            document.adopt(level);
+            mirror.shown = document.level().clone();
+        }
+    });
+}
+
+pub fn push(world: &mut World) {
+    world.resource_mut::<Session>().tidy();
+    let (session, mirror) = (world.resource::<Session>(), world.resource::<Mirror>());
+    let (level, root) = (session.document.level().clone(), session.root.filter(|root| world.get_entity(*root).is_ok()));
+    let is_current = Arc::ptr_eq(&level, &mirror.shown);
+    if (is_current && (mirror.preview.is_none() || session.document.is_in_gesture()))
+        || (root.is_none() && *level == Level::default())
+    {
+        return;
+    }
+    let built_side = root
+        .and_then(|root| world.get::<BuiltGround>(root))
+        .map(|ground| ground.heights().grid())
+        .map(|grid| grid.columns().max(grid.rows()));
+    let preview = session.document.preview_side().filter(|side| built_side.is_some_and(|built| built >= *side));
+    let mut shown = Level::clone(&level);
+    if let (Some(terrain), Some(side)) = (&mut shown.terrain, preview) {
+        terrain.resolution = Resolution::Longest(side);
+    }
+    let root = root.unwrap_or_else(|| world.spawn(Name::new("Terrain")).id());
+    shown.place_on(world.entity_mut(root));
+    world.resource_mut::<Session>().root = Some(root);
+    let mut mirror = world.resource_mut::<Mirror>();
+    (mirror.shown, mirror.preview) = (level, preview);
+}

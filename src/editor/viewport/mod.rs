@@ -1,0 +1,24 @@
+//! The 3D view: its camera, its handles and its tools.
+
+mod camera;
+mod handles;
+mod input;
+mod keys;
+mod paint;
+mod ride;
+mod road_tool;
+mod shield;
+mod tape;
+mod tools;
+mod view;
+
+pub use self::camera::{OrbitCamera, borrow_camera, move_camera, place_cameras};
+pub use self::handles::pin_at;
+pub use self::input::take_input;
+pub use self::keys::SHORTCUTS;
+pub use self::paint::paint;
+pub use self::ride::Ride;
+pub use self::shield::shield_the_game;
+pub use self::tape::{Tape, stretch_tape};
+pub use self::tools::{Drag, move_pin};
+pub use self::view::{Built, Scene, View};

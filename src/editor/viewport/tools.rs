@@ -1,0 +1,201 @@
+//! What pressing, dragging and releasing the left button do.
+
+use bevy::math::{DVec2, DVec3};
+use bevy::prelude::*;
+
+use super::super::Session;
+use super::super::document::{Edit, PointId};
+use super::super::session::{BrushKind, Selection, Tool};
+use super::handles::{Grip, Handle, handle_under, handles, road_under};
+use super::{View, road_tool};
+use crate::road::RoadPoint;
+use crate::terrain::{Brush, Layer, Size, Source, Stroke};
+
+/// Pixels that a press may wander and still be a click.
+const SLOP: f32 = 4.0;
+/// A stroke gets a point each time that the brush has moved this share of its radius.
+const STROKE_STEP: f64 = 0.2;
+
+#[derive(Clone, Copy)]
+pub struct Drag {
+    start: Vec2,
+    has_moved: bool,
+    holding: Holding,
+}
+
+#[derive(Clone, Copy)]
+enum Holding {
+    /// Dragging turns the camera.
+    Nothing,
+    Handle {
+        handle: Handle,
+        is_vertical: bool,
+    },
+    Brush {
+        last: DVec2,
+    },
+}
+
+impl Drag {
+    pub fn handle(&self) -> Option<Handle> {
+        if let Holding::Handle { handle, .. } = self.holding { Some(handle) } else { None }
+    }
+
+    pub fn turns_camera(&self) -> bool {
+        self.has_moved && matches!(self.holding, Holding::Nothing)
+    }
+}
+
+pub fn press(session: &mut Session, view: Option<&View>, pixel: Vec2, shift: bool) {
+    session.document.end_gesture();
+    let holding = view.filter(|_| session.ride.is_none()).and_then(|view| grab(session, view, pixel, shift));
+    session.drag = Some(Drag { start: pixel, has_moved: false, holding: holding.unwrap_or(Holding::Nothing) });
+}
+
+fn grab(session: &mut Session, view: &View, pixel: Vec2, shift: bool) -> Option<Holding> {
+    let handle = match (session.tool, handle_under(&handles(session, view), pixel)) {
+        (Tool::Sculpt, _) => return begin_stroke(session, view, pixel, shift),
+        (Tool::Select | Tool::Sample, Some(handle)) => handle,
+        (Tool::Sample, None) => {
+            let (point, Source::Samples { points, .. }) = (view.ground_at(pixel)?, &session.terrain()?.source) else {
+                return None;
+            };
+            let (grip, map) = (Grip::Pin(points.len()), view.rounded_plan(point).extend(view.rounded(point.z, point)));
+            session.apply(Edit::AddSample(map));
+            Handle { grip, map, pixel }
+        }
+        _ => return None,
+    };
+    session.selection = match handle.grip {
+        Grip::Pin(index) => Selection::Pin(index),
+        Grip::Point(id) => Selection::Point(id),
+        Grip::Between(id) => {
+            session.apply(Edit::InsertPoint(id, view.rounded_plan(handle.map).into()));
+            Selection::Point(id)
+        }
+    };
+    let is_vertical = if matches!(handle.grip, Grip::Pin(_)) { !shift || !session.has_samples() } else { shift };
+    Some(Holding::Handle { handle, is_vertical })
+}
+
+fn begin_stroke(session: &mut Session, view: &View, pixel: Vec2, shift: bool) -> Option<Holding> {
+    let (settings, point) = (session.brush?, view.ground_at(pixel)?);
+    let brush = match (settings.kind, shift) {
+        (BrushKind::Raise, false) | (BrushKind::Lower, true) => Brush::Raise(settings.height),
+        (BrushKind::Raise | BrushKind::Lower, _) => Brush::Lower(settings.height),
+        (BrushKind::Smooth, _) => Brush::Smooth,
+        (BrushKind::Flatten, _) => Brush::Flatten(view.rounded(point.z, point)),
+    };
+    let last = view.rounded_plan(point);
+    let stroke = Stroke::new(brush, [last], settings.radius).hardness(settings.hardness).strength(settings.strength);
+    session.apply(Edit::AddLayer(Layer { pinned: settings.pinned, ..stroke.into() }));
+    Some(Holding::Brush { last })
+}
+
+pub fn drag(session: &mut Session, view: Option<&View>, pixel: Vec2) {
+    let Some(drag) = &mut session.drag else { return };
+    drag.has_moved |= pixel.distance(drag.start) > SLOP;
+    let (Some(view), true) = (view, drag.has_moved) else { return };
+    match &mut drag.holding {
+        Holding::Nothing => {}
+        Holding::Brush { last } => {
+            let step = session.brush.map_or(0.0, |brush| STROKE_STEP * brush.radius);
+            if let Some(position) =
+                view.ground_at(pixel).map(|point| view.rounded_plan(point)).filter(|to| to.distance(*last) > step)
+            {
+                *last = position;
+                session.apply(Edit::ExtendStroke(position));
+            }
+        }
+        &mut Holding::Handle { handle, is_vertical } => {
+            let moved = pixel - drag.start;
+            let raised = is_vertical.then(|| raised(view, handle, moved.y));
+            match handle.grip {
+                Grip::Pin(index) => {
+                    let slid = || {
+                        Some(view.rounded_plan(view.level_at(handle.pixel + moved, handle.map.z)?).extend(handle.map.z))
+                    };
+                    let to = raised.map(|height| handle.map.with_z(height)).or_else(slid);
+                    to.into_iter().for_each(|to| move_pin(session, view, index, to));
+                }
+                Grip::Point(id) | Grip::Between(id) => {
+                    let Some(mut point) = session.point(id) else { return };
+                    point.height = raised.or(point.height);
+                    if !is_vertical
+                        && let Some(position) = slid_point(session, view, id, point, handle, handle.pixel + moved)
+                    {
+                        point.waypoint.position = position;
+                    }
+                    session.apply(Edit::SetPoint(id, point));
+                }
+            }
+        }
+    }
+}
+
+fn raised(view: &View, handle: Handle, pixels_down: f32) -> f64 {
+    let across = view.pixels_per_unit(handle.map);
+    let above = view.project(handle.map + DVec3::Z * 10.0 / across).map_or(10.0, |pixel| handle.pixel.y - pixel.y);
+    // From straight above, a height does not move on the screen at all.
+    let upwards = across * (f64::from(above) / 10.0).max(0.35);
+    view.rounded(handle.map.z - f64::from(pixels_down) / upwards, handle.map)
+}
+
+/// An open road's end snaps to another road.
+fn slid_point(
+    session: &Session,
+    view: &View,
+    id: PointId,
+    point: RoadPoint,
+    handle: Handle,
+    pixel: Vec2,
+) -> Option<DVec2> {
+    let road = &session.roads()[id.road];
+    let is_end = !road.closed && (id.index == 0 || id.index + 1 == road.points.len());
+    if let Some(on_road) = road_under(session, view, pixel, Some(id.road)).filter(|_| is_end) {
+        return Some(on_road.map.truncate());
+    }
+    let is_aloft = point.height.is_some() || (view.draped(handle.map.truncate()).z - handle.map.z).abs() > road.width;
+    let on_ground = view.ground_at(pixel).filter(|_| !is_aloft);
+    Some(view.rounded_plan(on_ground.or_else(|| view.level_at(pixel, handle.map.z))?))
+}
+
+/// First fixes the terrain's size and origin where they would follow the pins, and move all else under the hand.
+pub fn move_pin(session: &mut Session, view: &View, index: usize, to: DVec3) {
+    session.apply(Edit::MovePin(index, to));
+    let Some(terrain) = session.terrain() else { return };
+    let (mut fixed, origin) = (terrain.clone(), view.ground.tree().frame().origin);
+    if !session.has_samples() && terrain.size == Size::Auto {
+        fixed.size = Size::Longest(view.size());
+    }
+    fixed.origin = terrain.origin.or((origin != DVec2::ZERO).then_some(origin));
+    if (fixed.size, fixed.origin) != (terrain.size, terrain.origin) {
+        session.apply(Edit::SetTerrain(fixed.into()));
+    }
+}
+
+pub fn release(session: &mut Session, view: Option<&View>) {
+    if let (Some(Drag { start, has_moved: false, holding: Holding::Nothing }), Some(view), None) =
+        (session.drag.take(), view, &session.ride)
+    {
+        click(session, view, start);
+    }
+    session.document.end_gesture();
+}
+
+fn click(session: &mut Session, view: &View, pixel: Vec2) {
+    match session.tool {
+        Tool::Select => {
+            session.selection =
+                road_under(session, view, pixel, None).map_or(Selection::Terrain, |on| Selection::Road(on.road))
+        }
+        Tool::Road => road_tool::click(session, view, pixel),
+        Tool::Measure => {
+            if session.tape.len() > 1 {
+                session.tape.clear();
+            }
+            session.tape.extend(view.ground_at(pixel));
+        }
+        Tool::Sculpt | Tool::Sample => {}
+    }
+}

@@ -1,0 +1,170 @@
+//! What map coordinates mean on the globe, and how degrees become metres.
+
+use glam::{DVec2, DVec3};
+use libm::{atan2, atanh, cos, cosh, sin, sinh};
+
+use super::{Input, Report};
+use crate::{Bounds, Result, check};
+
+// WGS 84.
+const RADIUS: f64 = 6_378_137.0;
+const FLATTENING: f64 = 1.0 / 298.257_223_563;
+const ECCENTRICITY_SQUARED: f64 = FLATTENING * (2.0 - FLATTENING);
+/// Degrees of longitude from the middle, at which lengths are already 6% too long.
+const WIDEST: f64 = 20.0;
+
+/// What a file's map coordinates mean on the globe. It passes from a [`Report`] to the files read or
+/// written beside it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct CoordinateSystem(pub(super) System);
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum System {
+    Epsg(u16),
+    /// Transverse Mercator, true to scale at this longitude and latitude.
+    Local(DVec2),
+    /// Degrees from this longitude and latitude, each stretched to its length there. A grid stays a grid.
+    Stretched(DVec2),
+    /// As a GeoTIFF gave it.
+    Keys(super::raster::GeoKeys),
+}
+
+impl CoordinateSystem {
+    /// The projected system with this EPSG code.
+    pub fn epsg(code: u16) -> Self {
+        Self(System::Epsg(code))
+    }
+
+    /// `None` if the system is not one that degrees can be projected into.
+    fn projection(&self) -> Option<Projection> {
+        let utm = |zone: u16, south: bool| Projection::Mercator {
+            meridian: 6.0 * f64::from(zone) - 183.0,
+            scale: 0.9996,
+            shift: DVec2::new(500_000.0, if south { 10_000_000.0 } else { 0.0 }),
+        };
+        let code = match &self.0 {
+            System::Local(origin) => {
+                let shift = -transverse_mercator(DVec2::new(0.0, origin.y));
+                return Some(Projection::Mercator { meridian: origin.x, scale: 1.0, shift });
+            }
+            System::Stretched(origin) => return Some(Projection::Stretch(*origin)),
+            System::Epsg(code) => *code,
+            System::Keys(keys) => keys.projection_code()?,
+        };
+        match code {
+            16_001..=16_060 | 32_601..=32_660 | 25_828..=25_838 | 26_901..=26_923 => Some(utm(code % 100, false)),
+            16_101..=16_160 | 32_701..=32_760 => Some(utm(code % 100, true)),
+            _ => None,
+        }
+    }
+}
+
+enum Projection {
+    Mercator { meridian: f64, scale: f64, shift: DVec2 },
+    Stretch(DVec2),
+}
+
+impl Projection {
+    fn apply(&self, degrees: DVec2) -> Option<DVec2> {
+        let from = |meridian: f64| Some(wrapped(degrees.x - meridian)).filter(|east| east.abs() <= WIDEST);
+        Some(match *self {
+            Self::Mercator { meridian, scale, shift } => {
+                shift + scale * transverse_mercator(degrees.with_x(from(meridian)?))
+            }
+            Self::Stretch(origin) => DVec2::new(from(origin.x)?, degrees.y - origin.y) * metres_in_a_degree(origin.y),
+        })
+    }
+}
+
+fn wrapped(longitude: f64) -> f64 {
+    longitude - 360.0 * (longitude / 360.0).round()
+}
+
+/// East and north, at a latitude.
+pub(super) fn metres_in_a_degree(latitude: f64) -> DVec2 {
+    let latitude = latitude.to_radians();
+    let squash = 1.0 - ECCENTRICITY_SQUARED * sin(latitude) * sin(latitude);
+    DVec2::new(cos(latitude), (1.0 - ECCENTRICITY_SQUARED) / squash) * (RADIUS / squash.sqrt()).to_radians()
+}
+
+/// Krüger's series to the third order, which is good to a millimetre.
+fn transverse_mercator(degrees: DVec2) -> DVec2 {
+    let (east, north) = (degrees.x.to_radians(), degrees.y.clamp(-89.999_999, 89.999_999).to_radians());
+    let (n, eccentricity) = (FLATTENING / (2.0 - FLATTENING), ECCENTRICITY_SQUARED.sqrt());
+    let conformal =
+        sinh(atanh(sin(north).clamp(-1.0 + 1e-16, 1.0 - 1e-16)) - eccentricity * atanh(eccentricity * sin(north)));
+    let on_sphere = DVec2::new(atanh(sin(east) / (1.0 + conformal * conformal).sqrt()), atan2(conformal, cos(east)));
+    let terms =
+        [n * (0.5 - n * (2.0 / 3.0 - n * 5.0 / 16.0)), n * n * (13.0 / 48.0 - n * 0.6), n * n * n * 61.0 / 240.0];
+    let correction = terms.into_iter().zip([2.0, 4.0, 6.0]).map(|(term, multiple)| {
+        let DVec2 { x, y } = on_sphere * multiple;
+        term * DVec2::new(cos(y) * sinh(x), sin(y) * cosh(x))
+    });
+    (on_sphere + correction.sum::<DVec2>()) * RADIUS / (1.0 + n) * (1.0 + n * n / 4.0)
+}
+
+pub(super) fn check_degrees(degrees: DVec2) -> Result<()> {
+    check::within("the longitude", degrees.x, -180.0, 360.0)?;
+    check::within("the latitude", degrees.y, -90.0, 90.0)
+}
+
+impl Input {
+    /// The system that the options or another file set.
+    pub(super) fn given_system(&self) -> Option<CoordinateSystem> {
+        let local = self.options.degrees_origin.map(|origin| CoordinateSystem(System::Local(origin)));
+        self.options.epsg.map(CoordinateSystem::epsg).or(local).or_else(|| self.system.clone())
+    }
+
+    /// What the options multiply x, y and z by.
+    pub(super) fn scale(&self) -> Result<DVec3> {
+        let [plan, height] = [self.options.plan_scale, self.options.height_scale].map(|scale| scale.unwrap_or(1.0));
+        check::positive("--plan-scale", plan)?;
+        check::finite("--height-scale", height)?;
+        Ok(DVec3::new(plan, plan, height))
+    }
+
+    /// Takes points as the file has them to the map.
+    pub(super) fn put_on_map(&self, points: &mut [DVec3], in_degrees: bool, report: &mut Report) -> Result<()> {
+        report.system = self.given_system();
+        if in_degrees {
+            self.project(points, report)?;
+        }
+        let scale = self.scale()?;
+        if scale != DVec3::ONE {
+            points.iter_mut().for_each(|point| *point *= scale);
+            report.system.take_if(|_| scale.x != 1.0);
+            report.note(format_args!("the plan multiplied by {} and heights by {}", scale.x, scale.z));
+        }
+        Ok(())
+    }
+
+    fn project(&self, points: &mut [DVec3], report: &mut Report) -> Result<()> {
+        self.options.degrees_origin.map_or(Ok(()), check_degrees)?;
+        let first = points.first().map_or(0.0, |point| point.x);
+        let middle =
+            Bounds::of(points.iter().map(|point| DVec2::new(first + wrapped(point.x - first), point.y))).center();
+        let system = report.system.get_or_insert(CoordinateSystem(System::Local(middle.with_x(wrapped(middle.x)))));
+        let projection = system.projection().ok_or_else(|| {
+            self.error(
+                "it is in degrees, which can be projected only to local metres or a UTM zone: reproject it first",
+            )
+        })?;
+        for point in points {
+            let too_far = || {
+                self.error(format_args!(
+                    "longitude {} is over {WIDEST}° from the middle of the map; are the columns swapped?",
+                    point.x
+                ))
+            };
+            *point = projection.apply(point.truncate()).ok_or_else(too_far)?.extend(point.z);
+        }
+        let phrase = match system.0 {
+            System::Local(origin) | System::Stretched(origin) => {
+                format!("degrees projected to metres about longitude {:.6}, latitude {:.6}", origin.x, origin.y)
+            }
+            _ => "degrees projected to the map's UTM zone".into(),
+        };
+        report.note(phrase);
+        Ok(())
+    }
+}

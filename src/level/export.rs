@@ -1,0 +1,97 @@
+//! A built level as files for other tools.
+
+use std::path::Path;
+
+use super::BuiltLevel;
+use super::picture::Painter;
+use crate::io::{CoordinateSystem, NamedMesh, OutputFormat, write_heights, write_meshes};
+use crate::road::RoadPart;
+use crate::terrain::Water;
+use crate::{FilePlace, Result, Rgb};
+
+const KERB: Rgb = Rgb(196, 60, 52);
+const CONCRETE: Rgb = Rgb(176, 174, 168);
+const WATER_OPACITY: f32 = 0.85;
+
+/// How a level is written by [`BuiltLevel::export`].
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Export {
+    /// The ground mesh's level of detail: 0 has every sample, 1 every second, 2 every fourth, and so on.
+    pub lod: u8,
+    /// What a GeoTIFF says its coordinates are.
+    pub system: Option<CoordinateSystem>,
+}
+
+impl Export {
+    /// Sets the ground mesh's level of detail.
+    pub fn lod(mut self, lod: u8) -> Self {
+        self.lod = lod;
+        self
+    }
+
+    /// Sets what a GeoTIFF says its coordinates are.
+    pub fn system(mut self, system: Option<CoordinateSystem>) -> Self {
+        self.system = system;
+        self
+    }
+}
+
+impl BuiltLevel {
+    /// Writes all its [`meshes`](Self::meshes), or its ground as a raster, in the format that the name asks for.
+    pub fn export(&self, path: impl AsRef<Path>, export: &Export) -> Result<()> {
+        let path = path.as_ref();
+        if OutputFormat::MESHES.contains(&OutputFormat::among(OutputFormat::ALL, path)?) {
+            let remedy =
+                |cause| FilePlace::new(path).error(format_args!("{cause}: take a coarser level of detail with --lod"));
+            return write_meshes(path, &self.meshes(export.lod).map_err(remedy)?, self.frame());
+        }
+        let ground =
+            self.ground().ok_or_else(|| FilePlace::new(path).error("the level has no terrain to make a raster of"))?;
+        write_heights(path, ground, export.system.as_ref())
+    }
+
+    /// The ground at a [level of detail](Export::lod), its water, each part of each road, and each path, all
+    /// in the level's [`frame`](Self::frame).
+    pub fn meshes(&self, lod: u8) -> Result<Vec<NamedMesh>> {
+        let frame = self.frame();
+        let mut meshes = Vec::new();
+        if let (Some(terrain), Some(tree)) = (self.terrain().map(|terrain| terrain.description()), self.chunks()) {
+            let mut ground = NamedMesh::new("ground", tree.whole_mesh(lod)?);
+            let (grid, painter) = (tree.grid(), Painter::new(terrain, tree.heights(), tree.grid()));
+            let color = |uv: &[f32; 2]| {
+                let sample = (glam::Vec2::from(*uv).as_dvec2() * grid.last()).round();
+                Rgb::from_unit(painter.cover(sample.x as usize, sample.y as usize))
+            };
+            ground.vertex_colors = ground.mesh.uvs.iter().map(color).collect();
+            meshes.push(ground);
+            meshes.extend(terrain.water.map(|water| {
+                let sheet = Water { endless: false, ..water }.mesh(tree.heights(), frame);
+                NamedMesh { opacity: WATER_OPACITY, ..NamedMesh::new("water", sheet).color(water.color) }
+            }));
+        }
+        let named = |name: &str, kind: &str, index: usize| {
+            if name.is_empty() { format!("{kind}_{index}") } else { name.into() }
+        };
+        let gravel = self.terrain().map(|terrain| terrain.description().look).unwrap_or_default().sand;
+        for (index, road) in self.roads().iter().enumerate() {
+            let name = named(&road.description().name, "road", index);
+            meshes.extend(RoadPart::ALL.iter().map(|part| {
+                let (suffix, color) = match part {
+                    RoadPart::Surface => ("surface", road.description().color),
+                    RoadPart::Shoulders => ("shoulders", gravel),
+                    RoadPart::Kerbs => ("kerbs", KERB),
+                    RoadPart::Structures => ("structures", CONCRETE),
+                };
+                NamedMesh::new(format!("{name}_{suffix}"), road.mesh(*part, frame)).color(color)
+            }));
+        }
+        for (index, path) in self.paths().iter().enumerate() {
+            let mesh = path.description.mesh(&path.parts, frame);
+            meshes
+                .push(NamedMesh::new(named(&path.description.name, "path", index), mesh).color(path.description.color));
+        }
+        meshes.retain(|named| !named.mesh.triangles.is_empty());
+        Ok(meshes)
+    }
+}

@@ -1,0 +1,100 @@
+//! The level file, `*.landform.ron`.
+
+mod fields;
+mod layout;
+mod links;
+
+use std::path::Path;
+
+use ron::extensions::Extensions;
+use serde::{Deserialize, Serialize};
+
+use super::{Level, LevelPath};
+use crate::io::{Input, Reading, write_whole};
+use crate::road::Road;
+use crate::terrain::Terrain;
+use crate::{Error, FilePlace, Result};
+
+/// Raise it for any change that an older reader would misread or refuse, and for a changed default, which
+/// then needs a migration: files leave defaults out.
+const VERSION: u32 = 1;
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename = "Level", deny_unknown_fields)]
+struct Stored {
+    version: u32,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    terrain: Option<Terrain>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    roads: Vec<Road>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    paths: Vec<LevelPath>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename = "Level")]
+struct VersionOnly {
+    version: u32,
+}
+
+fn dialect() -> ron::Options {
+    ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME | Extensions::UNWRAP_VARIANT_NEWTYPES)
+}
+
+impl Level {
+    /// Reads a level file and the files that it names, or makes a level of any other file as
+    /// [`Input::level`] does.
+    pub fn load(path: impl AsRef<Path>) -> Result<Reading<Self>> {
+        Input::open(path)?.level()
+    }
+
+    /// Writes a level file, whole or not at all. Numbers that came from a file are left there if it still
+    /// has them, and are otherwise written into the level. No other file is touched.
+    ///
+    /// ```
+    /// use bevy_landform::prelude::*;
+    ///
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let path = folder.path().join("hills.landform.ron");
+    /// let level = Level::new(Terrain::preset(Preset::Hills, 3)).road(Road::through([[0.0, 0.0], [900.0, 400.0]]));
+    /// level.save(&path)?;
+    /// assert_eq!(Level::load(&path)?.value, level);
+    /// # Ok::<(), bevy_landform::Error>(())
+    /// ```
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        let path = path.as_ref();
+        let Self { terrain, roads, paths } = self.with_links_from(path);
+        let config = ron::ser::PrettyConfig::new().new_line("\n").escape_strings(true);
+        let text = dialect()
+            .to_string_pretty(&Stored { version: VERSION, terrain, roads, paths }, config)
+            .map_err(|cause| FilePlace::new(path).error(cause))?;
+        write_whole(path, |file| write!(file, "Level{}", layout::folded(&text)))
+    }
+
+    /// The level as it is written, with nothing yet read from the files that it names.
+    pub(crate) fn parse(input: &Input) -> Result<Self> {
+        let text = input.decoded()?;
+        let check_version = |version: u32| {
+            match version {
+            VERSION => Ok(()),
+            0 => Err(input.error("format versions count from 1")),
+            _ => Err(input.error(format_args!(
+                "this level has format version {version}, but only up to {VERSION} can be read here: update bevy_landform"
+            ))),
+        }
+        };
+        let Stored { version, terrain, roads, paths } = dialect().from_str(&text).map_err(|error| -> Error {
+            // A newer file's new fields are not misspellings.
+            let newer = dialect().from_str(&text).ok().and_then(|VersionOnly { version }| check_version(version).err());
+            let start = error.span.start;
+            newer.unwrap_or_else(|| input.place().line(start.line).column(start.col).error(error.code))
+        })?;
+        check_version(version)?;
+        if let Some(road) = paths.iter().filter_map(|path| path.road).find(|road| *road >= roads.len()) {
+            return Err(
+                input.error(format_args!("a path follows road {road}, but the {} roads count from 0", roads.len()))
+            );
+        }
+        Ok(Self { terrain, roads, paths })
+    }
+}

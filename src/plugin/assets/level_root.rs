@@ -1,0 +1,120 @@
+use bevy::ecs::component::Mutable;
+use bevy::prelude::*;
+
+use super::Follows;
+use crate::level::Level;
+use crate::plugin::BuildStatus;
+use crate::road::{OffsetPath, Road};
+use crate::terrain::Terrain;
+
+/// Makes its entity the terrain of a [`Level`], with the roads and paths as children.
+///
+/// When the file changes, the same entities are updated. If it is broken, the last good level stays and the
+/// entity's [`BuildStatus`] says why. Any file that [`Input::level`](crate::io::Input::level) reads will do.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_landform::prelude::*;
+/// # fn setup(mut commands: Commands, assets: Res<AssetServer>) {
+/// commands.spawn(LevelRoot(assets.load("alpine.landform.ron")));
+/// # }
+/// ```
+#[derive(Component, Clone, Debug, PartialEq)]
+pub struct LevelRoot(pub Handle<Level>);
+
+/// The entities of a level's roads and paths, in the level's order. It is put beside the [`LevelRoot`].
+#[derive(Component, Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct LevelParts {
+    /// One for each road.
+    pub roads: Vec<Entity>,
+    /// One for each path.
+    pub paths: Vec<Entity>,
+}
+
+impl Follows for LevelRoot {
+    type Asset = Level;
+
+    fn id(&self) -> AssetId<Level> {
+        self.0.id()
+    }
+
+    fn apply(level: Level, entity: EntityWorldMut) {
+        level.place_on(entity);
+    }
+}
+
+impl Level {
+    /// Puts the level on an entity as a [`LevelRoot`] does, with no asset. The roads and paths of a level that
+    /// was there keep their entities, or are despawned.
+    ///
+    /// ```
+    /// # use bevy::prelude::*;
+    /// # use bevy_landform::prelude::*;
+    /// # fn setup(mut commands: Commands) {
+    /// commands.spawn_empty().queue(|entity: EntityWorldMut| Level::showcase().place_on(entity));
+    /// # }
+    /// ```
+    pub fn place_on(self, mut root: EntityWorldMut) {
+        match self.terrain {
+            Some(terrain) => put(&mut root, terrain),
+            None => _ = root.remove::<Terrain>().insert_if_new(Transform::IDENTITY).insert(BuildStatus::Ready),
+        }
+        let (id, before) = (root.id(), root.get::<LevelParts>().cloned().unwrap_or_default());
+        let world = root.into_world_mut();
+        let roads = assign(world, &before.roads, self.roads, |road: &Road| &road.name);
+        let (paths, parents): (_, Vec<_>) = self.paths.into_iter().map(|path| (path.path, path.road)).unzip();
+        let paths = assign(world, &before.paths, paths, |path: &OffsetPath| &path.name);
+
+        for road in &roads {
+            world.entity_mut(*road).insert_if_new(ChildOf(id));
+        }
+        for (path, road) in paths.iter().zip(parents) {
+            let parent = road.and_then(|road| roads.get(road)).copied().unwrap_or(id);
+            let mut lineage = std::iter::successors(Some(*path), |below| Some(world.get::<ChildOf>(*below)?.parent()));
+            if lineage.find(|above| *above == id || world.get::<Road>(*above).is_some()) != Some(parent) {
+                world.entity_mut(*path).insert(ChildOf(parent));
+            }
+        }
+        for gone in before.paths.iter().chain(&before.roads).filter(|old| !roads.contains(old) && !paths.contains(old))
+        {
+            _ = world.try_despawn(*gone);
+        }
+        world.entity_mut(id).insert(LevelParts { roads, paths });
+    }
+}
+
+fn put<T: Component<Mutability = Mutable> + PartialEq>(entity: &mut EntityWorldMut, value: T) {
+    match entity.get_mut::<T>() {
+        Some(mut own) => _ = own.set_if_neq(value),
+        None => _ = entity.insert(value),
+    }
+}
+
+/// Those at the end of the list that are unchanged keep their entities, so that one removed from the middle
+/// disturbs no other. The rest go by their place.
+fn assign<T: Component<Mutability = Mutable> + PartialEq>(
+    world: &mut World,
+    before: &[Entity],
+    values: Vec<T>,
+    name: fn(&T) -> &String,
+) -> Vec<Entity> {
+    let mut before: Vec<Entity> = before.iter().copied().filter(|entity| world.get::<T>(*entity).is_some()).collect();
+    let kept = before
+        .iter()
+        .rev()
+        .zip(values.iter().rev())
+        .take_while(|(entity, value)| world.get(**entity) == Some(*value))
+        .count();
+    let tail = before.split_off(before.len() - kept);
+    before.resize_with(values.len() - kept, || world.spawn_empty().id());
+    before.extend(tail);
+    for (entity, value) in before.iter().zip(values) {
+        let mut entity = world.entity_mut(*entity);
+        if !name(&value).is_empty() && entity.get::<T>().is_none_or(|old| name(old) != name(&value)) {
+            entity.insert(Name::new(name(&value).clone()));
+        }
+        put(&mut entity, value);
+    }
+    before
+}

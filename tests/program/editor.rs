@@ -1,0 +1,94 @@
+//! Works the real editor with a mouse and a keyboard.
+
+use bevy_landform::DVec2;
+use bevy_landform::prelude::*;
+use bevy_landform::terrain::Source;
+
+use crate::screen::{Screen, wait_for};
+use crate::support::Desk;
+
+const NAME: &str = "hill.landform.ron";
+const LEVEL: &str =
+    "Level(version: 1, terrain: (source: Fractal(control: (heights: [[0, 0, 0], [0, 10, 0], [0, 0, 0]]), style: Pure),
+    size: Longest(1000), resolution: Longest(129)))";
+const CONTROL_HEIGHT: Rgb = Rgb(255, 128, 32);
+
+/// Where the handle of the middle control height is.
+fn summit(screen: &Screen) -> DVec2 {
+    let handles = wait_for("the handles", || Some(screen.spots(CONTROL_HEIGHT)).filter(|handles| handles.len() == 9));
+    let middle = handles.iter().sum::<DVec2>() / 9.0;
+    handles.into_iter().min_by(|a, b| a.distance(middle).total_cmp(&b.distance(middle))).unwrap()
+}
+
+fn saved(desk: &Desk) -> Level {
+    wait_for("the save", || (std::fs::read_to_string(desk.path(NAME)).unwrap() != LEVEL).then_some(()));
+    Level::load(desk.path(NAME)).unwrap().value
+}
+
+#[track_caller]
+fn assert_only_the_summit_rose(level: &Level) {
+    let terrain = level.terrain.as_ref().unwrap();
+    let Source::Fractal { control, .. } = &terrain.source else { panic!("{level:?}") };
+    let mut heights = control.heights.concat();
+    assert!((60.0..250.0).contains(&heights.remove(4)) && heights == [0.0; 8], "{control:?}");
+    assert_eq!(terrain.resolution, 129.into(), "the preview must not be saved");
+}
+
+fn recovery_copies(desk: &Desk) -> usize {
+    desk.shell("find . -name 'unsaved-*.ron'").lines().count()
+}
+
+#[test]
+#[ignore = "needs Xvfb and xdotool"]
+fn a_height_is_dragged_and_a_road_drawn_undone_redone_and_saved() {
+    let desk = Desk::with(&[(NAME, LEVEL)]);
+    let screen = Screen::new(&desk);
+    let _editor = screen.launch(&format!("edit {NAME}"));
+    let summit = summit(&screen);
+    screen.drag(summit, summit - 60.0 * DVec2::Y);
+
+    screen.perform("key 2");
+    // The second is on the inspector, over land that must not get it.
+    for offset in [[-150.0, 30.0], [420.0, 150.0], [0.0, 90.0], [150.0, 60.0], [170.0, -30.0]] {
+        screen.click(summit + DVec2::from(offset));
+    }
+    screen.perform("key Return ctrl+z ctrl+z ctrl+y ctrl+s");
+
+    let level = saved(&desk);
+    assert_only_the_summit_rose(&level);
+    let points: Vec<DVec2> =
+        level.roads.iter().flat_map(|road| &road.points).map(|point| point.waypoint.position).collect();
+    assert!(level.roads.len() == 1 && points.len() == 3, "{points:?}");
+    assert!(
+        points.is_sorted_by_key(|point| point.x) && points[0].x < 0.0 && points[1].y < 0.0 && points[2].x < 450.0,
+        "{points:?}"
+    );
+    level.build().unwrap();
+    wait_for("the end of the recovery copy", || (recovery_copies(&desk) == 0).then_some(()));
+}
+
+#[test]
+#[ignore = "needs Xvfb and xdotool"]
+fn work_survives_a_kill_and_quitting_asks_to_save_it() {
+    let desk = Desk::with(&[(NAME, LEVEL)]);
+    let screen = Screen::new(&desk);
+    let editor = screen.launch(&format!("edit {NAME}"));
+    let summit = summit(&screen);
+    screen.drag(summit, summit - 60.0 * DVec2::Y);
+    wait_for("the recovery copy", || (recovery_copies(&desk) == 1).then_some(()));
+    drop(editor);
+    wait_for("the end of the window", || screen.title().is_none().then_some(()));
+    assert_eq!(std::fs::read_to_string(desk.path(NAME)).unwrap(), LEVEL);
+
+    let mut editor = screen.launch(&format!("edit {NAME}"));
+    wait_for("the recovered level", || {
+        screen.perform("key Return");
+        screen.title().filter(|title| title.starts_with("*hill"))
+    });
+    let status = wait_for("the end of the program", || {
+        screen.perform("key ctrl+q sleep 0.5 key Return");
+        editor.0.try_wait().unwrap()
+    });
+    assert_only_the_summit_rose(&saved(&desk));
+    assert!(status.success() && recovery_copies(&desk) == 0);
+}
