@@ -38,11 +38,14 @@ pub fn has_variance(terrain: &BuiltTerrain) -> bool {
     terrain.surface().is_some_and(|surface| matches!(surface.method(), Method::Kriging(_)))
 }
 
-/// 1, 2 or 5 times a power of ten.
-pub fn contour_interval(terrain: &BuiltTerrain) -> f32 {
-    let rough = (terrain.range().relief() / CONTOURS_IN_THE_RELIEF).max(1e-6);
-    let decade = 10_f32.powf(rough.log10().floor());
+/// The next number up that is 1, 2 or 5 times a power of ten.
+pub fn round_step(rough: f64) -> f64 {
+    let decade = 10_f64.powf(rough.max(1e-6).log10().floor());
     [1.0, 2.0, 5.0].map(|step| step * decade).into_iter().find(|step| *step >= rough).unwrap_or(10.0 * decade)
+}
+
+pub fn contour_interval(terrain: &BuiltTerrain) -> f32 {
+    round_step((terrain.range().relief() / CONTOURS_IN_THE_RELIEF).into()) as f32
 }
 
 fn heat(terrain: &BuiltTerrain, monitor: &Monitor) -> Option<Heat> {
@@ -50,7 +53,7 @@ fn heat(terrain: &BuiltTerrain, monitor: &Monitor) -> Option<Heat> {
     let largest = map.as_heightfield().range().high.max(f32::MIN_POSITIVE);
     let size =
         Extent3d { width: map.grid().columns() as u32, height: map.grid().rows() as u32, depth_or_array_layers: 1 };
-    let levels = map.values().iter().map(|variance| (255.0 * (variance / largest).sqrt()) as u8).collect();
+    let levels = map.values().iter().map(|variance| (255.0 * variance / largest) as u8).collect();
     let image = Image::new(size, TextureDimension::D2, levels, TextureFormat::R8Unorm, RenderAssetUsages::RENDER_WORLD);
     Some(Heat { image: Some(image), largest: largest.sqrt() })
 }

@@ -101,6 +101,8 @@ pub enum Sight {
 pub struct Notice {
     pub text: String,
     pub is_error: bool,
+    /// Seconds for which it has been shown.
+    pub age: f32,
 }
 
 #[derive(Resource, Default)]
@@ -170,11 +172,11 @@ impl Session {
     }
 
     pub fn say(&mut self, text: impl ToString) {
-        self.notice = Some(Notice { text: text.to_string(), is_error: false });
+        self.notice = Some(Notice { text: text.to_string(), is_error: false, age: 0.0 });
     }
 
     pub fn complain(&mut self, text: impl ToString) {
-        self.notice = Some(Notice { text: text.to_string(), is_error: true });
+        self.notice = Some(Notice { text: text.to_string(), is_error: true, age: 0.0 });
     }
 
     pub fn take_up(&mut self, tool: Tool) {

@@ -16,6 +16,7 @@ const ON_THE_HULL: f64 = 1e-10;
 /// An edge of the hull that is this many spacings long is propped, with at most this many points.
 const LONG_EDGE: f64 = 16.0;
 const MOST_PROPS: f64 = 4096.0;
+const SHORT_WALK: usize = 16;
 
 /// Natural neighbour interpolation: a mean of the samples whose Voronoi cells would border that of the
 /// position. It has no settings to tune, never overshoots, and reproduces planes.
@@ -48,7 +49,16 @@ type Edge<'a> = DirectedEdgeHandle<'a, Vertex, (), (), ()>;
 pub(super) struct Voronoi {
     coordinates: NaturalNeighbour,
     mesh: DelaunayTriangulation<Vertex>,
+    /// For each face but the outer one, which comes first.
+    circles: Vec<Circle>,
     samples: Samples,
+}
+
+/// The circle round a triangle. Its centre is kept apart from the large part of its position, for precision.
+#[derive(Clone, Copy)]
+struct Circle {
+    corner: DVec2,
+    to_center: DVec2,
 }
 
 /// Spade refuses numbers so small that its exact tests could underflow.
@@ -68,7 +78,10 @@ impl NaturalNeighbour {
         for prop in props(&mesh, samples) {
             mesh.insert(vertex(&prop)).map_err(refused)?;
         }
-        Ok(Voronoi { coordinates: self, mesh, samples: samples.clone() })
+        let circle = |[corner, b, c]: [DVec2; 3]| Circle { corner, to_center: circumcenter(b - corner, c - corner) };
+        let circles =
+            mesh.inner_faces().map(|face| circle(face.vertices().map(|vertex| vertex.data().0.truncate()))).collect();
+        Ok(Voronoi { coordinates: self, mesh, circles, samples: samples.clone() })
     }
 }
 
@@ -110,8 +123,13 @@ fn height_along(edge: Edge, position: DVec2) -> f64 {
     crate::blend::lerp(edge.from().data().0.z, edge.to().data().0.z, share_along(edge, position).clamp(0.0, 1.0))
 }
 
-/// What is left of a walk round the triangles whose circles hold the position.
-type Pending<'a> = Vec<Step<'a>>;
+/// Room for a walk round the triangles whose circles hold the position.
+#[derive(Default)]
+struct Walk<'a> {
+    pending: Vec<Step<'a>>,
+    /// The first neighbour's outline is met in two parts: these corners now, and the rest when the walk returns.
+    early: Vec<DVec2>,
+}
 
 enum Step<'a> {
     Cross(Edge<'a>),
@@ -154,18 +172,35 @@ impl Voronoi {
     }
 
     /// The centre of the circle round an edge's triangle, from the position.
-    fn center_of(edge: Edge, position: DVec2) -> Option<DVec2> {
-        let apex = edge.opposite_vertex()?.data().0.truncate();
-        let [from, to] = edge.vertices().map(|vertex| vertex.data().0.truncate() - apex);
-        Some(circumcenter(from, to) + (apex - position))
+    fn center_of(&self, edge: Edge, position: DVec2) -> Option<DVec2> {
+        let circle = self.circles.get(edge.face().fix().index().wrapping_sub(1))?;
+        Some(circle.to_center + (circle.corner - position))
+    }
+
+    /// An edge of the triangle that the position is well inside, if a few steps from `edge` lead there. Spade's
+    /// own search, with its exact tests, is left the doubtful cases.
+    fn step_to(mut edge: Edge<'_>, position: DVec2) -> Option<Edge<'_>> {
+        for _ in 0..SHORT_WALK {
+            let sides = [edge, edge.next(), edge.prev()];
+            let [a, b, c] = sides.map(|side| side.from().data().0.truncate() - position);
+            let areas = [a.perp_dot(b), b.perp_dot(c), c.perp_dot(a)];
+            let doubt = 1e-9 * (a.length_squared() + b.length_squared());
+            match areas.iter().position(|area| *area < -doubt) {
+                _ if edge.is_outer_edge() => return None,
+                Some(side) => edge = sides[side].rev(),
+                None => return edge.face().adjacent_edge().filter(|_| areas.iter().all(|area| *area > doubt)),
+            }
+        }
+        None
     }
 
     /// Walks anticlockwise round the hole that inserting the position would open. `first` is an edge of the
     /// triangle that holds it.
-    fn inside<'a>(&'a self, first: Edge<'a>, position: DVec2, pending: &mut Pending<'a>) -> f64 {
+    fn inside<'a>(&'a self, first: Edge<'a>, position: DVec2, Walk { pending, early }: &mut Walk<'a>) -> f64 {
         let offset = |edge: Edge| edge.vertices().map(|vertex| vertex.data().0.truncate() - position);
-        let center = Self::center_of(first, position).unwrap_or_default();
+        let center = self.center_of(first, position).unwrap_or_default();
         pending.clear();
+        early.clear();
         pending.extend(
             [first.prev(), first.next(), first].into_iter().flat_map(|edge| [Step::Corner(center), Step::Cross(edge)]),
         );
@@ -181,8 +216,6 @@ impl Voronoi {
             sum += weight * (neighbour.z - base);
             total += weight;
         };
-        // The first neighbour's outline is met in two parts: its end now, and its start when the walk returns.
-        let mut early = Vec::new();
         for _ in 0..8 * self.mesh.num_vertices() + 8 {
             match pending.pop() {
                 None => break,
@@ -190,7 +223,7 @@ impl Voronoi {
                 Some(Step::Corner(corner)) => stolen.extend(corner),
                 Some(Step::Cross(edge)) => {
                     let [from, to] = offset(edge);
-                    let beyond = Self::center_of(edge.rev(), position);
+                    let beyond = self.center_of(edge.rev(), position);
                     if let Some(center) = beyond.filter(|center| from.length_squared() > 2.0 * from.dot(*center)) {
                         let corner = || Step::Corner(center);
                         let (near, far) = (edge.rev().next(), edge.rev().prev());
@@ -209,7 +242,7 @@ impl Voronoi {
                 }
             }
         }
-        early.into_iter().chain(opening).for_each(|corner| stolen.extend(corner));
+        early.iter().copied().chain(opening).for_each(|corner| stolen.extend(corner));
         count(stolen, first.from().data().0);
         // Only slivers thinner than rounding leave no weight.
         if total.is_normal() { base + sum / total } else { height_along(first, position) }
@@ -224,8 +257,13 @@ impl Interpolant for Voronoi {
     fn heights(&self, positions: &[DVec2], heights: &mut [f64]) {
         let Some(start) = positions.first() else { return };
         let nearest = self.samples.index().nearest(start, 1)[0].index.min(self.mesh.num_vertices() - 1);
-        let (mut hint, mut pending) = (FixedVertexHandle::from_index(nearest), Vec::new());
+        let (mut hint, mut last, mut walk) = (FixedVertexHandle::from_index(nearest), None, Walk::default());
         for (&position, height) in positions.iter().zip(heights) {
+            last = last.and_then(|edge| Self::step_to(edge, position));
+            if let Some(edge) = last {
+                (hint, *height) = (edge.from().fix(), self.inside(edge, position, &mut walk));
+                continue;
+            }
             let edge = match self.mesh.locate_with_hint(acceptable(position), hint) {
                 Place::OnFace(face) => self.mesh.face(face).adjacent_edge(),
                 Place::OnEdge(edge) | Place::OutsideOfConvexHull(edge) => self.mesh.directed_edge(edge),
@@ -238,11 +276,11 @@ impl Interpolant for Voronoi {
                     continue;
                 }
             };
-            hint = edge.from().fix();
+            (hint, last) = (edge.from().fix(), Some(edge));
             *height = if edge.is_outer_edge() {
                 self.beyond_hull(edge, position)
             } else {
-                self.inside(edge, position, &mut pending)
+                self.inside(edge, position, &mut walk)
             };
         }
     }

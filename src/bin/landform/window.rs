@@ -56,11 +56,14 @@ fn open(view: &View) -> Result<App, String> {
     let mut app = App::new();
     let added = panic::catch_unwind(AssertUnwindSafe(|| {
         let window = Window { title: "Landform".into(), ..default() };
-        let log = LogPlugin { level: bevy::log::Level::WARN, ..default() };
+        let filter = "wgpu=error,naga=warn,winit=error,bevy_egui=error".into();
+        let log = LogPlugin { level: bevy::log::Level::WARN, filter, ..default() };
+        let assets = AssetPlugin { watch_for_changes_override: Some(false), ..default() };
         app.add_plugins(
             DefaultPlugins
                 .set(WindowPlugin { primary_window: Some(window), close_when_requested: false, ..default() })
-                .set(log),
+                .set(log)
+                .set(assets),
         );
     }));
     panic::set_hook(hook);
@@ -75,7 +78,7 @@ fn open(view: &View) -> Result<App, String> {
 /// Starts the camera over the circuit, and puts cars on the roads.
 fn stage_showcase(world: &mut World, roads: &[Entity]) {
     for mut camera in world.query::<&mut OrbitCamera>().iter_mut(world) {
-        *camera = OrbitCamera::looking(vec3(1640.0, 400.0, 2230.0), vec3(800.0, 60.0, 1130.0));
+        *camera = OrbitCamera::looking(vec3(1900.0, 520.0, 2560.0), vec3(930.0, 40.0, 1130.0));
     }
     let body = world
         .resource_mut::<Assets<Mesh>>()

@@ -21,6 +21,8 @@ pub enum Purpose {
 pub struct Chooser {
     purpose: Purpose,
     dialog: FileDialog,
+    /// It waits out the frame of the shortcut that opened it, whose letter it would take for a search.
+    is_new: bool,
 }
 
 impl Chooser {
@@ -48,7 +50,7 @@ impl Chooser {
         } else {
             dialog.save_file()
         }
-        Self { purpose, dialog }
+        Self { purpose, dialog, is_new: true }
     }
 
     fn request(&self, path: PathBuf) -> Result<Request, String> {
@@ -71,6 +73,9 @@ impl Chooser {
 pub fn show_dialogs(context: &egui::Context, files: &mut Files, session: &mut Session) {
     session.is_asking = true;
     if let Some(chooser) = &mut files.chooser {
+        if std::mem::take(&mut chooser.is_new) {
+            return;
+        }
         if chooser.purpose == Purpose::Export {
             chooser.dialog.update_with_right_panel_ui(context, &mut |ui, _| {
                 ui.label("Mesh detail");

@@ -43,6 +43,7 @@ pub fn show(mut contexts: EguiContexts, mut session: ResMut<Session>, mut files:
     let whole = egui::UiBuilder::new().layer_id(egui::LayerId::background()).max_rect(context.viewport_rect());
     let ui = &mut egui::Ui::new(context.clone(), "landform".into(), whole);
     if ui.visuals().dark_mode {
+        ui.visuals_mut().weak_text_alpha = 0.75;
         ui.visuals_mut().widgets.noninteractive.fg_stroke.color = egui::Color32::from_gray(200);
         ui.visuals_mut().widgets.inactive.fg_stroke.color = egui::Color32::from_gray(220);
     }

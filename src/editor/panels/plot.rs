@@ -2,14 +2,24 @@
 
 use bevy::math::DVec3;
 use bevy_egui::egui::{Color32, Ui};
-use egui_plot::{Line, Plot, VLine};
+use egui_plot::{AxisHints, GridInput, GridMark, Line, Plot, VLine};
 
 use super::super::Session;
 use super::super::derived::{Station, Survey};
+use super::super::overlays::round_step;
 use super::super::session::Sight;
 
 const ROAD: Color32 = Color32::from_rgb(96, 208, 255);
 const GROUND: Color32 = Color32::from_rgb(150, 140, 100);
+
+const GRID: Color32 = Color32::from_gray(70);
+
+/// Two to four round numbers, which is all that so small a plot has room for.
+fn few_marks(GridInput { bounds: (low, high), .. }: GridInput) -> Vec<GridMark> {
+    let step_size = round_step((high - low) / 4.0);
+    let marks = (0..5).map(|index| ((low / step_size).ceil() + f64::from(index)) * step_size);
+    marks.filter(|value| *value <= high).map(|value| GridMark { value: value + 0.0, step_size }).collect()
+}
 
 type Quantity = fn(&Station) -> f64;
 
@@ -29,11 +39,11 @@ pub fn show(ui: &mut Ui, session: &mut Session, survey: &Survey) -> Option<DVec3
         for (index, (ui, (title, value))) in columns.iter_mut().zip(curves).enumerate() {
             ui.label(title).on_hover_text("Against metres along the road. Click the plot to go there.");
             let plot = Plot::new(title).allow_drag(false).allow_zoom(false).allow_scroll(false).allow_boxed_zoom(false);
-            let shown = plot
-                .link_cursor("road plots", [true, false])
-                .grid_spacing(16.0..=60.0)
-                .y_axis_min_width(24.0)
-                .show(ui, |plot| {
+            let plot = plot.x_grid_spacer(few_marks).y_grid_spacer(few_marks).grid_spacing(1.0..=2.0).grid_color(GRID);
+            let axis = || vec![AxisHints::new_x().label_spacing(1.0..=2.0).min_thickness(16.0)];
+            let shown = plot.custom_x_axes(axis()).custom_y_axes(axis()).link_cursor("road plots", [true, false]).show(
+                ui,
+                |plot| {
                     if index == 0 {
                         plot.line(line(|station| station.ground).color(GROUND));
                     }
@@ -44,7 +54,8 @@ pub fn show(ui: &mut Ui, session: &mut Session, survey: &Survey) -> Option<DVec3
                         .for_each(|flaw| plot.vline(VLine::new(&flaw.text, flaw.distance).color(warning)));
                     ride.into_iter().for_each(|ride| plot.vline(VLine::new("", ride.distance).color(Color32::WHITE)));
                     plot.pointer_coordinate()
-                });
+                },
+            );
             let Some(pointer) = shown.inner.filter(|_| shown.response.hovered()) else { continue };
             let station = &survey.stations[survey
                 .stations

@@ -18,7 +18,7 @@ pub const KINDS: [(&str, RoadPreset); 4] = [
 pub fn show_road(form: &mut Form, road: &mut Road, built: Option<&BuiltRoad>) {
     form.heading("Road");
     if let Some(built) = built {
-        form.note(format_args!("{:.2} m in plan, {:.2} m along the surface", built.plan_length(), built.length_3d()));
+        form.note(format_args!("{:.2} m in plan, {:.2} m in 3D", built.plan_length(), built.length_3d()));
     }
     form.name(&mut road.name);
     let width = road.width;

@@ -23,6 +23,11 @@ fn failure(session: &Session, facts: &Facts) -> Option<(String, Option<DVec2>)> 
 }
 
 pub fn show(ui: &mut Ui, session: &mut Session, facts: &Facts, doing: Option<&str>) {
+    // News gives way to the hint once there has been time to read it. An error stays.
+    session.notice.take_if(|notice| {
+        notice.age += ui.input(|input| input.unstable_dt);
+        !notice.is_error && notice.age > 4.0 + notice.text.len() as f32 / 10.0
+    });
     let place = session.pointer.and_then(|pixel| facts.scene.view(session)?.ground_at(pixel));
     let progress = |ui: &mut Ui| match (doing, facts.workload.progress()) {
         (Some(doing), _) => _ = (ui.spinner(), ui.label(doing)),
@@ -37,7 +42,7 @@ pub fn show(ui: &mut Ui, session: &mut Session, facts: &Facts, doing: Option<&st
     let message = |ui: &mut Ui| {
         let red = egui::Color32::from_rgb(255, 110, 100);
         match (&session.notice, failure(session, facts), session.ride) {
-            (Some(Notice { text, is_error: true }), ..) => _ = ui.colored_label(red, text),
+            (Some(Notice { text, is_error: true, .. }), ..) => _ = ui.colored_label(red, text),
             (_, Some((text, place)), _) => {
                 if ui.add(egui::Label::new(RichText::new(text).color(red)).sense(egui::Sense::click())).clicked() {
                     session.sight = place.map(Sight::Place);

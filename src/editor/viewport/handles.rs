@@ -78,7 +78,11 @@ pub fn handles(session: &Session, view: &View) -> Vec<Handle> {
             Some(Source::Samples { points, .. }) => points,
             _ => view.ground.terrain().pins(),
         };
-        grips.extend(shown(pins.iter().map(|pin| pin.truncate()), focus, view.size()).into_iter().map(Grip::Pin));
+        // One that a stroke has buried can still be reached, if the ground over it is in sight.
+        let is_in_sight =
+            |index: &usize| !view.is_hidden(view.draped(pins[*index].truncate())) || !view.is_hidden(pins[*index]);
+        let near = shown(pins.iter().map(|pin| pin.truncate()), focus, view.size());
+        grips.extend(near.into_iter().filter(is_in_sight).map(Grip::Pin));
     }
     if matches!(session.tool, Tool::Select | Tool::Road) {
         for (road, description) in session.roads().iter().enumerate() {
@@ -90,7 +94,7 @@ pub fn handles(session: &Session, view: &View) -> Vec<Handle> {
         }
     }
     let selected = match session.selection {
-        Selection::Pin(index) if session.tool == Tool::Select => Some(Grip::Pin(index)),
+        Selection::Pin(index) if matches!(session.tool, Tool::Select | Tool::Sample) => Some(Grip::Pin(index)),
         Selection::Point(id) if session.tool == Tool::Select => Some(Grip::Point(id)),
         _ => None,
     };

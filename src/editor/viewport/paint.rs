@@ -54,7 +54,8 @@ impl Canvas<'_> {
     fn tag(&self, map: DVec3, text: impl ToString) {
         let Some(anchor) = self.at(map) else { return };
         let text = self.painter.layout_no_wrap(text.to_string(), egui::FontId::proportional(13.0), Color32::WHITE);
-        let corner = anchor + egui::vec2(15.0, -12.0 - text.size().y);
+        let room = self.painter.clip_rect().shrink(8.0);
+        let corner = (anchor + egui::vec2(15.0, -12.0 - text.size().y)).min(room.max - text.size()).max(room.min);
         self.painter.rect_filled(egui::Rect::from_min_size(corner, text.size()).expand(4.0), 4.0, SHADE);
         self.painter.galley(corner, text, Color32::WHITE);
     }
@@ -78,7 +79,15 @@ impl Canvas<'_> {
                 Grip::Between(_) => (SHADE, false),
             };
             let is_hovered = hovered.is_some_and(|hovered| hovered.grip == handle.grip);
-            let fade = if !is_selected && !is_hovered && self.view.is_hidden(handle.map) { 0.3 } else { 1.0 };
+            let is_hidden = self.view.is_hidden(handle.map);
+            // A road's points stay within reach in a tunnel, but only show when they are wanted.
+            if is_hidden
+                && !is_hovered
+                && matches!(handle.grip, Grip::Point(id) | Grip::Between(id) if session.selection.road() != Some(id.road))
+            {
+                continue;
+            }
+            let fade = if is_hidden && !is_selected && !is_hovered { 0.45 } else { 1.0 };
             let (radius, rim) = match handle.grip {
                 _ if is_selected || is_hovered => (7.0, Color32::WHITE),
                 Grip::Between(_) => (3.5, POINT),
@@ -100,7 +109,7 @@ impl Canvas<'_> {
     }
 
     fn selection(&self, session: &Session) {
-        if let Some(index) = session.selection.road().filter(|_| session.drawing == Drawing::Nothing) {
+        if let Some(index) = session.selection.road().filter(|_| session.tool == Tool::Select) {
             let (road, is_dragged) =
                 (&session.roads()[index], session.drag.is_some_and(|drag| drag.handle().is_some()));
             match self.view.road(index) {

@@ -33,7 +33,7 @@ impl Ride {
         let description = road.description();
         // A car fills a third of a narrow road, and no more than a real one on a wide road.
         let size = (description.width / 6.0).min(1.0);
-        let (behind, length) = (11.0 * size, road.plan_length());
+        let (behind, length) = (14.0 * size, road.plan_length());
         self.distance = (self.distance + self.speed * seconds).rem_euclid(length);
         if !road.plan().is_closed() {
             self.distance = self.distance.max(behind.min(length / 2.0));
@@ -47,8 +47,8 @@ impl Ride {
             .looking_to(space.direction_to_world(pose.forward), space.normal_to_world(pose.up));
         Chase {
             car: car.with_scale(Vec3::splat((size * space.scale().x) as f32)),
-            eye: at(-behind, 3.6).0,
-            focus: at(behind, 1.0).0,
+            eye: at(-behind, 4.2).0,
+            focus: at(0.2 * behind, 0.8).0,
         }
     }
 }

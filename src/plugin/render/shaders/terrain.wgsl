@@ -86,7 +86,7 @@ fn overlaid(ground: vec3<f32>, spot: Spot, uv: vec2<f32>, slope: f32) -> vec3<f3
     let cell = vec3(uv * cover.wires, dot(uv, cover.wires));
     let change = fwidth(cell);
     if cover.wires.x > 0.0 {
-        color = mix(color, vec3(0.8), 0.5 * max(ruled(cell.x, change.x, 0.8), max(ruled(cell.y, change.y, 0.8), ruled(cell.z, change.z, 0.8))));
+        color = mix(color, vec3(select(0.8, 0.0, color.g > 0.3)), 0.5 * max(ruled(cell.x, change.x, 0.8), max(ruled(cell.y, change.y, 0.8), ruled(cell.z, change.z, 0.8))));
     }
     return color;
 }
