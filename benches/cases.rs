@@ -45,12 +45,12 @@ fn distance(case: &Case) -> Result<()> {
 }
 
 fn roads(case: &Case) -> Result<()> {
-    let bare = Level::new(Terrain::preset(Preset::Hills, 1).resolution(2049));
+    let bare = Level::new(Terrain::preset(TerrainPreset::Hills, 1).resolution(2049));
     let earlier = bare.build()?;
     let level = (0..case.size / 5)
         .map(|index| Road::through(support::winding_road(165.0 * index as f64 - 1600.0)))
         .fold(bare, Level::road);
-    case.time(|| level.rebuild(Some(&earlier), &Monitor::default()).map(|level| level.chunks())).map(drop)
+    case.time(|| level.rebuild(Some(&earlier), &Monitor::default()).map(|level| level.chunk_tree())).map(drop)
 }
 
 fn main() -> Result<()> {
@@ -58,7 +58,7 @@ fn main() -> Result<()> {
         println!("benches/run runs these cases beside their peers.");
         return Ok(());
     };
-    let alps = Terrain::preset(Preset::Alpine, 1).resolution(case.size);
+    let alps = Terrain::preset(TerrainPreset::Alpine, 1).resolution(case.size);
     match case.name.as_str() {
         "natural" => case.time(|| alps.build()).map(drop),
         "pure" => case.time(|| alps.clone().style(Style::Pure).build()).map(drop),

@@ -52,13 +52,13 @@ fn main() {
     (0..5).for_each(|_| app.update());
 
     let viewer = app.world_mut().spawn((TerrainViewer::default(), Transform::from_xyz(0.0, 150.0, 0.0))).id();
-    let land = app.world_mut().spawn(Terrain::preset(Preset::Alpine, 1).resolution(4097)).id();
+    let land = app.world_mut().spawn(Terrain::preset(TerrainPreset::Alpine, 1).resolution(4097)).id();
     time_frames(&mut app, "building 4097²");
     app.world_mut().spawn((Road::through([[-1500.0, -900.0], [0.0, 0.0], [1500.0, 700.0]]), ChildOf(land)));
     time_frames(&mut app, "adding a road");
     app.world_mut().entity_mut(viewer).insert(Transform::from_xyz(1500.0, 700.0, 1500.0));
     time_frames(&mut app, "a viewer jumping 2 km");
-    app.world_mut().entity_mut(land).insert(Terrain::preset(Preset::Hills, 2).resolution(4097));
+    app.world_mut().entity_mut(land).insert(Terrain::preset(TerrainPreset::Hills, 2).resolution(4097));
     time_frames(&mut app, "replacing the whole terrain");
 }
 

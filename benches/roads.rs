@@ -12,20 +12,20 @@ use rayon::prelude::*;
 use support::{best_of, report, report_time};
 
 fn main() -> Result<()> {
-    let terrain = Terrain::preset(Preset::Hills, 1).resolution(2049);
+    let terrain = Terrain::preset(TerrainPreset::Hills, 1).resolution(2049);
     let dragged = |north: f64| {
         let mut points = support::winding_road(0.0);
         points[25].y += north;
         Level::new(terrain.clone()).road(Road::through(points))
     };
     let mut built = dragged(0.0).build()?;
-    let mut tree = built.chunks().expect("it has a terrain");
+    let mut tree = built.chunk_tree().expect("it has a terrain");
     let viewer = Viewer::new(DVec3::new(0.0, -500.0, 500.0), Lens::perspective(1080.0, 45f64.to_radians()));
     let (mut times, mut touched) = (Vec::new(), 0);
     for step in 1..=21 {
         let start = Instant::now();
         let moved = dragged(3.0 * f64::from(step)).rebuild(Some(&built), &Monitor::default())?;
-        let moved_tree = moved.chunks_after(Some(&tree)).expect("it has a terrain");
+        let moved_tree = moved.chunk_tree_after(Some(&tree)).expect("it has a terrain");
         let changes = moved_tree.changes_since(Some(&tree));
         let stale =
             moved_tree.select(&[viewer], Detail::default()).into_par_iter().filter(|chunk| changes.touch(chunk.id));
@@ -35,7 +35,7 @@ fn main() -> Result<()> {
             .collect();
         times.push(start.elapsed());
         drop(meshes);
-        touched = touched.max(moved_tree.level(0).filter(|id| changes.touch(*id)).count());
+        touched = touched.max(moved_tree.at_lod(0).filter(|id| changes.touch(*id)).count());
         (built, tree) = (moved, moved_tree);
     }
     times.sort();
@@ -43,9 +43,9 @@ fn main() -> Result<()> {
         &format!("dragging a point of {:.0} m of road on 2049²", built.roads()[0].plan_length()),
         format_args!("median {:.1?}, worst {:.1?}", times[10], times[20]),
     );
-    let whole =
-        tree.changes_since(Level::new(terrain.clone()).rebuild(Some(&built), &Monitor::default())?.chunks().as_ref());
-    let under_road = tree.level(0).filter(|id| whole.touch(*id)).count();
+    let whole = tree
+        .changes_since(Level::new(terrain.clone()).rebuild(Some(&built), &Monitor::default())?.chunk_tree().as_ref());
+    let under_road = tree.at_lod(0).filter(|id| whole.touch(*id)).count();
     report("most finest chunks touched", format_args!("{touched}, of {under_road} under the road and 1024 in all"));
 
     let road = &built.roads()[0];

@@ -8,7 +8,7 @@ use bevy_landform::{DVec2, DVec3, Monitor, Result};
 use support::{best_of, report, report_time};
 
 fn alps(samples: usize) -> Terrain {
-    Terrain::preset(Preset::Alpine, 1).resolution(samples)
+    Terrain::preset(TerrainPreset::Alpine, 1).resolution(samples)
 }
 
 fn main() -> Result<()> {

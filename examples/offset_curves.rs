@@ -59,7 +59,7 @@ fn show_controls(mut contexts: EguiContexts, mut drawing: ResMut<Drawing>) -> Re
     egui::Window::new("Offset").resizable(false).show(contexts.ctx_mut()?, |ui| {
         ui.add(egui::Slider::new(&mut drawing.offset, 0.0..=40.0).text("distance"));
         ui.radio_value(&mut drawing.join, Join::Round, "Round corners");
-        ui.radio_value(&mut drawing.join, Join::Mitre, "Mitred corners");
+        ui.radio_value(&mut drawing.join, Join::Miter, "Mitred corners");
     });
     Ok(())
 }

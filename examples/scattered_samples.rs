@@ -4,7 +4,7 @@
 
 use bevy::prelude::*;
 use bevy_landform::io::Input;
-use bevy_landform::plugin::BuiltGround;
+use bevy_landform::plugin::LaidGround;
 use bevy_landform::prelude::*;
 use bevy_landform::terrain::Erosion;
 
@@ -32,7 +32,7 @@ fn setup(mut commands: Commands) -> Result {
 
 fn plant_stakes(
     built: On<Built>,
-    terrains: Query<&BuiltGround>,
+    terrains: Query<&LaidGround>,
     mut meshes: ResMut<Assets<Mesh>>,
     mut materials: ResMut<Assets<StandardMaterial>>,
     mut commands: Commands,

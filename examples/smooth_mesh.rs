@@ -15,8 +15,11 @@ fn setup(
     mut meshes: ResMut<Assets<Mesh>>,
     mut materials: ResMut<Assets<StandardMaterial>>,
 ) -> Result {
-    let shapes =
-        [Cuboid::from_length(1.1).into(), Mesh::from(Tetrahedron::default()).scaled_by(Vec3::splat(1.2)), rock()?];
+    let shapes = [
+        Cuboid::from_length(1.1).into(),
+        Mesh::from(Tetrahedron::default()).scaled_by(Vec3::splat(1.2)).rotated_by(Quat::from_rotation_y(0.55)),
+        rock()?,
+    ];
     for (shape, y) in shapes.into_iter().zip([2.1, 0.0, -2.1]) {
         let coarse = meshes.add(shape);
         let place =

@@ -10,6 +10,7 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 pub enum Error {
     /// A number is not finite, or is outside its range.
     #[error("{what} is {value}, but must be {expected}")]
+    #[non_exhaustive]
     BadNumber {
         /// The parameter, or the place in a list.
         what: String,
@@ -20,6 +21,7 @@ pub enum Error {
     },
     /// A list is too short to define anything.
     #[error("too few {what}: {found} given, at least {needed} needed")]
+    #[non_exhaustive]
     TooFew {
         /// What was counted.
         what: &'static str,
@@ -30,6 +32,7 @@ pub enum Error {
     },
     /// The input is past one of the [`limits`](crate::limits).
     #[error("too many {what}: {found} is past the limit of {limit}")]
+    #[non_exhaustive]
     TooMany {
         /// What was counted.
         what: &'static str,
@@ -40,6 +43,7 @@ pub enum Error {
     },
     /// A list does not have the length that the rest of the input calls for.
     #[error("{what}: {found} given, {expected} expected")]
+    #[non_exhaustive]
     WrongCount {
         /// What was counted.
         what: String,
@@ -53,6 +57,7 @@ pub enum Error {
     Unsolvable(&'static str),
     /// A road cannot have the height pinned at one of its points.
     #[error("the height of point {point} at ({:.2}, {:.2}) is out of reach: {cause}", position.x, position.y)]
+    #[non_exhaustive]
     OutOfReach {
         /// The point, counted from 0.
         point: usize,
@@ -63,12 +68,14 @@ pub enum Error {
     },
     /// A route's leg cannot be reached from the one before it.
     #[error("no junction ahead leads into leg {leg} of the route in its direction")]
+    #[non_exhaustive]
     NoTurn {
         /// The leg, counted from 0.
         leg: usize,
     },
     /// More than two faces of a mesh meet at an edge, so it is no surface.
     #[error("the mesh is non-manifold: {faces} faces meet at the edge from vertex {} to {} (counted from 0)", ends[0], ends[1])]
+    #[non_exhaustive]
     NonManifoldEdge {
         /// The edge's vertices.
         ends: [usize; 2],
@@ -77,6 +84,7 @@ pub enum Error {
     },
     /// A file could not be read, understood or written.
     #[error("{place}: {cause}")]
+    #[non_exhaustive]
     File {
         /// The file, and where in it.
         place: FilePlace,
@@ -112,7 +120,7 @@ pub struct FilePlace {
 
 impl FilePlace {
     /// A file as a whole.
-    pub fn new(path: impl Into<PathBuf>) -> Self {
+    pub(crate) fn new(path: impl Into<PathBuf>) -> Self {
         Self { path: path.into(), line: None, column: None }
     }
 
@@ -127,7 +135,7 @@ impl FilePlace {
     }
 
     /// The error that blames this place for `cause`.
-    pub fn error(self, cause: impl fmt::Display) -> Error {
+    pub(crate) fn error(self, cause: impl fmt::Display) -> Error {
         Error::File { place: self, cause: cause.to_string() }
     }
 }

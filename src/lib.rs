@@ -20,6 +20,9 @@
 //! when they are built. Geometry is `f64` in map axes: x east, y north, z up. Meshes and everything
 //! in Bevy's world are `f32` with X east, Y up and Z south; [`MapFrame`] converts.
 //!
+//! Every length and height is in map units unless it says otherwise. Defaults, presets and speeds take
+//! those for metres. Angles are in radians, and slopes and grades are rise over run.
+//!
 //! | Feature | Adds |
 //! |---|---|
 //! | none | The geometry and the file formats, with no Bevy. |
@@ -62,14 +65,28 @@ pub use glam::{DVec2, DVec3};
 pub use monitor::{Monitor, Progress};
 pub use space::{Bounds, MapFrame};
 
-/// Compiles and runs the examples in the manual.
+/// Compiles and runs the examples of a page of the manual.
 #[cfg(doctest)]
-#[doc = concat!(include_str!("../docs/samples.md"), include_str!("../docs/roads.md"), include_str!("../docs/curves.md"))]
-struct Manual;
+macro_rules! manual {
+    ($($feature:literal: $name:ident = $page:literal;)*) => {$(
+        #[cfg(feature = $feature)]
+        #[doc = include_str!($page)]
+        struct $name;
+    )*};
+}
 
-#[cfg(all(doctest, feature = "render"))]
-#[doc = include_str!("../README.md")]
-struct Readme;
+#[cfg(doctest)]
+manual! {
+    "render": Readme = "../README.md";
+    "render": InBevy = "../docs/bevy.md";
+    "render": TerrainPage = "../docs/terrain.md";
+    "render": SamplesPage = "../docs/samples.md";
+    "render": RoadsPage = "../docs/roads.md";
+    "render": CurvesPage = "../docs/curves.md";
+    "render": DistancePage = "../docs/surface-distance.md";
+    "render": FilesPage = "../docs/files.md";
+    "editor": EditorPage = "../docs/editor.md";
+}
 
 /// What most programs need. None of it clashes with Bevy's prelude.
 pub mod prelude {
@@ -90,5 +107,5 @@ pub mod prelude {
     pub use crate::road::{
         Banking, Crossings, Lane, Leg, Markings, OffsetPath, PathCurve, Road, RoadPoint, RoadPreset, Span,
     };
-    pub use crate::terrain::{Layer, Look, Preset, SnowLine, Stroke, Style, Terrain, Water};
+    pub use crate::terrain::{Layer, Look, SnowLine, Stroke, Style, Terrain, TerrainPreset, Water};
 }

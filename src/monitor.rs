@@ -4,6 +4,15 @@ use std::sync::{Arc, Mutex, PoisonError};
 use crate::{Error, Result};
 
 /// Watches long work from another thread, and can stop it. Clones share one state.
+///
+/// ```
+/// use bevy_landform::prelude::*;
+/// use bevy_landform::{Error, Monitor};
+///
+/// let monitor = Monitor::default();
+/// monitor.cancel();
+/// assert!(matches!(Level::showcase().rebuild(None, &monitor), Err(Error::Cancelled)));
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct Monitor {
     cancelled: Arc<AtomicBool>,

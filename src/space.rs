@@ -65,6 +65,7 @@ impl Bounds {
 /// Converts between the map (x east, y north, z up) and an entity's local space (X east, Y up,
 /// Z south).
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct MapFrame {
     /// The map position that lies at the entity's origin.
     pub origin: DVec2,
@@ -73,6 +74,11 @@ pub struct MapFrame {
 impl MapFrame {
     /// Out to this distance, f32 resolves a millimetre.
     const NEAR: f64 = 10_000.0;
+
+    /// The frame that has this map position at its origin.
+    pub fn new(origin: DVec2) -> Self {
+        Self { origin }
+    }
 
     /// Map zero, unless `bounds` lie so far from it that f32 would spoil them, as surveyed
     /// coordinates do; then their centre.
@@ -88,13 +94,13 @@ impl MapFrame {
     }
 
     /// A map position in local space, not yet rounded.
-    pub fn to_local_f64(&self, map: DVec3) -> DVec3 {
+    pub(crate) fn to_local_f64(self, map: DVec3) -> DVec3 {
         Self::direction_to_local(map - self.origin.extend(0.0))
     }
 
     /// A local position on the map.
-    pub fn to_map(&self, local: DVec3) -> DVec3 {
-        Self::direction_to_map(local) + self.origin.extend(0.0)
+    pub fn to_map(&self, local: impl Into<DVec3>) -> DVec3 {
+        Self::direction_to_map(local.into()) + self.origin.extend(0.0)
     }
 
     /// A direction on the map in local axes.

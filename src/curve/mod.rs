@@ -34,7 +34,7 @@ pub use implicit::{
 };
 pub use intersect::{Contact, Intersection};
 pub use ph::PhCurve;
-pub use polynomial::{Coefficient, Polynomial};
+pub use polynomial::Polynomial;
 pub use quintic::PhQuintic;
 pub use rational::{RationalBezier, Side};
 pub use spline::{CurvePoint, Nearest, PhSpline};

@@ -33,7 +33,7 @@ impl<T: Coefficient> Polynomial<T> {
     }
 
     /// The coefficient of a power, which is zero past the degree.
-    pub fn coefficient(&self, power: usize) -> T {
+    pub(crate) fn coefficient(&self, power: usize) -> T {
         self.0.get(power).cloned().unwrap_or_else(T::zero)
     }
 
@@ -43,7 +43,7 @@ impl<T: Coefficient> Polynomial<T> {
     }
 
     /// Whether it is zero everywhere.
-    pub fn is_zero(&self) -> bool {
+    pub(crate) fn is_zero(&self) -> bool {
         self.0.is_empty()
     }
 
@@ -63,13 +63,13 @@ impl<T: Coefficient> Polynomial<T> {
     }
 
     /// The polynomial that takes from 0 to 1 the values that this one takes between two arguments.
-    pub fn between(&self, from: T, to: T) -> Self {
+    pub(crate) fn between(&self, from: T, to: T) -> Self {
         let argument = Self::new([from.clone(), to - from]);
         self.0.iter().rev().fold(Self(Vec::new()), |sum, c| &(&sum * &argument) + &Self::new([c.clone()]))
     }
 
     /// The polynomial times a number.
-    pub fn scaled(&self, factor: T) -> Self {
+    pub(crate) fn scaled(&self, factor: T) -> Self {
         Self::new(self.0.iter().map(|c| c.clone() * factor.clone()))
     }
 

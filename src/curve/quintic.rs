@@ -1,7 +1,7 @@
 use glam::DVec2;
 
 use super::bernstein::Bernstein;
-use super::complex::{Complex, complex, dot, right_of, vector};
+use super::complex::{Complex, complex, dot, vector};
 use super::roots::{Tangent, least, rising_root};
 use super::{Bezier, Polynomial};
 use crate::Bounds;
@@ -90,11 +90,6 @@ impl PhQuintic {
         let w = self.w(t);
         let curvature = 2.0 * (w.conj() * self.w_slope(t)).im / (w.norm_sqr() * w.norm_sqr());
         if curvature.is_finite() { curvature } else { 0.0 }
-    }
-
-    /// The point `offset` to the right of the curve at parameter `t`.
-    pub fn offset_point(&self, t: f64, offset: f64) -> DVec2 {
-        self.point(t) + offset * right_of(self.tangent(t))
     }
 
     /// The arc length, in closed form.

@@ -33,7 +33,7 @@ pub fn rising_root(function: impl Fn(f64) -> Tangent, mut low: f64, mut high: f6
 impl Polynomial {
     /// The places in 0 to 1 where the sign changes, in order. A root that only touches zero is
     /// found among those of the derivative.
-    pub fn sign_changes(&self) -> Vec<f64> {
+    pub(crate) fn sign_changes(&self) -> Vec<f64> {
         let Some((constant, rest)) = self.coefficients().split_first() else {
             return Vec::new();
         };
@@ -45,7 +45,7 @@ impl Polynomial {
     }
 
     /// The places on the whole real line where the sign changes, in order.
-    pub fn real_sign_changes(&self) -> Vec<f64> {
+    pub(crate) fn real_sign_changes(&self) -> Vec<f64> {
         let reversed = Self::new(self.coefficients().iter().rev().copied());
         // The four stretches overlap, so that no root hides on a boundary between them.
         let within = |polynomial: &Self| {

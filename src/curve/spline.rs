@@ -152,7 +152,7 @@ impl PhSpline {
 
     /// The same place as `distance`, between 0 and the length.
     #[inline]
-    pub fn wrap(&self, distance: f64) -> f64 {
+    pub(crate) fn wrap(&self, distance: f64) -> f64 {
         let length = self.length();
         if (0.0..=length).contains(&distance) {
             distance

@@ -28,7 +28,7 @@ pub enum Join {
     #[default]
     Round,
     /// In a point, unless that would lie over four offsets from the corner.
-    Mitre,
+    Miter,
 }
 
 /// A point of an offset path.
@@ -113,7 +113,7 @@ impl RawOffset<'_> {
             let cosine = end.tangent.dot(leaving);
             let at = |position| OffsetPoint { position, distance: end.distance };
             let [before, after] = [end.tangent, leaving].map(|tangent| self.offset * right_of(tangent));
-            if join == Join::Mitre && 2.0 < (1.0 + cosine) * MITRE_LIMIT * MITRE_LIMIT {
+            if join == Join::Miter && 2.0 < (1.0 + cosine) * MITRE_LIMIT * MITRE_LIMIT {
                 let tip = end.position + (before + after) / (1.0 + cosine);
                 pieces.push(Piece::Line { from: at(end.position + before), to: tip });
                 pieces.push(Piece::Line { from: at(tip), to: end.position + after });

@@ -7,7 +7,7 @@ use bevy::render::render_resource::{Extent3d, TextureDimension, TextureFormat};
 use super::derived::Derived;
 use super::{Editor, Session};
 use crate::Monitor;
-use crate::plugin::{BuiltGround, Overlay, Workload};
+use crate::plugin::{LaidGround, Overlay, Workload};
 use crate::scatter::Method;
 use crate::terrain::{BuiltTerrain, Heightfield};
 
@@ -61,7 +61,7 @@ fn heat(terrain: &BuiltTerrain, monitor: &Monitor) -> Option<Heat> {
 pub fn apply(
     (editor, workload): (Res<Editor>, Res<Workload>),
     mut session: ResMut<Session>,
-    grounds: Query<(Entity, &BuiltGround, Option<&Overlay>)>,
+    grounds: Query<(Entity, &LaidGround, Option<&Overlay>)>,
     mut images: ResMut<Assets<Image>>,
     mut variance: Local<Variance>,
     mut commands: Commands,

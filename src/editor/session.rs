@@ -1,6 +1,7 @@
 //! What the user is doing: the tool in hand, what is selected, and what they have asked for.
 
 use std::path::PathBuf;
+use std::time::SystemTime;
 
 use bevy::math::{DVec2, DVec3};
 use bevy::prelude::*;
@@ -9,7 +10,6 @@ use super::document::{Document, Edit, PointId};
 use super::files::Request;
 use super::overlays::Overlays;
 use super::viewport::{Drag, Ride};
-use crate::io::CoordinateSystem;
 use crate::road::{Road, RoadPoint, RoadPreset};
 use crate::terrain::{Source, Terrain};
 
@@ -110,7 +110,8 @@ pub struct Session {
     pub document: Document,
     /// The level file, once there is one.
     pub path: Option<PathBuf>,
-    pub system: Option<CoordinateSystem>,
+    /// When that file had last been written, as far as the editor knows.
+    pub written: Option<SystemTime>,
     /// The terrain's entity.
     pub root: Option<Entity>,
     pub selection: Selection,
@@ -148,6 +149,15 @@ impl Session {
             requests: std::mem::take(&mut self.requests),
             ..default()
         };
+    }
+
+    pub fn set_path(&mut self, path: Option<PathBuf>) {
+        self.path = path;
+        self.written = self.written_now();
+    }
+
+    pub fn written_now(&self) -> Option<SystemTime> {
+        self.path.as_ref()?.metadata().ok()?.modified().ok()
     }
 
     pub fn terrain(&self) -> Option<&Terrain> {

@@ -9,7 +9,7 @@ use super::document::Document;
 use super::files::{Request, is_level_file};
 use super::{Editor, Session, Target};
 use crate::level::{Level, LevelPath};
-use crate::plugin::{BuiltGround, LevelParts, LevelRoot};
+use crate::plugin::{LaidGround, LevelParts, LevelRoot};
 use crate::road::{OffsetPath, Road};
 use crate::terrain::{Resolution, Terrain};
 
@@ -42,15 +42,27 @@ impl Mirror {
             waiting.extend(children.filter(|child| world.get::<Terrain>(**child).is_none()));
         }
         let before = world.get::<LevelParts>(root).cloned().unwrap_or_default();
-        let (roads, road_entities) = described::<Road>(world, &below[1..], &before.roads);
-        let (paths, path_entities) = described::<OffsetPath>(world, &below[1..], &before.paths);
-        let road_over = |path: Entity| {
-            let mut lineage = std::iter::successors(Some(path), |below| Some(world.get::<ChildOf>(*below)?.parent()));
-            lineage.find_map(|above| road_entities.iter().position(|road| *road == above))
-        };
+        // What a game has added to a level's own, or has moved by a transform, is the game's affair.
+        let is_loaded = world.get::<LevelRoot>(root).is_some();
+        below.retain(|entity| {
+            let mut steps = lineage(world, *entity)
+                .take_while(|above| *above != root)
+                .filter_map(|above| world.get::<Transform>(above));
+            let is_known = before.roads.contains(entity) || before.paths.contains(entity);
+            *entity != root && (is_known || (!is_loaded && steps.all(|step| *step == Transform::IDENTITY)))
+        });
+        let (roads, road_entities) = described::<Road>(world, &below, &before.roads);
+        let (paths, path_entities) = described::<OffsetPath>(world, &below, &before.paths);
+        let road_over =
+            |path| lineage(world, path).find_map(|above| road_entities.iter().position(|road| *road == above));
         let paths =
             paths.into_iter().zip(&path_entities).map(|(path, entity)| LevelPath { path, road: road_over(*entity) });
-        let mut level = Level { terrain: world.get::<Terrain>(root).cloned(), roads, paths: paths.collect() };
+        let mut level = Level {
+            terrain: world.get::<Terrain>(root).cloned(),
+            roads,
+            paths: paths.collect(),
+            system: before.system.clone(),
+        };
         let links = level
             .terrain
             .iter_mut()
@@ -59,9 +71,13 @@ impl Mirror {
         for link in links.flatten().filter(|link| link.path.is_relative()) {
             link.path = self.on_disk(&link.path).unwrap_or(link.path.clone());
         }
-        world.entity_mut(root).insert(LevelParts { roads: road_entities, paths: path_entities });
+        world.entity_mut(root).insert(LevelParts { roads: road_entities, paths: path_entities, ..before });
         level
     }
+}
+
+fn lineage(world: &World, entity: Entity) -> impl Iterator<Item = Entity> {
+    std::iter::successors(Some(entity), |below| Some(world.get::<ChildOf>(*below)?.parent()))
 }
 
 /// Those that were known keep their order.
@@ -88,6 +104,12 @@ pub fn attach(world: &mut World, Target { terrain, source }: Target) {
     if world.get_entity(terrain).is_err() {
         return;
     }
+    let session = world.resource::<Session>();
+    if let (Some(root), Some(saved), true) =
+        (session.root, session.document.saved().cloned(), session.document.is_dirty())
+    {
+        world.get_entity_mut(root).into_iter().for_each(|root| saved.clone().place_on(root));
+    }
     world.resource_scope(|world, mut mirror: Mut<Mirror>| {
         let document = Document::new(mirror.gather(world, terrain));
         (mirror.shown, mirror.preview) = (document.level().clone(), None);
@@ -95,7 +117,8 @@ pub fn attach(world: &mut World, Target { terrain, source }: Target) {
         let mut session = world.resource_mut::<Session>();
         session.begin(document);
         session.root = Some(terrain);
-        session.path = source.as_ref().map(|source| source.path.clone()).or(asset).filter(|path| is_level_file(path));
+        session
+            .set_path(source.as_ref().map(|source| source.path.clone()).or(asset).filter(|path| is_level_file(path)));
         if let Some(source) = source {
             super::files::tell(&mut session, source);
         }
@@ -103,6 +126,11 @@ pub fn attach(world: &mut World, Target { terrain, source }: Target) {
 }
 
 pub fn pull(world: &mut World) {
+    // Until its file has loaded, an entity would be taken for an empty level.
+    let wanted = world.resource::<Editor>().wanted.as_ref().and_then(|target| world.get_entity(target.terrain).ok());
+    if wanted.is_some_and(|entity| !entity.contains::<Terrain>() && !entity.contains::<LevelParts>()) {
+        return;
+    }
     if let Some(target) = world.resource_mut::<Editor>().wanted.take() {
         match world.resource::<Session>().root {
             Some(_) => world.resource_mut::<Session>().requests.push(Request::Switch(target)),
@@ -127,7 +155,9 @@ pub fn pull(world: &mut World) {
             return;
         }
         let level = mirror.gather(world, root);
-        let document = &mut world.resource_mut::<Session>().into_inner().document;
+        let is_loaded = world.get::<LevelRoot>(root).is_some();
+        let session = world.resource_mut::<Session>().into_inner();
+        let document = &mut session.document;
         if level == **document.level() {
             return;
         }
@@ -137,6 +167,10 @@ pub fn pull(world: &mut World) {
         } else {
             document.adopt(level);
             mirror.shown = document.level().clone();
+            if document.is_dirty() {
+                session.say("The level was changed from outside the editor. Undo brings back your version.");
+            }
+            session.written = if is_loaded { session.written_now() } else { session.written };
         }
     });
 }
@@ -152,7 +186,7 @@ pub fn push(world: &mut World) {
         return;
     }
     let built_side = root
-        .and_then(|root| world.get::<BuiltGround>(root))
+        .and_then(|root| world.get::<LaidGround>(root))
         .map(|ground| ground.heights().grid())
         .map(|grid| grid.columns().max(grid.rows()));
     let preview = session.document.preview_side().filter(|side| built_side.is_some_and(|built| built >= *side));

@@ -87,7 +87,7 @@ impl FractalSurface {
     }
 
     /// Every control height as (east, south, height), row by row.
-    pub fn control_points(&self) -> impl Iterator<Item = DVec3> {
+    pub(crate) fn control_points(&self) -> impl Iterator<Item = DVec3> {
         self.south.knots().iter().zip(&self.rows).flat_map(|(south, row)| {
             self.east.knots().iter().zip(row).map(|(east, height)| DVec3::new(*east, *south, *height))
         })

@@ -79,6 +79,7 @@ impl Default for Scaling {
 /// How the surface is blended between the fractal curves.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
+#[non_exhaustive]
 pub enum Net {
     /// Linearly across each cell.
     #[default]

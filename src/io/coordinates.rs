@@ -13,12 +13,15 @@ const ECCENTRICITY_SQUARED: f64 = FLATTENING * (2.0 - FLATTENING);
 /// Degrees of longitude from the middle, at which lengths are already 6% too long.
 const WIDEST: f64 = 20.0;
 
+pub(super) const MAY_BE_DEGREES: &str = "its positions may be degrees: if so, --degrees turns them into metres";
+
 /// What a file's map coordinates mean on the globe. It passes from a [`Report`] to the files read or
 /// written beside it.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+#[serde(transparent)]
 pub struct CoordinateSystem(pub(super) System);
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub(super) enum System {
     Epsg(u16),
     /// Transverse Mercator, true to scale at this longitude and latitude.
@@ -35,6 +38,15 @@ impl CoordinateSystem {
         Self(System::Epsg(code))
     }
 
+    /// The EPSG code of the system or its projection, if it has one.
+    pub(super) fn code(&self) -> Option<u16> {
+        match &self.0 {
+            System::Epsg(code) => Some(*code),
+            System::Keys(keys) => keys.projection_code(),
+            _ => None,
+        }
+    }
+
     /// `None` if the system is not one that degrees can be projected into.
     fn projection(&self) -> Option<Projection> {
         let utm = |zone: u16, south: bool| Projection::Mercator {
@@ -48,8 +60,7 @@ impl CoordinateSystem {
                 return Some(Projection::Mercator { meridian: origin.x, scale: 1.0, shift });
             }
             System::Stretched(origin) => return Some(Projection::Stretch(*origin)),
-            System::Epsg(code) => *code,
-            System::Keys(keys) => keys.projection_code()?,
+            _ => self.code()?,
         };
         match code {
             16_001..=16_060 | 32_601..=32_660 | 25_828..=25_838 | 26_901..=26_923 => Some(utm(code % 100, false)),
@@ -117,6 +128,11 @@ impl Input {
 
     /// What the options multiply x, y and z by.
     pub(super) fn scale(&self) -> Result<DVec3> {
+        if let Some(code @ (..2000 | 4000..5000)) = self.options.epsg {
+            return Err(
+                self.error(format_args!("--epsg {code} is not a projected system; for degrees, give --degrees"))
+            );
+        }
         let [plan, height] = [self.options.plan_scale, self.options.height_scale].map(|scale| scale.unwrap_or(1.0));
         check::positive("--plan-scale", plan)?;
         check::finite("--height-scale", height)?;
@@ -126,8 +142,12 @@ impl Input {
     /// Takes points as the file has them to the map.
     pub(super) fn put_on_map(&self, points: &mut [DVec3], in_degrees: bool, report: &mut Report) -> Result<()> {
         report.system = self.given_system();
+        let bounds = Bounds::of(points.iter().map(|point| point.truncate()));
+        let is_speck = (1e-9..0.3).contains(&bounds.size().max_element()) && bounds.min.abs().max_element() > 2.0;
         if in_degrees {
             self.project(points, report)?;
+        } else if is_speck && check_degrees(bounds.min).is_ok() && self.options.plan_scale.is_none() {
+            report.warn(MAY_BE_DEGREES);
         }
         let scale = self.scale()?;
         if scale != DVec3::ONE {
@@ -152,11 +172,15 @@ impl Input {
         for point in points {
             let too_far = || {
                 self.error(format_args!(
-                    "longitude {} is over {WIDEST}° from the middle of the map; are the columns swapped?",
+                    "longitude {} is over {WIDEST}° from the middle of the map; are they degrees, with the longitude first?",
                     point.x
                 ))
             };
-            *point = projection.apply(point.truncate()).ok_or_else(too_far)?.extend(point.z);
+            *point = projection
+                .apply(point.truncate())
+                .filter(|place| place.is_finite())
+                .ok_or_else(too_far)?
+                .extend(point.z);
         }
         let phrase = match system.0 {
             System::Local(origin) | System::Stretched(origin) => {

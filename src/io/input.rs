@@ -146,6 +146,16 @@ impl Input {
         is_named_raw(path).then(|| path.with_added_extension("json"))
     }
 
+    /// Files that place a raster for other programs, where no option does, each with the options that would.
+    pub(super) fn unread_neighbors(&self) -> impl Iterator<Item = (PathBuf, &'static str)> {
+        let system = self.options.epsg.is_none().then_some(("prj", "--epsg"));
+        let places = ["tfw", "pgw", "wld"].map(|extension| (extension, "--spacing and --corner"));
+        let wanted = system.into_iter().chain(places.into_iter().filter(|_| self.options.corner.is_none()));
+        wanted
+            .map(|(extension, remedy)| (self.path.with_extension(extension), remedy))
+            .filter(|(path, _)| path.is_file())
+    }
+
     pub(crate) fn link(&self) -> FileLink {
         FileLink::new(self.path.canonicalize().unwrap_or_else(|_| self.path.clone()), self.options.clone())
     }

@@ -19,6 +19,7 @@ pub fn write_points_csv(path: impl AsRef<Path>, points: impl IntoIterator<Item =
 }
 
 /// Writes the centre line as `s,x,y,z,curvature,bank`, every `step` of its plan length and at its end.
+/// Curvature is per map unit, and the bank in radians.
 pub fn write_road_csv(path: impl AsRef<Path>, road: &BuiltRoad, step: f64) -> Result<()> {
     let mut stations = stations(road, step)?;
     write_whole(path.as_ref(), |file| {

@@ -38,6 +38,9 @@ pub(super) fn is_named_raw(path: &Path) -> bool {
 
 impl Kind {
     pub fn of(path: &Path, bytes: &[u8]) -> Result<Self, String> {
+        if bytes.is_empty() {
+            return Err("the file is empty".into());
+        }
         if bytes.starts_with(b"\x89PNG\r\n") {
             return Ok(Self::Png);
         }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::{Level, LevelPath};
+use crate::io::CoordinateSystem;
 use crate::road::{BuiltRoad, Draft, DrapedPath, Junction, Leg, Network, OffsetPath, Route, Warning, join, reshape};
 use crate::terrain::{BuiltTerrain, ChunkTree, Heightfield};
 use crate::{Bounds, Error, MapFrame, Monitor, Result};
@@ -18,6 +19,7 @@ pub struct BuiltLevel {
     junctions: Vec<Arc<Junction>>,
     warnings: Vec<Warning>,
     paths: Vec<BuiltPath>,
+    pub(super) system: Option<CoordinateSystem>,
 }
 
 /// An offset path, trimmed and draped.
@@ -48,7 +50,7 @@ impl Level {
         let mut level = BuiltLevel::assemble(terrain, roads.into_iter().collect::<Result<_>>()?, monitor)?;
         let drape = |LevelPath { path, road }: &LevelPath| level.drape(path, *road);
         level.paths = self.paths.iter().map(drape).collect::<Result<_>>()?;
-        Ok(level)
+        Ok(BuiltLevel { system: self.system.clone(), ..level })
     }
 }
 
@@ -69,6 +71,7 @@ impl BuiltLevel {
             junctions,
             warnings,
             paths: Vec::new(),
+            system: None,
         })
     }
 
@@ -83,7 +86,7 @@ impl BuiltLevel {
     }
 
     /// The ground with the roads cut into it.
-    pub fn ground(&self) -> Option<&Arc<Heightfield>> {
+    pub fn heights(&self) -> Option<&Arc<Heightfield>> {
         self.ground.as_ref()
     }
 
@@ -114,12 +117,12 @@ impl BuiltLevel {
     }
 
     /// The ground at every level of detail, kept under the roads and opened at the mouths of tunnels.
-    pub fn chunks(&self) -> Option<ChunkTree> {
-        self.chunks_after(None)
+    pub fn chunk_tree(&self) -> Option<ChunkTree> {
+        self.chunk_tree_after(None)
     }
 
     /// The same, made more quickly from those of an earlier build.
-    pub fn chunks_after(&self, earlier: Option<&ChunkTree>) -> Option<ChunkTree> {
+    pub fn chunk_tree_after(&self, earlier: Option<&ChunkTree>) -> Option<ChunkTree> {
         let cutting = || self.roads.par_iter().filter(|road| road.description().earthworks);
         let (ceilings, bores): (Vec<_>, _) = (
             cutting().map(|road| road.ceilings()).collect(),

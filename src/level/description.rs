@@ -1,3 +1,4 @@
+use crate::io::CoordinateSystem;
 use crate::road::{OffsetPath, Road};
 use crate::terrain::Terrain;
 
@@ -9,7 +10,7 @@ use crate::terrain::Terrain;
 ///
 /// let hill = Terrain::fractal([[0, 0, 0], [0, 60, 0], [0, 0, 0]]).size(600.0).resolution(65);
 /// let level = Level::new(hill).road(Road::through([[-250.0, 0.0], [250.0, 0.0]]).grounded()).build()?;
-/// let summit = level.ground().and_then(|ground| ground.height_at([0.0, 0.0].into()));
+/// let summit = level.heights().and_then(|ground| ground.height_at([0.0, 0.0].into()));
 /// assert!(summit.is_some_and(|height| height < 55.0), "the road cuts through the hill");
 /// # Ok::<(), bevy_landform::Error>(())
 /// ```
@@ -23,6 +24,8 @@ pub struct Level {
     pub roads: Vec<Road>,
     /// The lines drawn beside roads, or along curves of their own.
     pub paths: Vec<LevelPath>,
+    /// What its map means on the globe. Files in degrees are projected into it, and GeoTIFFs record it.
+    pub system: Option<CoordinateSystem>,
 }
 
 /// An offset path in a [`Level`].
@@ -33,6 +36,13 @@ pub struct LevelPath {
     pub path: OffsetPath,
     /// The road that it follows, by its place in [`Level::roads`].
     pub road: Option<usize>,
+}
+
+impl LevelPath {
+    /// A path beside the road at this place in [`Level::roads`], or with none along its own curve.
+    pub fn new(path: OffsetPath, road: Option<usize>) -> Self {
+        Self { path, road }
+    }
 }
 
 impl Level {

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::BuiltLevel;
 use super::picture::Painter;
-use crate::io::{CoordinateSystem, NamedMesh, OutputFormat, write_heights, write_meshes};
+use crate::io::{NamedMesh, OutputFormat, write_heights, write_meshes};
 use crate::road::RoadPart;
 use crate::terrain::Water;
 use crate::{FilePlace, Result, Rgb};
@@ -19,20 +19,12 @@ const WATER_OPACITY: f32 = 0.85;
 pub struct Export {
     /// The ground mesh's level of detail: 0 has every sample, 1 every second, 2 every fourth, and so on.
     pub lod: u8,
-    /// What a GeoTIFF says its coordinates are.
-    pub system: Option<CoordinateSystem>,
 }
 
 impl Export {
     /// Sets the ground mesh's level of detail.
     pub fn lod(mut self, lod: u8) -> Self {
         self.lod = lod;
-        self
-    }
-
-    /// Sets what a GeoTIFF says its coordinates are.
-    pub fn system(mut self, system: Option<CoordinateSystem>) -> Self {
-        self.system = system;
         self
     }
 }
@@ -47,8 +39,8 @@ impl BuiltLevel {
             return write_meshes(path, &self.meshes(export.lod).map_err(remedy)?, self.frame());
         }
         let ground =
-            self.ground().ok_or_else(|| FilePlace::new(path).error("the level has no terrain to make a raster of"))?;
-        write_heights(path, ground, export.system.as_ref())
+            self.heights().ok_or_else(|| FilePlace::new(path).error("the level has no terrain to make a raster of"))?;
+        write_heights(path, ground, self.system.as_ref())
     }
 
     /// The ground at a [level of detail](Export::lod), its water, each part of each road, and each path, all
@@ -56,7 +48,7 @@ impl BuiltLevel {
     pub fn meshes(&self, lod: u8) -> Result<Vec<NamedMesh>> {
         let frame = self.frame();
         let mut meshes = Vec::new();
-        if let (Some(terrain), Some(tree)) = (self.terrain().map(|terrain| terrain.description()), self.chunks()) {
+        if let (Some(terrain), Some(tree)) = (self.terrain().map(|terrain| terrain.description()), self.chunk_tree()) {
             let mut ground = NamedMesh::new("ground", tree.whole_mesh(lod)?);
             let (grid, painter) = (tree.grid(), Painter::new(terrain, tree.heights(), tree.grid()));
             let color = |uv: &[f32; 2]| {

@@ -6,7 +6,7 @@ use super::Level;
 use crate::io::{Contents, Input, Reading, Report};
 use crate::road::{Road, RoadPreset};
 use crate::scatter::{Mls, Restraint};
-use crate::terrain::{Preset, Source, Terrain};
+use crate::terrain::{Source, Terrain, TerrainPreset};
 use crate::{Bounds, Result};
 
 /// The relief that grey levels with no range are given, as a share of the terrain's size.
@@ -23,11 +23,13 @@ impl Input {
 
     /// The same, for a file whose [`contents`](Self::contents) would be misjudged.
     pub fn level_as(&self, contents: Contents) -> Result<Reading<Level>> {
-        match contents {
-            Contents::Level => Level::parse(self)?.filled_from_disk(self),
-            Contents::Road => Ok(self.road()?.map(|road| self.with_land(road))),
-            _ => Ok(self.terrain_as(contents)?.map(Level::new)),
-        }
+        let mut reading = match contents {
+            Contents::Level => return Level::parse(self)?.filled_from_disk(self),
+            Contents::Road => self.road()?.map(|road| self.with_land(road)),
+            _ => self.terrain_as(contents)?.map(Level::new),
+        };
+        reading.value.system.clone_from(&reading.report.system);
+        Ok(reading)
     }
 
     /// A terrain from control heights, samples or a raster. Where the file's scale is unknown, or would make
@@ -122,7 +124,7 @@ fn round(road: &Road, terrain: Terrain) -> Terrain {
 }
 
 fn hills_round(road: &Road) -> Terrain {
-    let mut hills = Terrain::preset(Preset::Hills, 0).resolution(1025);
+    let mut hills = Terrain::preset(TerrainPreset::Hills, 0).resolution(1025);
     if let Source::Fractal { control, .. } = &mut hills.source {
         let base = road.points.iter().filter_map(|point| point.height).min_by(f64::total_cmp).unwrap_or(0.0);
         let scale = site_of(road).size().x / 5000.0;

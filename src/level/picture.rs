@@ -27,7 +27,7 @@ impl BuiltLevel {
         let counts = (size / size.max_element() * pixels as f64).round().max(DVec2::splat(2.0));
         let grid = Grid::new(self.bounds(), counts.x as usize, counts.y as usize)?;
         let mut picture = Picture { width: grid.columns(), pixels: vec![PAPER; grid.len()] };
-        if let (Some(terrain), Some(ground)) = (self.terrain(), self.ground()) {
+        if let (Some(terrain), Some(ground)) = (self.terrain(), self.heights()) {
             let painter = Painter::new(terrain.description(), ground, grid);
             picture
                 .pixels

@@ -1,7 +1,7 @@
 use super::Level;
 use crate::Rgb;
 use crate::road::{OffsetPath, Road, RoadPreset};
-use crate::terrain::{Preset, Terrain};
+use crate::terrain::{Terrain, TerrainPreset};
 
 #[rustfmt::skip]
 const CIRCUIT: [[f64; 2]; 13] = [
@@ -24,7 +24,7 @@ impl Level {
     /// leaves it for bridges and tunnels.
     pub fn showcase() -> Self {
         let barrier = |offset| OffsetPath::new(offset).height(0.8).width(0.3).color(Rgb(205, 208, 212));
-        Self::new(Terrain::preset(Preset::Island, 2).resolution(1025))
+        Self::new(Terrain::preset(TerrainPreset::Island, 2).resolution(1025))
             .road(Road::through(CIRCUIT).closed().preset(RoadPreset::RaceTrack).width(14.0).name("Circuit"))
             .path(barrier(-9.5).name("Inner barrier"))
             .path(barrier(9.5).name("Outer barrier"))

@@ -78,6 +78,48 @@ impl ReadOptions {
         self
     }
 
+    /// Sets whether x and y are longitude and latitude.
+    pub fn degrees(mut self, degrees: bool) -> Self {
+        self.degrees = degrees;
+        self
+    }
+
+    /// Sets the EPSG code of the map's coordinates.
+    pub fn epsg(mut self, epsg: u16) -> Self {
+        self.epsg = Some(epsg);
+        self
+    }
+
+    /// Sets what x and y are multiplied by.
+    pub fn plan_scale(mut self, plan_scale: f64) -> Self {
+        self.plan_scale = Some(plan_scale);
+        self
+    }
+
+    /// Sets what heights are multiplied by.
+    pub fn height_scale(mut self, height_scale: f64) -> Self {
+        self.height_scale = Some(height_scale);
+        self
+    }
+
+    /// Sets the value that marks a gap.
+    pub fn no_data(mut self, no_data: f64) -> Self {
+        self.no_data = Some(no_data);
+        self
+    }
+
+    /// Sets which of several lines to take.
+    pub fn line(mut self, line: usize) -> Self {
+        self.line = Some(line);
+        self
+    }
+
+    /// Sets how far a road may pass from the file's points.
+    pub fn fit(mut self, fit: f64) -> Self {
+        self.fit = Some(fit);
+        self
+    }
+
     /// Sets the heights of black and of white.
     pub fn height_range(mut self, black: f64, white: f64) -> Self {
         self.height_range = Some([black, white]);

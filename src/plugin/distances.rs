@@ -9,7 +9,7 @@ use bevy::prelude::*;
 
 use super::errand::Errand;
 use super::mesh_assets::MeshChanges;
-use super::{BuildStatus, BuiltGround, Smoothed, Workload};
+use super::{BuildStatus, LaidGround, Smoothed, Workload};
 use crate::surface::{DistanceField, MeshPoint, Search, SurfaceMesh, SurfacePath, Triangles};
 use crate::terrain::{Heightfield, Terrain};
 use crate::{Error, MapFrame, Monitor, Result};
@@ -44,7 +44,7 @@ pub struct Measure {
     pub to: Option<Vec3>,
     /// Whether the distance to every vertex is wanted, which costs more than one path.
     pub field: bool,
-    /// Nothing further than this is reached, which bounds the work.
+    /// Nothing further than this, in world units, is reached, which bounds the work.
     pub radius: Option<f32>,
     /// A terrain with more samples a side than this is measured on every second or third of them, and so
     /// on. Default 513.
@@ -185,7 +185,7 @@ pub(super) struct Measuring {
     surface: Option<Arc<Surface>>,
 }
 
-type Target = (Option<&'static BuiltGround>, Option<&'static Mesh3d>, &'static GlobalTransform, AnyToCome);
+type Target = (Option<&'static LaidGround>, Option<&'static Mesh3d>, &'static GlobalTransform, AnyToCome);
 /// What will have a surface once it is built.
 type AnyToCome = (Has<Terrain>, Has<Smoothed>);
 
@@ -209,7 +209,7 @@ impl Surfaces<'_, '_> {
         let shape = match (ground, mesh) {
             (Some(ground), _) => Shape::Terrain {
                 heights: ground.heights().clone(),
-                frame: ground.tree().frame(),
+                frame: ground.chunk_tree().frame(),
                 resolution: measure.resolution,
             },
             (None, Some(mesh)) => Shape::Mesh(mesh.id()),

@@ -15,6 +15,14 @@ use crate::road::{BuiltRoad, Lane, Leg, Route};
 ///
 /// It sets the entity's position and rotation in [`LandformSystems::Follow`](super::LandformSystems::Follow).
 /// The entity faces forward along −Z.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_landform::prelude::*;
+/// # fn setup(mut commands: Commands, road: Entity) {
+/// commands.spawn(Follower::along([Leg::new(road, 1)], 25.0).repeat());
+/// # }
+/// ```
 #[derive(Component, Reflect, Clone, Debug, PartialEq)]
 #[reflect(Component)]
 #[require(Transform, Following)]
@@ -25,7 +33,7 @@ pub struct Follower {
     /// In map units a second, measured in three dimensions along its own lane.
     pub speed: f64,
     /// How far it has come.
-    pub travelled: f64,
+    pub traveled: f64,
     /// Whether it starts again on reaching the end, as it always does round a loop. Default `false`.
     pub repeat: bool,
 }
@@ -38,12 +46,12 @@ impl Follower {
 
     /// Along several roads, turning where they meet.
     pub fn along(legs: impl IntoIterator<Item = Leg<Entity>>, speed: f64) -> Self {
-        Self { legs: legs.into_iter().collect(), speed, travelled: 0.0, repeat: false }
+        Self { legs: legs.into_iter().collect(), speed, traveled: 0.0, repeat: false }
     }
 
     /// Starts it this far along.
-    pub fn starting_at(mut self, travelled: f64) -> Self {
-        self.travelled = travelled;
+    pub fn starting_at(mut self, traveled: f64) -> Self {
+        self.traveled = traveled;
         self
     }
 
@@ -102,15 +110,14 @@ pub(super) fn follow(
         };
         following.refresh(entity, legs);
         let (Some(route), Some(first)) = (following.route(), follower.legs.first().copied()) else { continue };
-        let travelled = Some(follower.travelled + follower.speed * elapsed)
-            .filter(|travelled| travelled.is_finite())
-            .unwrap_or(0.0);
-        follower.travelled = if follower.repeat || route.is_closed() {
-            travelled.rem_euclid(route.length())
+        let traveled =
+            Some(follower.traveled + follower.speed * elapsed).filter(|traveled| traveled.is_finite()).unwrap_or(0.0);
+        follower.traveled = if follower.repeat || route.is_closed() {
+            traveled.rem_euclid(route.length())
         } else {
-            travelled.clamp(0.0, route.length())
+            traveled.clamp(0.0, route.length())
         };
-        if let Some(pose) = roads.in_world(first.road, route.pose_at(follower.travelled)) {
+        if let Some(pose) = roads.in_world(first.road, route.pose_at(follower.traveled)) {
             *transform = roads.under(parent.map(ChildOf::parent), pose.transform()).with_scale(transform.scale);
         }
     }

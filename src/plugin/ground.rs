@@ -12,12 +12,12 @@ use crate::terrain::{BuiltTerrain, ChunkTree, Heightfield};
 /// A terrain's ground as it is shown. The plugin puts it beside the [`Terrain`](crate::terrain::Terrain)
 /// after each build.
 #[derive(Component, Debug)]
-pub struct BuiltGround {
+pub struct LaidGround {
     pub(super) terrain: BuiltTerrain,
     pub(super) tree: Arc<ChunkTree>,
 }
 
-impl BuiltGround {
+impl LaidGround {
     /// The heights on the map, with the roads cut in.
     pub fn heights(&self) -> &Arc<Heightfield> {
         self.tree.heights()
@@ -29,7 +29,7 @@ impl BuiltGround {
     }
 
     /// Its chunks.
-    pub fn tree(&self) -> &Arc<ChunkTree> {
+    pub fn chunk_tree(&self) -> &Arc<ChunkTree> {
         &self.tree
     }
 }
@@ -69,9 +69,20 @@ pub struct GroundHit {
 ///
 /// The answers are those of the finest mesh, whatever level of detail is shown. They are `None`
 /// until a terrain's first build ends.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_landform::prelude::*;
+/// fn stand(mut player: Single<&mut Transform, With<Name>>, ground: Ground) {
+///     if let Some(height) = ground.height_at(player.translation.xz()) {
+///         player.translation.y = height + 1.8;
+///     }
+/// }
+/// # bevy::ecs::system::assert_is_system(stand);
+/// ```
 #[derive(SystemParam)]
 pub struct Ground<'w, 's> {
-    terrains: Query<'w, 's, (Entity, &'static BuiltGround, &'static GlobalTransform)>,
+    terrains: Query<'w, 's, (Entity, &'static LaidGround, &'static GlobalTransform)>,
 }
 
 impl Ground<'_, '_> {
@@ -143,7 +154,7 @@ struct Placed<'a> {
 }
 
 impl<'a> Placed<'a> {
-    fn new((entity, ground, transform): (Entity, &'a BuiltGround, &GlobalTransform)) -> Option<Self> {
+    fn new((entity, ground, transform): (Entity, &'a LaidGround, &GlobalTransform)) -> Option<Self> {
         Some(Self { entity, tree: &ground.tree, space: MapSpace::new(ground.tree.frame(), transform)? })
     }
 

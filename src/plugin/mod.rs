@@ -23,13 +23,13 @@ use bevy::prelude::*;
 pub use self::assets::{FromFile, LevelParts, LevelRoot};
 pub use self::distances::{Distances, Measure};
 pub use self::follow::{Follower, Following};
-pub use self::ground::{BuiltGround, Ground, GroundHit, GroundPoint};
+pub use self::ground::{Ground, GroundHit, GroundPoint, LaidGround};
 #[cfg(feature = "avian")]
 pub use self::physics::Solid;
 pub use self::props::Props;
 #[cfg(feature = "render")]
 pub use self::render::{CustomMaterial, Sky, TerrainTextures};
-pub use self::roads::{LaidPath, LaidRoad, RoadSpot, Roads, WorldPose};
+pub use self::roads::{LaidPath, LaidRoad, Roads, WorldPlace, WorldPose};
 pub use self::site::{Piece, PieceKind, Workload};
 pub use self::smoothed::Smoothed;
 pub use self::status::{BuildStatus, Built};

@@ -28,7 +28,7 @@ pub(super) struct Tile<'a> {
 
 impl<'a> Tile<'a> {
     pub fn all(tree: &'a ChunkTree) -> impl Iterator<Item = Self> {
-        tree.level(TILE_LEVEL).map(move |id| Self { tree, id })
+        tree.at_lod(TILE_LEVEL).map(move |id| Self { tree, id })
     }
 
     pub fn window(&self) -> Window {

@@ -61,18 +61,29 @@ impl WorldPose {
 /// Where a point in the world lies relative to a road.
 #[derive(Clone, Copy, Debug, PartialEq, Deref)]
 #[non_exhaustive]
-pub struct RoadSpot {
+pub struct WorldPlace {
     /// The road's entity.
     pub road: Entity,
     /// The distance along it, the offset across it and the lane, in the units of its map.
     #[deref]
-    pub place: RoadPlace,
+    pub map: RoadPlace,
     /// The nearest point of its surface, in the world.
     pub position: Vec3,
 }
 
 /// Reads every built road in world space. Distances are along the road in plan, in the units of its
 /// map. The answers are `None` until a road's first build ends.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_landform::prelude::*;
+/// fn judge(car: Single<&GlobalTransform, With<Follower>>, roads: Roads) {
+///     if let Some(place) = roads.locate(car.translation()).filter(|place| !place.is_on_road()) {
+///         info!("off the track at {:.0} m", place.distance);
+///     }
+/// }
+/// # bevy::ecs::system::assert_is_system(judge);
+/// ```
 #[derive(SystemParam)]
 pub struct Roads<'w, 's> {
     roads: Query<'w, 's, (Entity, &'static LaidRoad)>,
@@ -131,17 +142,17 @@ impl Roads<'_, '_> {
 
     /// Where a position lies relative to the nearest road. Heights count, so at an overpass it is the
     /// nearer deck.
-    pub fn locate(&self, position: Vec3) -> Option<RoadSpot> {
-        let away = |spot: &RoadSpot| spot.position.distance_squared(position);
+    pub fn locate(&self, position: Vec3) -> Option<WorldPlace> {
+        let away = |spot: &WorldPlace| spot.position.distance_squared(position);
         self.iter().filter_map(|road| self.locate_on(road, position)).min_by(|a, b| away(a).total_cmp(&away(b)))
     }
 
     /// Where a position lies relative to one road.
-    pub fn locate_on(&self, road: Entity, position: Vec3) -> Option<RoadSpot> {
+    pub fn locate_on(&self, road: Entity, position: Vec3) -> Option<WorldPlace> {
         let (_, laid) = self.roads.get(road).ok()?;
         let space = self.space(laid.map)?;
         let place = laid.locate(space.point_to_map(position))?;
-        Some(RoadSpot { road, place, position: space.point_to_world(place.nearest) })
+        Some(WorldPlace { road, map: place, position: space.point_to_world(place.nearest) })
     }
 
     /// The points of each part of an offset path.

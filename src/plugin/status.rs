@@ -25,7 +25,7 @@ pub enum BuildStatus {
 /// # use bevy::prelude::*;
 /// # use bevy_landform::prelude::*;
 /// # fn setup(mut commands: Commands) {
-/// commands.spawn(Terrain::preset(Preset::Hills, 1)).observe(|_: On<Built>, ground: Ground| {
+/// commands.spawn(Terrain::preset(TerrainPreset::Hills, 1)).observe(|_: On<Built>, ground: Ground| {
 ///     info!("the middle is at {:?}", ground.height_at(Vec2::ZERO));
 /// });
 /// # }

@@ -16,13 +16,20 @@ use crate::terrain::{Lens, Viewer};
 pub struct TerrainViewer {
     /// The height of the picture that it stands for. Default 1080.
     pub pixels: f32,
-    /// That picture's vertical field of view, in radians. Default 45°.
+    /// That picture's vertical field of view, in radians. Default π/4.
     pub field_of_view: f32,
 }
 
 impl Default for TerrainViewer {
     fn default() -> Self {
         Self { pixels: 1080.0, field_of_view: std::f32::consts::FRAC_PI_4 }
+    }
+}
+
+impl TerrainViewer {
+    /// For a picture this many pixels high, with this vertical field of view in radians.
+    pub fn new(pixels: f32, field_of_view: f32) -> Self {
+        Self { pixels, field_of_view }
     }
 }
 

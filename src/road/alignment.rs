@@ -142,8 +142,8 @@ impl Alignment {
     pub fn pose(&self, point: CurvePoint) -> RoadPose {
         let CurvePoint { distance, position, tangent, curvature, .. } = point;
         let elevation = self.profile.at(distance);
-        let steepest = super::point::STEEPEST_BANK;
-        let bank = (self.for_speed.at(distance) + self.by_hand.at(distance)).clamp(-steepest, steepest);
+        let max_bank = super::point::STEEPEST_BANK;
+        let bank = (self.for_speed.at(distance) + self.by_hand.at(distance)).clamp(-max_bank, max_bank);
         let bank = self.flats.iter().fold(bank, |bank, flat| {
             match smoothstep(flat.easing, 0.0, self.outside(&flat.stretch, distance)) {
                 0.0 => bank,
@@ -213,9 +213,9 @@ fn fit_profile(brief: &Brief, plan: &PhSpline, terrain: Option<&BuiltTerrain>) -
 }
 
 fn bank_for_speed(road: &Road, plan: &PhSpline, distance: f64) -> f64 {
-    let Banking::ForSpeed { speed, steepest } = road.banking else { return 0.0 };
+    let Banking::ForSpeed { speed, max_bank } = road.banking else { return 0.0 };
     let balanced = libm::atan(speed * speed * eased_curvature(plan, distance, BANK_EASING * road.width) / GRAVITY);
-    if steepest > 0.0 { steepest * libm::tanh(balanced / steepest) } else { 0.0 }
+    if max_bank > 0.0 { max_bank * libm::tanh(balanced / max_bank) } else { 0.0 }
 }
 
 /// The mean curvature about a place, weighted towards it and fading to nothing at `reach`.

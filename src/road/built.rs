@@ -19,6 +19,16 @@ type Chord = GeomWithData<Line<[f64; 3]>, usize>;
 /// A road laid over its land, addressed by distance along it in plan.
 ///
 /// A distance past an end wraps round a closed road and stops at the end of an open one.
+///
+/// ```
+/// use bevy_landform::prelude::*;
+///
+/// let road = Road::through([[0.0, 0.0], [100.0, 0.0]]).build(None)?;
+/// let in_right_lane = road.pose_at(40.0, 1).position;
+/// assert!(in_right_lane.abs_diff_eq([40.0, -2.0, 0.0].into(), 1e-9));
+/// assert_eq!(road.locate(in_right_lane).and_then(|place| place.lane), Some(1));
+/// # Ok::<(), bevy_landform::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct BuiltRoad {
     /// Its place among the roads that it was built with.

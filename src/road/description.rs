@@ -79,7 +79,7 @@ pub enum Crossings {
     #[default]
     Auto,
     /// It joins it.
-    Level,
+    Junction,
     /// It passes over it.
     Over,
     /// It passes under it.
@@ -110,21 +110,21 @@ pub enum Markings {
 pub enum Banking {
     /// Not at all.
     #[default]
-    Level,
+    Flat,
     /// Into each bend, easing in and out, so that a car at this speed needs little grip.
     #[non_exhaustive]
     ForSpeed {
         /// In metres a second, the map being in metres.
         speed: f64,
         /// The tilt that it nears in the tightest bends, in radians.
-        steepest: f64,
+        max_bank: f64,
     },
 }
 
 impl Banking {
     /// For a speed in metres a second, by up to an angle in radians.
-    pub fn for_speed(speed: f64, steepest: f64) -> Self {
-        Self::ForSpeed { speed, steepest }
+    pub fn for_speed(speed: f64, max_bank: f64) -> Self {
+        Self::ForSpeed { speed, max_bank }
     }
 }
 
@@ -157,7 +157,7 @@ impl Road {
             kerbs: false,
             markings: Markings::Lanes,
             color: Rgb(66, 66, 70),
-            banking: Banking::Level,
+            banking: Banking::Flat,
             max_grade: 0.12,
             crest_radius: None,
             earthworks: true,
@@ -172,7 +172,7 @@ impl Road {
     /// Sets everything but the name, the points and `closed` to suit a kind of road.
     pub fn preset(self, preset: RoadPreset) -> Self {
         let road = Self { name: self.name, file: self.file, closed: self.closed, ..Self::through(self.points) };
-        let banked = |speed, degrees: f64| Banking::ForSpeed { speed, steepest: degrees.to_radians() };
+        let banked = |speed, degrees: f64| Banking::ForSpeed { speed, max_bank: degrees.to_radians() };
         match preset {
             RoadPreset::Trail => Self { shoulder: 0.2, ..road }
                 .width(2.5)
@@ -309,9 +309,9 @@ impl Road {
         check::within("the fill slope", self.fill_slope, 0.01, 100.0)?;
         check::within("the bridge depth", self.bridge_depth.unwrap_or(0.0), 0.0, f64::INFINITY)?;
         check::within("the tunnel depth", self.tunnel_depth.unwrap_or(0.0), 0.0, f64::INFINITY)?;
-        if let Banking::ForSpeed { speed, steepest } = self.banking {
+        if let Banking::ForSpeed { speed, max_bank } = self.banking {
             check::not_negative("the banking speed", speed)?;
-            check::within("the steepest bank in radians", steepest, 0.0, STEEPEST_BANK)?;
+            check::within("the steepest bank in radians", max_bank, 0.0, STEEPEST_BANK)?;
         }
         self.points
             .iter()

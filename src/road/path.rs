@@ -18,6 +18,14 @@ const TOLERANCE: f64 = 0.05;
 /// curve of its own, draped over the road and the ground. Where the offset would loop, it is trimmed.
 ///
 /// In Bevy, make it a child of the [`Road`](super::Road) or, with its own curve, of the terrain.
+///
+/// ```
+/// use bevy_landform::prelude::*;
+///
+/// let level = Level::default().road(Road::through([[0.0, 0.0], [90.0, 0.0]])).path(OffsetPath::new(6.0)).build()?;
+/// assert!(level.paths()[0].parts[0].points.iter().all(|point| (point.y + 6.0).abs() < 1e-9));
+/// # Ok::<(), bevy_landform::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "bevy", derive(bevy::ecs::component::Component, bevy::reflect::Reflect), reflect(Component))]
 #[non_exhaustive]

@@ -71,7 +71,7 @@ enum Part {
 /// The length travelled at a share of the way through a part.
 #[derive(Clone, Copy, Debug)]
 struct Mark {
-    travelled: f64,
+    traveled: f64,
     part: usize,
     share: f64,
 }
@@ -106,7 +106,7 @@ impl Route {
 
     /// Its length in three dimensions.
     pub fn length(&self) -> f64 {
-        self.marks[self.marks.len() - 1].travelled
+        self.marks[self.marks.len() - 1].traveled
     }
 
     /// Whether its end is its start.
@@ -116,20 +116,20 @@ impl Route {
 
     /// The place after this length of travel, facing the way of travel. Past an end, it wraps round a
     /// loop and otherwise stops. The pose's `distance` is along whichever road it is on.
-    pub fn pose_at(&self, travelled: f64) -> RoadPose {
-        let travelled = if self.closed && travelled.is_finite() {
-            travelled.rem_euclid(self.length())
+    pub fn pose_at(&self, traveled: f64) -> RoadPose {
+        let traveled = if self.closed && traveled.is_finite() {
+            traveled.rem_euclid(self.length())
         } else {
-            travelled.max(0.0).min(self.length())
+            traveled.max(0.0).min(self.length())
         };
-        let after = self.marks[1..self.marks.len() - 1].partition_point(|mark| mark.travelled <= travelled) + 1;
+        let after = self.marks[1..self.marks.len() - 1].partition_point(|mark| mark.traveled <= traveled) + 1;
         let (from, to) = (self.marks[after - 1], self.marks[after]);
         let (part, first) = (&self.parts[to.part], if from.part == to.part { from.share } else { 0.0 });
-        let rate = (to.share - first) / (to.travelled - from.travelled).max(f64::MIN_POSITIVE);
+        let rate = (to.share - first) / (to.traveled - from.traveled).max(f64::MIN_POSITIVE);
         let corrected = |share: f64| {
-            (share + (travelled - from.travelled - part.length_between(first, share)) * rate).clamp(first, to.share)
+            (share + (traveled - from.traveled - part.length_between(first, share)) * rate).clamp(first, to.share)
         };
-        part.pose_at(corrected(corrected(corrected((first + (travelled - from.travelled) * rate).min(to.share)))))
+        part.pose_at(corrected(corrected(corrected((first + (traveled - from.traveled) * rate).min(to.share)))))
     }
 
     /// Places `spacing` apart along it, from its start.
@@ -239,7 +239,7 @@ impl Part {
 }
 
 fn measure(parts: &[Part]) -> Vec<Mark> {
-    let mut marks = vec![Mark { travelled: 0.0, part: 0, share: 0.0 }];
+    let mut marks = vec![Mark { traveled: 0.0, part: 0, share: 0.0 }];
     for (index, part) in parts.iter().enumerate() {
         let steps = match part {
             Part::Along { leg, from, to } => {
@@ -250,7 +250,7 @@ fn measure(parts: &[Part]) -> Vec<Mark> {
         for step in 1..=steps as usize {
             let [before, share] = [step - 1, step].map(|step| step as f64 / steps);
             marks.push(Mark {
-                travelled: marks[marks.len() - 1].travelled + part.length_between(before, share),
+                traveled: marks[marks.len() - 1].traveled + part.length_between(before, share),
                 part: index,
                 share,
             });

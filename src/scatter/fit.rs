@@ -84,7 +84,7 @@ impl Fitter<'_> {
                     ..self.radial(kriging.as_radial(&variogram), kriging.solve)?
                 })
             }
-            Method::NaturalNeighbour(coordinates) => {
+            Method::NaturalNeighbor(coordinates) => {
                 self.monitor.begin("triangulating the samples", 1);
                 Ok(Self::whole(Arc::new(coordinates.fit(self.samples)?)))
             }

@@ -1,6 +1,15 @@
-use super::{Kernel, Kriging, LocalShepard, Mls, NaturalNeighbour, QuadraticShepard, Rbf, Shepard};
+use super::{Kernel, Kriging, LocalShepard, Mls, NaturalNeighbor, QuadraticShepard, Rbf, Shepard};
 
 /// A way to fill in the ground between samples. Each wraps that method's settings, which convert into it.
+///
+/// ```
+/// use bevy_landform::scatter::{Interpolant, Method, NaturalNeighbor, Samples};
+///
+/// let samples = Samples::new([[0.0, 0.0, 0.0], [10.0, 0.0, 10.0], [0.0, 10.0, 0.0]])?;
+/// let surface = Method::from(NaturalNeighbor::Sibson).fit(&samples)?;
+/// assert!((surface.height([3.0, 3.0].into()) - 3.0).abs() < 1e-9);
+/// # Ok::<(), bevy_landform::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 #[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
 #[non_exhaustive]
@@ -10,7 +19,7 @@ pub enum Method {
     /// The best estimate for ground that varies as the samples do, with its variance.
     Kriging(Kriging),
     /// A mean of the samples that border the position.
-    NaturalNeighbour(NaturalNeighbour),
+    NaturalNeighbor(NaturalNeighbor),
     /// A polynomial fitted anew at each position.
     Mls(Mls),
     /// A mean of all the samples, weighted by distance.
@@ -48,8 +57,8 @@ impl Method {
         ];
         let others = [
             Kriging::default().into(),
-            NaturalNeighbour::Sibson.into(),
-            NaturalNeighbour::Laplace.into(),
+            NaturalNeighbor::Sibson.into(),
+            NaturalNeighbor::Laplace.into(),
             Mls::default().into(),
             Shepard::default().into(),
             LocalShepard::default().into(),
@@ -75,8 +84,8 @@ impl Method {
                 Kernel::Spherical => "spherical",
             },
             Self::Kriging(_) => "kriging",
-            Self::NaturalNeighbour(NaturalNeighbour::Sibson) => "natural-neighbour",
-            Self::NaturalNeighbour(NaturalNeighbour::Laplace) => "laplace",
+            Self::NaturalNeighbor(NaturalNeighbor::Sibson) => "natural-neighbour",
+            Self::NaturalNeighbor(NaturalNeighbor::Laplace) => "laplace",
             Self::Mls(_) => "mls",
             Self::Shepard(_) => "shepard",
             Self::LocalShepard(_) => "local-shepard",
@@ -97,7 +106,7 @@ macro_rules! method_from {
     )*};
 }
 
-method_from!(Rbf, Kriging, NaturalNeighbour, Mls, Shepard, LocalShepard, QuadraticShepard);
+method_from!(Rbf, Kriging, NaturalNeighbor, Mls, Shepard, LocalShepard, QuadraticShepard);
 
 impl From<Kernel> for Method {
     fn from(kernel: Kernel) -> Self {

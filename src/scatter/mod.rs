@@ -34,7 +34,7 @@ pub use interpolant::Interpolant;
 pub use lagrange::{LagrangeGrid, LagrangeLines, LagrangeTriangle, Line};
 pub use method::Method;
 pub use moving::{Mls, QuadraticShepard};
-pub use natural::NaturalNeighbour;
+pub use natural::NaturalNeighbor;
 pub use partition::Patches;
 pub(crate) use quadric::{Anchor, Quadric};
 pub use radial::{Kernel, Kriging, Nugget, Rbf, Smoothing, Solve, Variogram, VariogramModel};

@@ -26,7 +26,7 @@ const SHORT_WALK: usize = 16;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
 #[non_exhaustive]
-pub enum NaturalNeighbour {
+pub enum NaturalNeighbor {
     /// By the area taken from each cell. It is smooth except at the samples.
     #[default]
     Sibson,
@@ -47,7 +47,7 @@ impl HasPosition for Vertex {
 type Edge<'a> = DirectedEdgeHandle<'a, Vertex, (), (), ()>;
 
 pub(super) struct Voronoi {
-    coordinates: NaturalNeighbour,
+    coordinates: NaturalNeighbor,
     mesh: DelaunayTriangulation<Vertex>,
     /// For each face but the outer one, which comes first.
     circles: Vec<Circle>,
@@ -66,7 +66,7 @@ fn acceptable(position: DVec2) -> Point2<f64> {
     spade::mitigate_underflow(Point2::new(position.x, position.y))
 }
 
-impl NaturalNeighbour {
+impl NaturalNeighbor {
     pub(super) fn fit(self, samples: &Samples) -> Result<Voronoi> {
         let vertex = |point: &DVec3| {
             let Point2 { x, y } = acceptable(point.truncate());
@@ -208,8 +208,8 @@ impl Voronoi {
         let base = first.from().data().0.z;
         let mut count = |stolen: Stolen, neighbour: DVec3| {
             let weight = match self.coordinates {
-                NaturalNeighbour::Sibson => stolen.twice_area.abs(),
-                NaturalNeighbour::Laplace => (stolen.first.distance_squared(stolen.last)
+                NaturalNeighbor::Sibson => stolen.twice_area.abs(),
+                NaturalNeighbor::Laplace => (stolen.first.distance_squared(stolen.last)
                     / neighbour.truncate().distance_squared(position))
                 .sqrt(),
             };

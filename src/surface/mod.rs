@@ -14,7 +14,7 @@ mod topology;
 #[cfg(feature = "bevy")]
 pub(crate) use bevy_mesh::{Triangles, shaded_polygons};
 pub(crate) use clip::{Bore, clipped};
-pub use cloud::{PointSet, PointSetSurface, Projected};
+pub use cloud::{PointSetFit, PointSetSurface, Projected};
 pub use geodesic::{DistanceField, Search, SurfacePath, Tracing};
 pub use interpolate::{MeshValue, MeshValues, Metric, Sloped, SmoothPoint, SmoothSurface, SurfaceBasis, SurfaceModel};
 pub use mesh::MeshData;

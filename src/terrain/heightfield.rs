@@ -6,6 +6,16 @@ use crate::{Result, check};
 
 /// Heights on a [`Grid`], joined by triangles. Every cell is split from its north-east to its
 /// south-west corner; meshes, colliders, queries and exports all use these same triangles.
+///
+/// ```
+/// use bevy_landform::terrain::{Grid, Heightfield};
+/// use bevy_landform::{Bounds, DVec2};
+///
+/// let grid = Grid::new(Bounds::centered(DVec2::ZERO, DVec2::splat(10.0)), 2, 2)?;
+/// let ramp = Heightfield::new(grid, vec![8.0, 8.0, 0.0, 0.0])?;
+/// assert_eq!(ramp.height_at(DVec2::new(1.0, 2.5)), Some(6.0));
+/// # Ok::<(), bevy_landform::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "bevy", derive(bevy::reflect::TypePath))]
 pub struct Heightfield {

@@ -56,6 +56,36 @@ impl Default for Look {
 }
 
 impl Look {
+    /// Sets the colour of gentle ground.
+    pub fn grass(mut self, grass: Rgb) -> Self {
+        self.grass = grass;
+        self
+    }
+
+    /// Sets the colour of steep ground.
+    pub fn rock(mut self, rock: Rgb) -> Self {
+        self.rock = rock;
+        self
+    }
+
+    /// Sets the colour of high ground.
+    pub fn snow(mut self, snow: Rgb) -> Self {
+        self.snow = snow;
+        self
+    }
+
+    /// Sets the colour of loose ground.
+    pub fn sand(mut self, sand: Rgb) -> Self {
+        self.sand = sand;
+        self
+    }
+
+    /// Sets how strongly the rock is banded, from 0 to 1.
+    pub fn strata(mut self, strata: f64) -> Self {
+        self.strata = strata;
+        self
+    }
+
     /// Sets where snow begins.
     pub fn snow_line(mut self, snow_line: SnowLine) -> Self {
         self.snow_line = snow_line;

@@ -25,7 +25,7 @@ pub use build::BuiltTerrain;
 pub(crate) use chunk::Ceilings;
 #[cfg(feature = "render")]
 pub(crate) use chunk::Shading;
-pub use chunk::{CHUNK_CELLS, Changes, Chunk, ChunkId, ChunkTree, Detail, Lens, RayHit, Viewer};
+pub use chunk::{Changes, Chunk, ChunkId, ChunkTree, Detail, Lens, RayHit, Viewer};
 pub use description::{Resolution, Size, Source, Style, Terrain};
 pub use erosion::{Erosion, Talus};
 pub use grid::Grid;
@@ -37,5 +37,5 @@ pub use look::{Look, SnowLine};
 pub use maps::TerrainMap;
 pub use natural::Natural;
 pub use pin::Missed;
-pub use preset::Preset;
+pub use preset::TerrainPreset;
 pub use water::Water;

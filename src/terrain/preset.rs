@@ -16,7 +16,7 @@ const SIZE: f64 = 4000.0;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
 #[non_exhaustive]
-pub enum Preset {
+pub enum TerrainPreset {
     /// Snowy peaks on either side of a valley.
     Alpine,
     /// Rounded green hills.
@@ -27,7 +27,7 @@ pub enum Preset {
     Island,
 }
 
-impl Preset {
+impl TerrainPreset {
     /// Every preset.
     pub const ALL: &[Self] = &[Self::Alpine, Self::Hills, Self::Canyon, Self::Island];
 
@@ -84,21 +84,21 @@ impl Terrain {
     /// A landscape of one kind, with its control heights drawn from `seed`.
     ///
     /// ```
-    /// use bevy_landform::terrain::{Preset, Terrain};
+    /// use bevy_landform::terrain::{TerrainPreset, Terrain};
     ///
-    /// let island = Terrain::preset(Preset::Island, 7).resolution(65).build()?;
+    /// let island = Terrain::preset(TerrainPreset::Island, 7).resolution(65).build()?;
     /// assert!(island.heights().range().low < 0.0);
     /// # Ok::<(), bevy_landform::Error>(())
     /// ```
-    pub fn preset(preset: Preset, seed: u64) -> Self {
+    pub fn preset(preset: TerrainPreset, seed: u64) -> Self {
         let terrain = Self::fractal(preset.control_heights(seed)).size(SIZE).seed(seed);
         let (natural, erosion, look) = (Natural::default(), Erosion::default(), Look::default());
         match preset {
-            Preset::Alpine => terrain.look(look.snow_line(SnowLine::At(600.0)).rock_slope(1.05)),
-            Preset::Hills => terrain
+            TerrainPreset::Alpine => terrain.look(look.snow_line(SnowLine::At(600.0)).rock_slope(1.05)),
+            TerrainPreset::Hills => terrain
                 .style(natural.variety(1.5).erosion(erosion.softness(0.2).roughness(0.8).sediment(0.7)))
                 .look(Look { grass: Rgb(96, 116, 58), snow_line: SnowLine::Never, ..look }),
-            Preset::Canyon => terrain
+            TerrainPreset::Canyon => terrain
                 .style(natural.warp(1.5).erosion(erosion.strength(1.3).sediment(0.4)))
                 .layer(Terraces::default().step(85.0).strength(0.7))
                 .look(Look {
@@ -110,7 +110,7 @@ impl Terrain {
                     snow_line: SnowLine::Never,
                     ..look
                 }),
-            Preset::Island => terrain
+            TerrainPreset::Island => terrain
                 .style(natural.warp(1.3).variety(1.5).erosion(erosion.base_level(0.0)))
                 .look(Look {
                     grass: Rgb(76, 104, 52),

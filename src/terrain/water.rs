@@ -35,6 +35,12 @@ impl Water {
         Self { endless: true, ..Self::lake(level) }
     }
 
+    /// Sets its colour where it is deep.
+    pub fn color(mut self, color: Rgb) -> Self {
+        self.color = color;
+        self
+    }
+
     /// The sheet, wherever it is not wholly under the ground. U is its depth as a share of the depth
     /// at which the bed is hidden, and is negative under land.
     pub fn mesh(&self, ground: &Heightfield, frame: MapFrame) -> MeshData {

@@ -12,6 +12,9 @@ pub fn points(input: &Input) {
 
 pub fn raster(input: &Input) {
     if let Ok(reading) = input.raster() {
-        assert!(reading.value.heights().iter().all(|height| height.is_finite()) && reading.value.grid().spacing().is_finite());
+        assert!(
+            reading.value.heights().iter().all(|height| height.is_finite())
+                && reading.value.grid().spacing().is_finite()
+        );
     }
 }

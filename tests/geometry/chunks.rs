@@ -16,7 +16,7 @@ fn meshes_heights_and_rays_agree_inside_cells() {
         .unwrap();
     for heights in [checkerboard, ramp] {
         let tree = ChunkTree::new(&Terrain::raster(heights.clone()).build().unwrap());
-        let triangles: Vec<_> = tree.level(0).flat_map(|id| map_triangles(&tree.mesh(id.into()))).collect();
+        let triangles: Vec<_> = tree.at_lod(0).flat_map(|id| map_triangles(&tree.mesh(id.into()))).collect();
         for position in scattered(heights.grid().bounds(), 300) {
             let expected = heights_over(&triangles, position)[0];
             assert_near(heights.height_at(position).unwrap(), expected, 1e-5);
@@ -81,7 +81,7 @@ fn levels_of_detail_leave_no_gap_and_share_their_normals() {
         let viewer = Viewer::new(eye.extend(land.heights().height_near(eye) + 2.0), Lens::perspective(200.0, 1.0));
         let chunks = tree.select(&[viewer], Detail::default().pixel_error(4.0));
         assert!(
-            chunks.iter().any(|chunk| chunk.id.level == 0) && chunks.iter().any(|chunk| chunk.id.level > 0),
+            chunks.iter().any(|chunk| chunk.id.lod == 0) && chunks.iter().any(|chunk| chunk.id.lod > 0),
             "{resolution:?}"
         );
 
@@ -99,6 +99,6 @@ fn a_crater_touches_at_most_four_finest_chunks() {
         let blasted = terrain.clone().layer(Layer::from(Stroke::lower([center], 3.0, 2.0)).unpinned());
         let changes =
             ChunkTree::new(&blasted.rebuild(Some(&before), &Monitor::default()).unwrap()).changes_since(Some(&tree));
-        assert!((1..=most).contains(&tree.level(0).filter(|id| changes.touch(*id)).count()), "at {center:?}");
+        assert!((1..=most).contains(&tree.at_lod(0).filter(|id| changes.touch(*id)).count()), "at {center:?}");
     }
 }

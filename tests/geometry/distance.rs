@@ -165,10 +165,8 @@ fn slivers_repeats_and_concave_faces_change_no_distance() {
 #[test]
 fn bad_meshes_and_points_are_named() {
     let (corners, _) = cube_parts();
-    assert_eq!(
-        SurfaceMesh::new(corners.clone(), [[0, 1, 2], [0, 1, 4], [1, 0, 7]]).err(),
-        Some(Error::NonManifoldEdge { ends: [0, 1], faces: 3 })
-    );
+    let finned = SurfaceMesh::new(corners.clone(), [[0, 1, 2], [0, 1, 4], [1, 0, 7]]);
+    assert!(matches!(finned, Err(Error::NonManifoldEdge { ends: [0, 1], faces: 3, .. })));
     assert_refused(SurfaceMesh::new(corners.clone(), [[0, 1, 2], [0, 1, 8]]), "face 1");
     assert_refused(SurfaceMesh::new(corners, [[0, 1]]), "corners of a face");
     assert_refused(SurfaceMesh::new([[0.0, f64::NAN, 0.0]], [[0, 0, 0]]), "vertex 0");

@@ -9,7 +9,7 @@ use crate::support::{assert_near, field, heights_over, map_triangles, map_vertex
 use crate::terrain::HEIGHTS;
 
 fn height(level: &BuiltLevel, x: f64, y: f64) -> f64 {
-    level.ground().unwrap().height_at(DVec2::new(x, y)).unwrap()
+    level.heights().unwrap().height_at(DVec2::new(x, y)).unwrap()
 }
 
 fn points_in([a, b, c]: [DVec3; 3]) -> impl Iterator<Item = DVec3> {
@@ -46,14 +46,14 @@ fn assert_under(ground: &[[DVec3; 3]], road: &[[DVec3; 3]]) {
 #[test]
 fn mixed_levels_of_detail_neither_pierce_a_road_nor_crack() {
     let points = [[-1900.0, -1200.0], [-600.0, 300.0], [0.0, -20.0], [700.0, 30.0], [1800.0, 1100.0]];
-    let level = Level::new(Terrain::preset(Preset::Alpine, 2).size([4096.0, 4096.0]))
+    let level = Level::new(Terrain::preset(TerrainPreset::Alpine, 2).size([4096.0, 4096.0]))
         .road(Road::through(points).width(4.0).grounded())
         .build()
         .unwrap();
-    let (tree, road) = (level.chunks().unwrap(), map_triangles(&surface(&level.roads()[0])));
+    let (tree, road) = (level.chunk_tree().unwrap(), map_triangles(&surface(&level.roads()[0])));
     for eye in [[-500.0, 500.0, 400.0], [2000.0, 2000.0, 500.0]] {
         let chunks = tree.select(&[Viewer::new(eye.into(), Lens::perspective(40.0, 1.0))], Detail::default());
-        assert!(chunks.iter().any(|chunk| chunk.id.level == 0) && chunks.iter().any(|chunk| chunk.id.level > 0));
+        assert!(chunks.iter().any(|chunk| chunk.id.lod == 0) && chunks.iter().any(|chunk| chunk.id.lod > 0));
         crate::chunks::assert_watertight(&tree, &chunks);
         chunks.into_iter().for_each(|chunk| assert_under(&map_triangles(&tree.mesh(chunk)), &road));
     }
@@ -61,7 +61,7 @@ fn mixed_levels_of_detail_neither_pierce_a_road_nor_crack() {
 
 #[test]
 fn moving_one_point_of_a_long_road_touches_only_the_ground_near_it() {
-    let terrain = Terrain::preset(Preset::Hills, 3);
+    let terrain = Terrain::preset(TerrainPreset::Hills, 3);
     let road = |shift: f64| {
         let point = |index: u32| {
             [
@@ -72,9 +72,9 @@ fn moving_one_point_of_a_long_road_touches_only_the_ground_near_it() {
         Level::new(terrain.clone()).road(Road::through((0..41).map(point)))
     };
     let before = road(0.0).build().unwrap();
-    let tree = road(25.0).rebuild(Some(&before), &Monitor::default()).unwrap().chunks().unwrap();
-    let changes = tree.changes_since(before.chunks().as_ref());
-    let touched: Vec<f64> = tree.level(0).filter(|id| changes.touch(*id)).map(|id| tree.bounds(id).min.x).collect();
+    let tree = road(25.0).rebuild(Some(&before), &Monitor::default()).unwrap().chunk_tree().unwrap();
+    let changes = tree.changes_since(before.chunk_tree().as_ref());
+    let touched: Vec<f64> = tree.at_lod(0).filter(|id| changes.touch(*id)).map(|id| tree.bounds(id).min.x).collect();
     assert!(!touched.is_empty() && touched.iter().all(|west| *west < 0.0), "{touched:?}");
 }
 
@@ -99,8 +99,8 @@ fn a_narrow_road_on_a_coarse_grid_is_not_pierced_and_does_not_float() {
         Level::new(Terrain::fractal(HEIGHTS).size([1024.0, 768.0]).resolution([129, 97])).road(road).build().unwrap();
     let least = clearances(&level).fold(f64::INFINITY, f64::min);
     assert!(least > 0.0, "the ground pierces it by {}", -least);
-    let (tree, road) = (level.chunks().unwrap(), map_triangles(&surface(&level.roads()[0])));
-    for id in (0..=tree.root().level).flat_map(|level| tree.level(level)) {
+    let (tree, road) = (level.chunk_tree().unwrap(), map_triangles(&surface(&level.roads()[0])));
+    for id in (0..=tree.root().lod).flat_map(|level| tree.at_lod(level)) {
         assert_under(&map_triangles(&tree.mesh(id.into())), &road);
     }
     let shoulders = level.roads()[0].mesh(RoadPart::Shoulders, level.frame());
@@ -135,13 +135,14 @@ fn moving_and_deleting_a_banked_road_leaves_no_trace() {
     let carved = then(&bare, Level::new(terrain.clone()).road(banked(80.0)));
     let moved = then(&carved, Level::new(terrain.clone()).road(banked(-120.0)));
     let back = then(&moved, Level::new(terrain.clone()).road(banked(80.0)));
-    assert!(carved.ground() != bare.ground() && moved.ground() != carved.ground());
-    assert!(back.ground() == carved.ground());
+    assert!(carved.heights() != bare.heights() && moved.heights() != carved.heights());
+    assert!(back.heights() == carved.heights());
     assert!(
-        then(&back, Level::new(terrain.clone())).ground() == terrain.build().ok().as_ref().map(|fresh| fresh.heights())
+        then(&back, Level::new(terrain.clone())).heights()
+            == terrain.build().ok().as_ref().map(|fresh| fresh.heights())
     );
     assert!(clearances(&carved).all(|clearance| (0.0..0.3).contains(&clearance)));
-    assert!(then(&bare, Level::new(terrain).road(banked(80.0).earthworks(false))).ground() == bare.ground());
+    assert!(then(&bare, Level::new(terrain).road(banked(80.0).earthworks(false))).heights() == bare.heights());
 }
 
 #[test]
@@ -155,7 +156,7 @@ fn the_order_of_roads_does_not_matter() {
             .build()
             .unwrap()
     };
-    assert!(build(0).ground() == build(1).ground());
+    assert!(build(0).heights() == build(1).heights());
 }
 
 #[test]

@@ -41,7 +41,7 @@ fn assert_one_surface(level: &BuiltLevel, arms: usize) {
         let layers = heights_over(&triangles, position);
         assert!(layers.len() <= 1, "{} faces cover {position}", layers.len());
         assert!(
-            layers.iter().all(|height| (0.0..0.5).contains(&(height - level.ground().unwrap().height_near(position)))),
+            layers.iter().all(|height| (0.0..0.5).contains(&(height - level.heights().unwrap().height_near(position)))),
             "the ground misses {position}"
         );
     }
@@ -135,7 +135,7 @@ fn roads_at_different_heights_or_told_to_get_an_overpass() {
         assert!(level.junctions().is_empty() && over - under > 5.9);
         assert_eq!([upper, 1 - upper].map(|road| level.roads()[road].span_at(200.0)), [Span::Bridge, Span::Ground]);
         assert_eq!(heights_over(&surfaces(&level), DVec2::new(1.0, 0.7)).len(), 2);
-        assert!(level.ground().unwrap().height_near(DVec2::ZERO) < under);
+        assert!(level.heights().unwrap().height_near(DVec2::ZERO) < under);
         let structures =
             map_triangles(&level.roads()[upper].mesh(bevy_landform::road::RoadPart::Structures, level.frame()));
         let is_in_the_way = |corner: &DVec3| {
@@ -154,7 +154,7 @@ fn a_figure_of_eight_passes_over_itself_unless_told_to_join() {
     for deck in [0.25, 0.75].map(|share| road.pose_at(share * road.plan_length(), 1)) {
         assert_near(road.locate(deck.position + DVec3::Z).unwrap().distance, deck.distance, 1e-6);
     }
-    assert_one_surface(&on_a_slope([eight.crossings(Crossings::Level)]), 4);
+    assert_one_surface(&on_a_slope([eight.crossings(Crossings::Junction)]), 4);
 }
 
 #[test]
@@ -207,12 +207,12 @@ fn what_cannot_be_done_is_warned_of_and_spoils_nothing_else() {
 fn the_order_of_equal_roads_does_not_change_their_junction() {
     let north = || Road::through([[0.0, -200.0], [0.0, 200.0]]);
     let (one, other) = (on_a_slope([east(), north()]), on_a_slope([north(), east()]));
-    assert!(one.ground() == other.ground() && one.warnings().is_empty());
+    assert!(one.heights() == other.heights() && one.warnings().is_empty());
 }
 
 #[test]
 fn junctions_hold_their_height_against_the_pull_of_mountains() {
-    for preset in Preset::ALL {
+    for preset in TerrainPreset::ALL {
         let mut level = Level::showcase();
         level.terrain = Some(Terrain::preset(*preset, 2).resolution(257));
         let level = level.build().unwrap();

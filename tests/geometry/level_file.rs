@@ -52,7 +52,7 @@ fn version_1_opens_whole_and_gives_the_same_ground() {
         let (level, text) = (Level::load(&path).unwrap().value, std::fs::read_to_string(&path).unwrap());
         assert_eq!(saved(&level, &path), text.replace("\r\n", "\n"));
         let mix = |hash: u64, height: &f32| (hash ^ u64::from(height.to_bits())).wrapping_mul(0x100_0000_01B3);
-        (name, level.build().unwrap().ground().unwrap().heights().iter().fold(0xCBF2_9CE4_8422_2325, mix))
+        (name, level.build().unwrap().heights().unwrap().heights().iter().fold(0xCBF2_9CE4_8422_2325, mix))
     });
     assert_eq!(found, VERSION_1, "{found:#X?}");
 }
@@ -71,7 +71,7 @@ fn what_version_1_leaves_out_keeps_its_meaning() {
         layers: [(effect: Noise(octaves: 5, seed: 0), enabled: true, pinned: true), (effect: Talus(slope: 0.75, strength: 1)),
             (effect: Terraces(strength: 0.6)), (effect: Stroke(brush: Smooth, radius: 1, hardness: 0.2, strength: 1, path: []))]),
         roads: [(closed: false, width: 8, lanes: 2, shoulder: 0.12, kerbs: false, markings: Lanes, color: (66, 66, 70),
-            banking: Level, max_grade: 0.12, earthworks: true, cut_slope: 1, fill_slope: 0.6, crossings: Auto,
+            banking: Flat, max_grade: 0.12, earthworks: true, cut_slope: 1, fill_slope: 0.6, crossings: Auto,
             points: [(at: (0, 0), joint: Smooth, straight: false)])],
         paths: [(offset: 0, join: Round, width: 0.4, height: 0, gaps: true, color: (235, 235, 230))])";
     assert_eq!(parse(short).unwrap(), parse(long).unwrap());
@@ -100,7 +100,7 @@ fn every_method_is_saved() {
 fn the_shipped_levels_are_the_showcase_and_the_presets() {
     let shipped = |name: &str| Level::load(in_project(&format!("assets/{name}.landform.ron"))).unwrap().value;
     assert_eq!(shipped("showcase"), Level::showcase());
-    for preset in Preset::ALL {
+    for preset in TerrainPreset::ALL {
         assert_eq!(shipped(preset.name()), Level::new(Terrain::preset(*preset, 0).resolution(1025)));
     }
 }
@@ -156,4 +156,16 @@ fn a_failed_save_leaves_what_was_there() {
     std::fs::set_permissions(&path, permissions).unwrap();
     assert_refused(Level::default().save(&path), "read-only");
     assert_eq!((std::fs::read_to_string(path).unwrap(), std::fs::read_dir(&folder).unwrap().count()), (text, 1));
+}
+
+#[test]
+fn a_level_keeps_its_place_on_the_globe_when_it_leaves_its_file() {
+    let folder = tempdir().unwrap();
+    std::fs::create_dir(folder.path().join("assets")).unwrap();
+    std::fs::write(folder.path().join("spots.csv"), "lon,lat,z\n7,46,1\n7.02,46,2\n7,46.02,3\n").unwrap();
+    let level = Level::load(folder.path().join("spots.csv")).unwrap().value;
+    assert!(!saved(&level, &folder.path().join("a.landform.ron")).contains("system"));
+    // Bevy would not follow a name out of its asset folder.
+    let text = saved(&level, &folder.path().join("assets/a.landform.ron"));
+    assert!(!text.contains("spots.csv") && level.system.is_some() && parse(&text).unwrap().system == level.system);
 }

@@ -9,6 +9,7 @@ mod implicit;
 mod intersections;
 mod junctions;
 mod lagrange;
+mod layers;
 mod level_file;
 mod mesh_values;
 mod offsets;

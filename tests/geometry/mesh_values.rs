@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use bevy_landform::surface::MeshPoint::{self, Vertex};
-use bevy_landform::surface::{Metric, PointSet, ShadedMesh, SurfaceBasis, SurfaceMesh, SurfaceModel};
+use bevy_landform::surface::{Metric, PointSetFit, ShadedMesh, SurfaceBasis, SurfaceMesh, SurfaceModel};
 use bevy_landform::{DVec2, DVec3, Monitor};
 use glam::DQuat;
 
@@ -210,8 +210,8 @@ fn torus_cloud(noise: f64) -> impl Iterator<Item = DVec3> {
 
 #[test]
 fn a_point_set_surface_projects_onto_the_shape_that_it_samples() {
-    for (noise, neighbours, tolerance) in [(0.0, 24, 2e-3), (0.02, 80, 0.015)] {
-        let surface = PointSet::default().neighbours(neighbours).fit(torus_cloud(noise), &Monitor::default()).unwrap();
+    for (noise, neighbors, tolerance) in [(0.0, 24, 2e-3), (0.02, 80, 0.015)] {
+        let surface = PointSetFit::default().neighbors(neighbors).fit(torus_cloud(noise), &Monitor::default()).unwrap();
         for angles in (0..60).map(|step| f64::from(step) * DVec2::new(0.37, 0.91)) {
             let (on, outward) =
                 (on_torus(angles), (DVec2::from_angle(angles.x) * angles.y.cos()).extend(angles.y.sin()));
@@ -228,7 +228,7 @@ fn a_point_set_surface_projects_onto_the_shape_that_it_samples() {
 
 #[test]
 fn the_mesh_of_a_closed_cloud_is_closed_and_holds_its_volume() {
-    let surface = PointSet::default().fit(torus_cloud(0.0), &Monitor::default()).unwrap();
+    let surface = PointSetFit::default().fit(torus_cloud(0.0), &Monitor::default()).unwrap();
     let mesh = surface.mesh(surface.spacing(), &Monitor::default()).unwrap();
     let (mut volume, mut balance) = (0.0, HashMap::<_, i32>::new());
     for [a, b, c] in mesh.triangles {
@@ -240,7 +240,7 @@ fn the_mesh_of_a_closed_cloud_is_closed_and_holds_its_volume() {
     assert!(balance.values().all(|balance| *balance == 0));
     assert_near(volume / (6.0 * std::f64::consts::PI.powi(2)), 1.0, 0.01);
 
-    let floor = PointSet::default()
+    let floor = PointSetFit::default()
         .fit((0..400).map(|index| [index % 20, index / 20, 0].map(f64::from)), &Monitor::default())
         .unwrap();
     let mesh = floor.mesh(0.5, &Monitor::default()).unwrap();
@@ -249,6 +249,7 @@ fn the_mesh_of_a_closed_cloud_is_closed_and_holds_its_volume() {
             && mesh.positions.iter().all(|at| at.z.abs() < 1e-9 && (at.truncate() - 9.5).abs().max_element() < 11.0)
     );
     assert_refused(floor.mesh(1e-4, &Monitor::default()), "limit");
-    let line = PointSet::default().fit((0..30).map(|step| DVec3::ONE * f64::from(step)), &Monitor::default()).unwrap();
+    let line =
+        PointSetFit::default().fit((0..30).map(|step| DVec3::ONE * f64::from(step)), &Monitor::default()).unwrap();
     assert!(line.project([3.0, 9.0, 1e9]).unwrap().position.is_finite() && line.mesh(1.0, &Monitor::default()).is_ok());
 }

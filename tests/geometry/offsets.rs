@@ -38,7 +38,7 @@ fn a_ring_grows_by_a_full_turn_and_vanishes_past_its_middle() {
 fn corners_are_rounded_or_mitred_outside_and_trimmed_inside() {
     let square = polygon(&[[0.0, 0.0], [10.0, 0.0], [10.0, 10.0], [0.0, 10.0]]);
     assert_loops(&square, 2.0, Join::Round, &[40.0 + TAU * 2.0]);
-    assert_loops(&square, 2.0, Join::Mitre, &[56.0]);
+    assert_loops(&square, 2.0, Join::Miter, &[56.0]);
     assert_loops(&square, -2.0, Join::Round, &[24.0]);
 }
 

@@ -1,7 +1,7 @@
 //! Every method against the reference and against closed forms, on small sets.
 
 use bevy_landform::scatter::{
-    FittedSurface, Interpolant, Kernel, Kriging, LocalShepard, Method, Mls, NaturalNeighbour, Nugget, Outside,
+    FittedSurface, Interpolant, Kernel, Kriging, LocalShepard, Method, Mls, NaturalNeighbor, Nugget, Outside,
     QuadraticShepard, Rbf, Restraint, Samples, Shepard, Smoothing, Solve, VariogramModel,
 };
 use bevy_landform::{Bounds, DVec2, DVec3, Monitor};
@@ -64,7 +64,7 @@ fn methods_match_the_reference_near_zero_and_in_survey_coordinates() {
         ("exp(-(0.06 r)^2), degree 0", Rbf::new(Kernel::Gaussian).shape(1.0 / 0.06).into()),
         ("(10^2 + r^2)^0.5, degree 0", Rbf::new(Kernel::Multiquadric(0.5)).shape(10.0).into()),
         ("(10^2 + r^2)^-0.5, degree 0", Rbf::new(Kernel::InverseMultiquadric(0.5)).shape(10.0).into()),
-        ("natural neighbour (Sibson)", NaturalNeighbour::Sibson.into()),
+        ("natural neighbour (Sibson)", NaturalNeighbor::Sibson.into()),
         ("ordinary kriging, spherical, C0 2, C1 300, a 60", kriging(VariogramModel::Spherical)),
         ("ordinary kriging, exponential, C0 2, C1 300, a 60", kriging(VariogramModel::Exponential)),
     ];
@@ -137,7 +137,7 @@ fn laplace_weights_are_border_over_distance() {
     let weights = [2.5 / 1.0, 2.5 / 2.0, 1.5 / 2.0, 1.5 / 3.0];
     let mean =
         points.iter().zip(weights).map(|(point, weight)| point.z * weight).sum::<f64>() / weights.iter().sum::<f64>();
-    assert_near(fit(NaturalNeighbour::Laplace, &points).height(DVec2::ZERO), mean, 1e-12);
+    assert_near(fit(NaturalNeighbor::Laplace, &points).height(DVec2::ZERO), mean, 1e-12);
 }
 
 proptest! {
@@ -164,8 +164,8 @@ proptest! {
             (Kriging::default().into(), 0),
             (Mls::default().degree(0).into(), 0),
             (Method::default(), 1),
-            (NaturalNeighbour::Sibson.into(), 1),
-            (NaturalNeighbour::Laplace.into(), 1),
+            (NaturalNeighbor::Sibson.into(), 1),
+            (NaturalNeighbor::Laplace.into(), 1),
             (Mls::default().degree(1).into(), 1),
             (Mls::default().into(), 2),
             (Mls::default().smoothing(9.0).into(), 2),
@@ -193,8 +193,8 @@ proptest! {
         let means: [Method; 4] = [
             Shepard::default().power(power).into(),
             LocalShepard::default().power(power).into(),
-            NaturalNeighbour::Sibson.into(),
-            NaturalNeighbour::Laplace.into(),
+            NaturalNeighbor::Sibson.into(),
+            NaturalNeighbor::Laplace.into(),
         ];
         for surface in means.map(|method| fit(method, &points)) {
             prop_assert!(all_round().all(|at| heights.contains(DVec2::splat(surface.height(at)))), "{surface:?}");

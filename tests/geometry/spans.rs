@@ -23,7 +23,10 @@ fn depth_chooses_bridges_and_tunnels_and_they_leave_the_ground_alone() {
     assert_eq!(spans(&level), [Span::Ground, Span::Bridge, Span::Ground, Span::Tunnel, Span::Ground]);
     for position in (-50..=50).flat_map(|x| [-150.0, 150.0].map(|middle| DVec2::new(middle + f64::from(x) * 0.8, 0.0)))
     {
-        assert_eq!(level.ground().unwrap().height_at(position), level.terrain().unwrap().heights().height_at(position));
+        assert_eq!(
+            level.heights().unwrap().height_at(position),
+            level.terrain().unwrap().heights().height_at(position)
+        );
     }
     assert_eq!(spans(&pass(Road::grounded)), [Span::Ground]);
     assert_eq!(spans(&pass(|road| road.span_depths(60.0, 40.0))), [Span::Ground, Span::Tunnel, Span::Ground]);
@@ -37,7 +40,7 @@ fn marks_overrule_depth() {
     });
     assert_eq!(spans(&level), [Span::Bridge, Span::Ground, Span::Tunnel, Span::Ground]);
     assert!((level.roads()[0].spans()[0].to - 80.0).abs() < 1e-9);
-    assert!(level.ground().unwrap().height_near(DVec2::new(-150.0, 0.0)) > -0.5);
+    assert!(level.heights().unwrap().height_near(DVec2::new(-150.0, 0.0)) > -0.5);
 }
 
 #[test]
@@ -46,7 +49,7 @@ fn piers_reach_the_ground_and_structures_face_outwards() {
     let structures = map_triangles(&level.roads()[0].mesh(RoadPart::Structures, level.frame()));
     let feet: Vec<&DVec3> = structures.iter().flatten().filter(|corner| corner.z < -2.0).collect();
     assert!(feet.iter().any(|foot| foot.z < -45.0));
-    assert!(feet.iter().all(|foot| foot.z < level.ground().unwrap().height_near(foot.truncate())));
+    assert!(feet.iter().all(|foot| foot.z < level.heights().unwrap().height_near(foot.truncate())));
     // Upward faces: under the bridge's surface, and on top of the tunnel's lining.
     assert!(matches!(heights_over(&structures, DVec2::new(-141.3, 1.2))[..], [top] if (-0.1..0.0).contains(&top)));
     assert!(heights_over(&structures, DVec2::new(151.3, 1.2)).iter().any(|top| (5.3..5.6).contains(top)));
@@ -54,14 +57,14 @@ fn piers_reach_the_ground_and_structures_face_outwards() {
 
 #[test]
 fn a_tunnel_is_open_from_end_to_end_at_every_level_of_detail() {
-    let tree = pass(|road| road).chunks().unwrap();
+    let tree = pass(|road| road).chunk_tree().unwrap();
     for (aside, up) in [(0.0, 4.5), (-3.5, 0.3), (3.9, 2.0)] {
         assert_eq!(tree.raycast(DVec3::new(0.0, 1.0 + aside, up), DVec3::X), None);
     }
     assert!(tree.raycast(DVec3::new(0.0, 1.0, 6.5), DVec3::X).is_some());
-    for level in 0..=tree.root().level {
+    for level in 0..=tree.root().lod {
         let ground: Vec<_> = tree
-            .level(level)
+            .at_lod(level)
             .flat_map(|id| map_triangles(&tree.mesh(id.into())))
             .filter(|triangle| triangle.iter().any(|corner| corner.y.abs() < 20.0))
             .collect();

@@ -109,3 +109,44 @@ fn contents_are_judged_whatever_the_name() {
         assert_eq!(Input::new("data.asc", text).contents().unwrap(), contents, "{text}");
     }
 }
+
+#[test]
+fn nothing_doubtful_passes_in_silence() {
+    for (text, count, warning) in [
+        ("Hoog,Breed,Diep\n0,0,1\n10,0,2\n0,20,3\n", 3, "does not name both x and y"),
+        ("id,x,y,z\n#1,0,0,1\n2,10,0,2\n3,0,10,3\n4,10,10,4\n", 3, "1 rows of numbers from line 2"),
+        ("1,000\t2,000\t1\n1,010\t2,000\t2\n1,000\t2,010\t3\n", 3, "thousands"),
+        ("0,0,1\n10,0,2\n0,10,-9999\n", 3, "--no-data"),
+        ("1,0,0\n2,100,0\n3,100,100\n4,0,200\n", 4, "--columns pxy"),
+        ("13.1,45.1,1\n13.101,45.1,2\n13.1,45.101,3\n", 3, "--degrees"),
+        ("5 6 7\n", 1, "so few samples"),
+    ] {
+        let reading = input(text).samples().unwrap();
+        assert!(reading.value.len() == count && reading.report.warnings.concat().contains(warning), "{reading:?}");
+    }
+    let gappy = input("0,0,1\n10,0,2\n0,10,-9999\n").options(ReadOptions::default().no_data(-9999.0));
+    assert_eq!(gappy.samples().unwrap().value.len(), 2);
+    assert_eq!(samples("x,y,z,d\n0,0,1,\"6 in\n9,0,2,a\n0,9,3,12\"\n", None).unwrap().len(), 3);
+    assert_refused(samples("Nothing,Easting,Elevation\n1,2,3\n", None), "line 1: the header");
+    assert_refused(samples("id,x,y,z\n1,5,6,7\nTotal,5,6,7\n", None), "line 3: this row sums up");
+    assert_refused(samples("x,y,z\n\"1,000.5\",\"2,000.5\",3\n", None), "line 2, column 1");
+    assert_refused(samples("", None), "empty");
+}
+
+#[test]
+fn headers_that_surveyors_use_put_the_northing_in_its_place() {
+    for header in
+        ["Grid Northing,Grid Easting,Elevation", "Local N,Local E,Elev", "Norte,Este,Cota", "Hoch,Rechts,Höhe"]
+    {
+        assert_eq!(samples(format!("{header}\n2,1,3\n"), None).unwrap(), [DVec3::new(1.0, 2.0, 3.0)], "{header}");
+    }
+    assert_eq!(samples("N,X,Y,Z\n9,1,2,3\n", None).unwrap(), [DVec3::new(1.0, 2.0, 3.0)]);
+    assert_eq!(samples("1\n1 2 3\n", None).unwrap(), [DVec3::new(1.0, 2.0, 3.0)]);
+}
+
+#[test]
+fn a_matrix_keeps_its_rows_of_gaps_and_loses_its_labels() {
+    let rows = |text: &str| input(text).raster().unwrap().value.grid().rows();
+    assert_eq!([rows("NA,NA,NA\n4,5,6\n7,8,9\n"), rows(",0,10,20\n0,1,2,3\n10,4,5,6\n")], [3, 2]);
+    assert!(input("1,2,3,4\n,,,\n5,6,7,8\n").raster().unwrap().report.warnings[0].contains("line 2"));
+}

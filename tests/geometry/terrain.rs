@@ -49,7 +49,7 @@ fn the_ground_passes_through_control_heights_at_any_resolution() {
 
 #[test]
 fn every_preset_passes_through_its_control_heights() {
-    for (preset, seed) in Preset::ALL.iter().flat_map(|preset| (0..3).map(move |seed| (*preset, seed))) {
+    for (preset, seed) in TerrainPreset::ALL.iter().flat_map(|preset| (0..3).map(move |seed| (*preset, seed))) {
         let heights = preset.control_heights(seed).heights;
         let step = 4000.0 / (heights.len() - 1) as f64;
         let controls = heights.iter().zip(0..).flat_map(|(row, south)| {
@@ -89,7 +89,7 @@ fn a_preview_is_the_same_landscape_and_another_seed_is_not() {
 #[test]
 fn a_control_height_stands_on_no_pimple_or_dimple() {
     for seed in 0..4 {
-        let land = Terrain::preset(Preset::Alpine, seed).resolution(257).build().unwrap();
+        let land = Terrain::preset(TerrainPreset::Alpine, seed).resolution(257).build().unwrap();
         let ring = |position: DVec2| {
             (0..8)
                 .map(|step| land.heights().height_near(position + DVec2::from_angle(f64::from(step) * 0.785) * 32.0))
@@ -154,14 +154,14 @@ fn threads_do_not_change_a_bit() {
         rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| busy_level().build().unwrap())
     };
     let (one, two, five) = (on(1), on(2), on(5));
-    assert!(one.ground() == two.ground() && one.ground() == five.ground());
+    assert!(one.heights() == two.heights() && one.heights() == five.heights());
 }
 
 /// Players share seeds, so a change in this hash is a change in every saved landscape.
 #[test]
 fn the_landscape_of_a_seed_does_not_drift() {
     let level = busy_level().build().unwrap();
-    let hash = level.ground().unwrap().heights().iter().fold(0xcbf2_9ce4_8422_2325_u64, |hash, height| {
+    let hash = level.heights().unwrap().heights().iter().fold(0xcbf2_9ce4_8422_2325_u64, |hash, height| {
         (hash ^ u64::from(height.to_bits())).wrapping_mul(0x100_0000_01b3)
     });
     assert_eq!(hash, 7_587_008_198_752_985_457);
@@ -264,15 +264,15 @@ fn axis_share(ground: &Heightfield) -> f64 {
 
 #[test]
 fn natural_detail_runs_in_every_direction_and_pure_detail_does_not() {
-    let cases: Vec<(Preset, u64)> =
-        Preset::ALL.iter().flat_map(|preset| (0..10).map(move |seed| (*preset, seed))).collect();
+    let cases: Vec<(TerrainPreset, u64)> =
+        TerrainPreset::ALL.iter().flat_map(|preset| (0..10).map(move |seed| (*preset, seed))).collect();
     cases.into_par_iter().for_each(|(preset, seed)| {
         let land = Terrain::preset(preset, seed).resolution(513).build().unwrap();
         assert_through(&land, land.pins().iter().copied());
         let share = axis_share(land.heights());
         assert!(share <= 0.15, "{preset:?} with seed {seed} has {share}");
     });
-    let plaid = Terrain::fractal(Preset::Alpine.control_heights(0).scaling(Scaling::Factor(0.4)))
+    let plaid = Terrain::fractal(TerrainPreset::Alpine.control_heights(0).scaling(Scaling::Factor(0.4)))
         .style(Style::Pure)
         .resolution(513);
     assert!(axis_share(plaid.build().unwrap().heights()) > 0.8);

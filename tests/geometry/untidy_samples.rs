@@ -2,7 +2,7 @@
 
 use bevy_landform::prelude::*;
 use bevy_landform::scatter::{
-    Interpolant, Kernel, Kriging, Method, Mls, NaturalNeighbour, Rbf, Restraint, Samples, Solve,
+    Interpolant, Kernel, Kriging, Method, Mls, NaturalNeighbor, Rbf, Restraint, Samples, Solve,
 };
 use bevy_landform::{Bounds, DVec2, DVec3, Error, Monitor};
 
@@ -182,7 +182,7 @@ fn the_variance_map_is_zero_at_samples_and_grows_in_a_hole() {
 
 #[test]
 fn natural_neighbours_make_no_cliff_along_a_long_edge_of_the_hull() {
-    let surface = fit(NaturalNeighbour::Sibson, &random_samples(8, 10_000, hills));
+    let surface = fit(NaturalNeighbor::Sibson, &random_samples(8, 10_000, hills));
     for at in lattice(90, 4).map(|at| DVec2::new(5.0 + at.x, 0.02 * at.y)) {
         assert_near(surface.height(at), hills(at), 1.0);
     }

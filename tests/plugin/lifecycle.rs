@@ -1,6 +1,6 @@
 use bevy::prelude::*;
 use bevy::reflect::GetPath;
-use bevy_landform::plugin::{BuiltGround, LaidRoad, LandformSettings, PieceKind, TerrainViewer, Workload};
+use bevy_landform::plugin::{LaidGround, LaidRoad, LandformSettings, PieceKind, TerrainViewer, Workload};
 use bevy_landform::prelude::*;
 
 use crate::support::{Builds, app, chunks, edit, height_at, hill, pieces, settle, status, straight_road};
@@ -34,7 +34,7 @@ fn the_plugin_and_a_level_give_the_same_bits() {
     let land = app.world_mut().spawn((hill(80.0), children![straight_road()])).id();
     settle(&mut app);
     let level = Level::new(hill(80.0)).road(straight_road()).build().unwrap();
-    assert!(Some(app.world().get::<BuiltGround>(land).unwrap().heights()) == level.ground());
+    assert!(Some(app.world().get::<LaidGround>(land).unwrap().heights()) == level.heights());
 }
 
 #[test]
@@ -57,7 +57,7 @@ fn an_edit_in_every_frame_still_shows_progress() {
     let shown = (0..1_000_000).any(|seed| {
         edit(&mut app, land, |terrain: &mut Terrain| terrain.seed = seed);
         app.update();
-        app.world().get::<BuiltGround>(land).is_some()
+        app.world().get::<LaidGround>(land).is_some()
     });
     assert!(shown);
 }
@@ -138,10 +138,10 @@ fn a_road_leaves_no_trace_however_it_goes() {
         let land = app.world_mut().spawn(hill(80.0)).id();
         let road = app.world_mut().spawn((straight_road(), ChildOf(land))).id();
         settle(&mut app);
-        assert!(app.world().get::<BuiltGround>(land).unwrap().heights() != bare.heights());
+        assert!(app.world().get::<LaidGround>(land).unwrap().heights() != bare.heights());
         leave(app.world_mut().entity_mut(road));
         settle(&mut app);
-        assert!(app.world().get::<BuiltGround>(land).unwrap().heights() == bare.heights());
+        assert!(app.world().get::<LaidGround>(land).unwrap().heights() == bare.heights());
     }
 }
 
@@ -171,7 +171,7 @@ fn detail_follows_a_viewer() {
     edit(&mut app, viewer, |transform: &mut Transform| transform.translation = Vec3::new(-490.0, 10.0, -490.0));
     settle(&mut app);
     let finest_in = |app: &mut App, corner| {
-        pieces(app, |kind| matches!(kind, PieceKind::Chunk(id) if (id.level, id.row, id.column) == (0, corner, corner)))
+        pieces(app, |kind| matches!(kind, PieceKind::Chunk(id) if (id.lod, id.row, id.column) == (0, corner, corner)))
             .len()
     };
     assert_eq!([finest_in(&mut app, 0), finest_in(&mut app, 7)], [1, 0]);

@@ -32,7 +32,7 @@ fn a_follower_keeps_its_speed_over_hills_and_through_a_junction() {
     settle(&mut app);
     run_until(&mut app, |world| world.get::<Following>(car).unwrap().route().is_some());
 
-    edit(&mut app, car, |follower: &mut Follower| follower.travelled = 0.0);
+    edit(&mut app, car, |follower: &mut Follower| follower.traveled = 0.0);
     let mut drive = || {
         app.update();
         *app.world().get::<GlobalTransform>(car).unwrap()

@@ -21,11 +21,7 @@ pub fn assert_gdal_sees(desk: &Desk, name: &str, field: &Heightfield, no_data: f
         let place = (DVec2::new(cell[0], cell[1]) - grid.position(0, 0)) / grid.spacing() * DVec2::new(1.0, -1.0);
         assert!(place.abs_diff_eq(place.round().abs(), 1e-6), "{name}: {line} is at {place}");
         let height = field.height(place.x.round() as usize, place.y.round() as usize);
-        assert_eq!(
-            height == cell[2] as f32,
-            cell[2] as f32 != no_data || height == field.range().high,
-            "{name}: {line}, not {height}"
-        );
+        assert_eq!(height == cell[2] as f32, cell[2] as f32 != no_data, "{name}: {line}, not {height}");
     }
 }
 

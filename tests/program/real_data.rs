@@ -60,7 +60,7 @@ fn spa_at_its_own_widths_has_no_folded_or_overlapping_triangle() {
 #[ignore = "needs LANDFORM_DATA"]
 fn suzuka_crosses_itself_on_an_overpass() {
     let points = desk_with("tracks/Suzuka.csv").input("input.csv").road().unwrap().value.points;
-    let hills = Terrain::preset(Preset::Hills, 0).size(6000.0).resolution(1025);
+    let hills = Terrain::preset(TerrainPreset::Hills, 0).size(6000.0).resolution(1025);
     for terrain in [None, Some(hills)] {
         let mut level = Level::default().road(Road::through(points.clone()).closed().width(10.0).grounded());
         level.terrain = terrain;
@@ -76,7 +76,7 @@ fn suzuka_crosses_itself_on_an_overpass() {
         assert!(decks.iter().all(|deck| {
             (road.locate(deck.position + bevy_landform::DVec3::Z).unwrap().distance - deck.distance).abs() < 1e-6
         }));
-        assert!(level.ground().is_none_or(|ground| ground.height_near(crossing.position) < decks[0].position.z));
+        assert!(level.heights().is_none_or(|ground| ground.height_near(crossing.position) < decks[0].position.z));
     }
 }
 
@@ -139,6 +139,11 @@ fn real_rasters_agree_with_gdal() {
         let desk = desk_with(file);
         desk.shell(&format!("cp input.csv {name}"));
         crate::peers::assert_gdal_sees(&desk, name, &desk.raster("input.csv"), no_data);
+        desk.succeed("convert input.csv -o ours.tif");
+        crate::peers::assert_gdal_sees(&desk, "ours.tif", &desk.raster("input.csv"), f32::NAN);
+        if name == "a.tif" {
+            assert_eq!(desk.shell("gdalsrsinfo -o proj4 ours.tif"), desk.shell("gdalsrsinfo -o proj4 a.tif"));
+        }
     }
     let gaps = desk_with("gdal/nodata_nan.asc").raster("input.csv");
     assert_eq!(gaps.heights()[1..], [-1.0, 0.0, 1.0, 2.0, 3.0]);

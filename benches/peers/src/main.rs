@@ -43,8 +43,8 @@ fn spade(case: &Case) {
     let heights = case.time(|| {
         let mesh = DelaunayTriangulation::<Sample>::bulk_load(points.iter().copied().map(Sample).collect());
         let mesh = mesh.expect("the samples are finite");
-        let neighbours = mesh.natural_neighbor();
-        let height = |position: [f64; 2]| neighbours.interpolate(|vertex| vertex.data().0[2], position.into());
+        let neighbors = mesh.natural_neighbor();
+        let height = |position: [f64; 2]| neighbors.interpolate(|vertex| vertex.data().0[2], position.into());
         unit_grid(case.size).map(|position| height(position).unwrap_or(f64::NAN)).collect::<Vec<_>>()
     });
     case.answer(heights.into_iter());
@@ -55,7 +55,9 @@ fn main() {
     match case.name.as_str() {
         "ferreus_rbf" => ferreus(&case),
         "spade" => spade(&case),
-        "simdnoise" => _ = case.time(|| simdnoise::NoiseBuilder::fbm_2d(case.size, case.size).with_octaves(8).generate()),
+        "simdnoise" => {
+            _ = case.time(|| simdnoise::NoiseBuilder::fbm_2d(case.size, case.size).with_octaves(8).generate())
+        }
         "noise" => {
             let fbm = Fbm::<Perlin>::new(1).set_octaves(8);
             case.time(|| unit_grid(case.size).map(|[x, y]| fbm.get([4.0 * x, 4.0 * y]) as f32).collect::<Vec<_>>());

@@ -40,8 +40,7 @@ impl Bake {
     pub fn run(self) -> Outcome {
         self.output.check_terrain(&[&self.level])?;
         let Reading { value: mut level, mut report, .. } = told(Level::load(&self.level))?;
-        let links = level.terrain.iter().map(|terrain| &terrain.file).chain(level.roads.iter().map(|road| &road.file));
-        let inputs: Vec<&Path> = links.flatten().map(|link| &*link.path).chain([&*self.level]).collect();
+        let inputs: Vec<&Path> = level.links().map(|link| &*link.path).chain([&*self.level]).collect();
         self.output.check_terrain(&inputs)?;
         self.roads.as_deref().map(|path| self.output.also(path, &[OutputFormat::Csv], &inputs)).transpose()?;
 
@@ -49,7 +48,7 @@ impl Bake {
             terrain.resolution = size.0.into();
         }
         report.system = self.epsg.map(CoordinateSystem::epsg).or(report.system);
-        let built = self.output.write_level(&level, &report)?;
+        let built = self.output.write_level(level, &report)?;
         if let Some(path) = &self.roads {
             write_roads_csv(path, built.roads().iter().map(AsRef::as_ref), self.step)?;
             eprintln!("{}: {} roads", path.display(), built.roads().len());

@@ -52,6 +52,6 @@ impl Convert {
             _ => terrain.file = Some(FileLink::new(&self.raster, self.read.options())),
         }
         terrain.resolution = self.size.map_or(terrain.resolution, |size| size.0.into());
-        self.output.write_level(&Level::new(terrain), &report).map(drop)
+        self.output.write_level(Level::new(terrain), &report).map(drop)
     }
 }

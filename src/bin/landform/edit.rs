@@ -29,7 +29,7 @@ pub struct Edit {
     kind: Option<Kind>,
     /// Show one of the preset landscapes
     #[arg(long, conflicts_with = "file", value_parser = preset_named, value_name = "alpine|hills|canyon|island")]
-    preset: Option<Preset>,
+    preset: Option<TerrainPreset>,
     /// Chooses among the landscapes that fit
     #[arg(long, value_name = "S")]
     seed: Option<u64>,
@@ -65,8 +65,8 @@ enum Kind {
     Road,
 }
 
-fn preset_named(name: &str) -> Result<Preset, &'static str> {
-    Preset::ALL.iter().copied().find(|preset| preset.name() == name).ok_or("there is no such preset")
+fn preset_named(name: &str) -> Result<TerrainPreset, &'static str> {
+    TerrainPreset::ALL.iter().copied().find(|preset| preset.name() == name).ok_or("there is no such preset")
 }
 
 impl Edit {
@@ -109,7 +109,7 @@ impl Edit {
     }
 
     fn write_files(&self, level: &Level) -> Outcome {
-        let source = self.file.as_deref().unwrap_or(Path::new(self.preset.map_or("showcase", Preset::name)));
+        let source = self.file.as_deref().unwrap_or(Path::new(self.preset.map_or("showcase", TerrainPreset::name)));
         let level = level.build().map_err(blame(source))?;
         std::fs::create_dir_all(FALLBACK_FOLDER)
             .map_err(|cause| Failure::Work(format!("{FALLBACK_FOLDER}: {cause}")))?;
@@ -121,7 +121,7 @@ impl Edit {
             eprintln!("{}: a shaded map", path.display());
         }
         let mesh = stem.with_extension("obj");
-        let side = level.ground().map_or(0, |ground| ground.grid().columns().max(ground.grid().rows()));
+        let side = level.heights().map_or(0, |ground| ground.grid().columns().max(ground.grid().rows()));
         level.export(
             &mesh,
             &Export::default().lod((side / FINEST_MESH).checked_ilog2().map_or(0, |halvings| halvings as u8 + 1)),

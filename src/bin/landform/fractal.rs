@@ -77,6 +77,6 @@ impl Fractal {
         let mut terrain =
             if self.style == StyleName::Pure { terrain.style(Style::Pure).exact(self.exact) } else { terrain };
         terrain.file = Some(FileLink::new(&self.control, Default::default()));
-        self.output.write_level(&Level::new(terrain), &report).map(drop)
+        self.output.write_level(Level::new(terrain), &report).map(drop)
     }
 }

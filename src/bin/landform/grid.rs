@@ -1,7 +1,7 @@
 use std::path::{Path, PathBuf};
 
 use bevy_landform::DVec3;
-use bevy_landform::io::{FileLink, OutputFormat, ReadOptions, Reading, Report, write_points_csv};
+use bevy_landform::io::{Columns, FileLink, OutputFormat, ReadOptions, Reading, Report, write_points_csv};
 use bevy_landform::level::Level;
 use bevy_landform::scatter::{Interpolant, Method, Samples};
 use bevy_landform::terrain::Terrain;
@@ -33,6 +33,9 @@ pub struct Grid {
     /// Write x,y,z at these positions instead of on a grid
     #[arg(long, value_name = "POINTS.csv", conflicts_with_all = ["size", "picture", "exact"])]
     at: Option<PathBuf>,
+    /// The order of the columns of --at [default: from its header]
+    #[arg(long, requires = "at")]
+    at_columns: Option<Columns>,
     /// For kriging: also write the variance of each height, in the same way
     #[arg(long, value_name = "OUT")]
     variance: Option<PathBuf>,
@@ -67,7 +70,7 @@ impl Grid {
         let mut terrain = Terrain::samples(points).method(method).restraint(self.method.restraint()).exact(self.exact);
         terrain.resolution = self.size.map_or_else(Default::default, |size| size.0.into());
         terrain.file = Some(FileLink::new(&self.samples, self.read.options()));
-        let level = self.output.write_level(&Level::new(terrain), &report)?;
+        let level = self.output.write_level(Level::new(terrain), &report)?;
         if let (Some(path), Some(terrain)) = (&self.variance, level.terrain()) {
             let map = watched(|monitor| terrain.variance_map(monitor))?;
             write_raster(path, map.as_heightfield(), report.system.as_ref())?;
@@ -77,8 +80,14 @@ impl Grid {
 
     fn write_heights_at(&self, positions: &Path, points: Vec<DVec3>, method: &Method, source: &Report) -> Outcome {
         let (given, mut options) = (self.read.options(), ReadOptions::default());
-        (options.degrees, options.plan_scale) = (given.degrees, given.plan_scale);
-        let positions = told(input::open(positions, options)?.onto(source.system.clone()).positions())?.value;
+        (options.degrees, options.plan_scale, options.columns) =
+            (given.degrees, given.plan_scale, self.at_columns.clone());
+        let positions = input::open(positions, options)?.onto(source.system.clone()).positions();
+        let positions = told(positions).map_err(|failure| match failure {
+            Failure::Work(cause) => Failure::Work(cause.replace("--columns", "--at-columns")),
+            usage => usage,
+        })?;
+        let positions = positions.value;
         let fit = |monitor: &_| method.refit(&Samples::new(points)?, self.method.restraint(), None, monitor);
         let surface = watched(fit).map_err(blame(&self.samples))?;
         let write = |path: &Path, surface: &dyn Interpolant| {

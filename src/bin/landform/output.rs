@@ -82,9 +82,9 @@ impl Output {
     }
 
     /// Writes the ground as a raster, or all the meshes.
-    pub fn export(&self, level: &BuiltLevel, system: Option<CoordinateSystem>) -> Outcome {
-        watched(|_| level.export(&self.path, &Export::default().lod(self.lod).system(system)))?;
-        match level.ground() {
+    pub fn export(&self, level: &BuiltLevel) -> Outcome {
+        watched(|_| level.export(&self.path, &Export::default().lod(self.lod)))?;
+        match level.heights() {
             Some(ground) => report_raster(&self.path, ground),
             None => eprintln!("{}: {} roads", self.path.display(), level.roads().len()),
         }
@@ -92,16 +92,17 @@ impl Output {
     }
 
     /// Builds and writes a level that came from the file of a `source`.
-    pub fn write_level(&self, description: &Level, source: &Report) -> Outcome<BuiltLevel> {
+    pub fn write_level(&self, mut description: Level, source: &Report) -> Outcome<BuiltLevel> {
+        description.system.clone_from(&source.system);
         let level = watched(|monitor| description.rebuild(None, monitor)).map_err(blame(&source.path))?;
         if is_level(&self.path) {
             description.save(&self.path)?;
             eprintln!("{}: a level", self.path.display());
         } else {
-            self.export(&level, source.system.clone())?;
+            self.export(&level)?;
         }
         level.warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
-        if let (Some(terrain), Some(ground)) = (level.terrain(), level.ground()) {
+        if let (Some(terrain), Some(ground)) = (level.terrain(), level.heights()) {
             terrain.surface().into_iter().for_each(report_fit);
             if let Some(surface) = terrain.surface() {
                 report_overshoot(surface, ground.range());

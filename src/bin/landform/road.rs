@@ -82,15 +82,22 @@ impl Road {
         let land = self.terrain.as_deref().map(|path| self.land(path)).transpose()?;
         let system = land.as_ref().and_then(|land| land.report.system.clone());
         let input = self.input()?.onto(system.clone());
-        let road = self.adjusted(told(input.road())?.value);
-        let mut level = Level::default();
+        let Reading { value: road, report, .. } = told(input.road())?;
+        if land.is_some() && system.is_none() && report.system.is_some() && self.read.options().degrees_origin.is_none()
+        {
+            eprintln!(
+                "warning: the terrain names no coordinate system to put degrees into: give its UTM zone with --epsg"
+            );
+        }
+        let (road, mut level) = (self.adjusted(road), Level::default());
+        level.system = system.or(report.system);
         level.terrain = land.map(|land| land.value).or_else(|| input.ground_under(&road));
         let offsets = self.offset.map(|offset| OffsetPath::new(offset).width(0.1).gaps(false));
         let level = offsets.into_iter().fold(level.road(road), Level::path);
         let built = watched(|monitor| level.rebuild(None, monitor)).map_err(blame(&self.path))?;
         match format {
             _ if is_level(&self.output.path) => level.save(&self.output.path)?,
-            _ if is_raster => self.output.export(&built, system)?,
+            _ if is_raster => self.output.export(&built)?,
             Some(OutputFormat::Csv) => self.write_table(&built)?,
             _ => self.write_mesh(&built)?,
         }
@@ -120,7 +127,7 @@ impl Road {
         road.width = self.width.unwrap_or(road.width);
         road.max_grade = self.max_grade.unwrap_or(road.max_grade);
         road.crest_radius = self.crest_radius;
-        road.banking = self.speed.map_or(Banking::Level, |speed| Banking::for_speed(speed, 10f64.to_radians()));
+        road.banking = self.speed.map_or(Banking::Flat, |speed| Banking::for_speed(speed, 10f64.to_radians()));
         if self.grounded { road.grounded() } else { road }
     }
 

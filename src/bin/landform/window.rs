@@ -8,7 +8,7 @@ use bevy::prelude::*;
 use bevy::render::view::screenshot::{Screenshot, ScreenshotCaptured};
 use bevy::render::{Render, RenderApp, render_resource::PipelineCache};
 use bevy_landform::io::Report;
-use bevy_landform::plugin::{BuiltGround, LevelParts, Workload};
+use bevy_landform::plugin::{LaidGround, LevelParts, Workload};
 use bevy_landform::prelude::*;
 
 use crate::edit::View;
@@ -104,7 +104,7 @@ struct Start {
 
 fn take_position(
     start: Res<Start>,
-    land: Single<Entity, With<BuiltGround>>,
+    land: Single<Entity, With<LaidGround>>,
     mut camera: Single<&mut OrbitCamera>,
     ground: Ground,
     roads: Roads,

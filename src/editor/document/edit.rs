@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use glam::{DVec2, DVec3};
 
+use crate::io::CoordinateSystem;
 use crate::level::{Level, LevelPath};
 use crate::road::{Road, RoadPoint};
 use crate::terrain::{Effect, Layer, Source, Terrain};
@@ -18,6 +19,7 @@ pub struct PointId {
 #[derive(Clone, Debug)]
 pub enum Edit {
     SetTerrain(Box<Terrain>),
+    SetSystem(Option<CoordinateSystem>),
     /// A sample, or a control height counted row by row. Those only rise and fall.
     MovePin(usize, DVec3),
     AddSample(DVec3),
@@ -56,7 +58,7 @@ impl Edit {
     /// As the Undo menu puts it.
     pub fn name(&self) -> &'static str {
         match self {
-            Self::SetTerrain(_) => "change the terrain",
+            Self::SetTerrain(_) | Self::SetSystem(_) => "change the terrain",
             Self::MovePin(..) => "move a height",
             Self::AddSample(_) => "add a sample",
             Self::RemoveSample(_) => "delete a sample",
@@ -79,9 +81,10 @@ impl Edit {
     }
 
     pub fn apply(self, level: &mut Level) {
-        let Level { terrain, roads, paths } = level;
+        let Level { terrain, roads, paths, system } = level;
         match self {
             Self::SetTerrain(new) => *terrain = Some(*new),
+            Self::SetSystem(new) => *system = new,
             Self::AddRoad(road) => roads.push(road),
             Self::SetRoad(index, road) => set(roads, index, road),
             Self::CloseRoad(index) => {

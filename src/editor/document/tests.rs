@@ -5,7 +5,7 @@ use proptest::test_runner::RngSeed;
 use super::{Document, Edit, PointId};
 use crate::level::{Level, LevelPath};
 use crate::road::{OffsetPath, Road, RoadPoint, RoadPreset};
-use crate::terrain::{Erosion, Layer, Noise, Preset, Stroke, Terrain};
+use crate::terrain::{Erosion, Layer, Noise, Stroke, Terrain, TerrainPreset};
 
 fn any_edit() -> impl Strategy<Value = Edit> {
     (0..20, 0..4_usize, 0..5_usize, prop::array::uniform3(-1e3..1e3_f64)).prop_map(|(kind, first, second, place)| {
@@ -15,7 +15,7 @@ fn any_edit() -> impl Strategy<Value = Edit> {
         let path = LevelPath { path: OffsetPath::new(place.z), road: Some(first) };
         match kind {
             0 => Edit::SetTerrain(Terrain::samples([place, -place, DVec3::X]).water(place.z).into()),
-            1 => Edit::SetTerrain(Terrain::preset(Preset::ALL[first], second as u64).into()),
+            1 => Edit::SetTerrain(Terrain::preset(TerrainPreset::ALL[first], second as u64).into()),
             2 => Edit::MovePin(second, place),
             3 => Edit::AddSample(place),
             4 => Edit::RemoveSample(second),
@@ -96,7 +96,7 @@ fn work_that_the_game_overwrites_comes_back_with_one_undo() {
     document.apply(Edit::RemoveRoad(1));
     document.end_gesture();
     let mine = document.level().clone();
-    (0..3).for_each(|seed| document.adopt(Level::new(Terrain::preset(Preset::Hills, seed))));
+    (0..3).for_each(|seed| document.adopt(Level::new(Terrain::preset(TerrainPreset::Hills, seed))));
     document.undo();
     assert_eq!(*document.level(), mine);
 }

@@ -119,7 +119,7 @@ pub fn show_dialogs(context: &egui::Context, files: &mut Files, session: &mut Se
         }
     } else {
         // Work done while another level is being read would be lost with this one.
-        session.is_asking = files.doing() == Some("Opening");
+        session.is_asking = files.doing() == Some(super::OPENING);
         if session.is_asking {
             egui::Modal::new("opening".into()).show(context, |ui| ui.label("Opening…"));
         }

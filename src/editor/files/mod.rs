@@ -13,15 +13,17 @@ use bevy::tasks::futures::check_ready;
 
 pub use self::dialogs::show_dialogs;
 use self::dialogs::{Chooser, Purpose};
-use self::recovery::Slot;
+use self::recovery::{Keeper, Slot};
 use super::document::{Document, Edit};
 use super::session::{Selection, Sight};
 use super::{Editor, EditorPlugin, Session, Target, sync};
 use crate::io::{Contents, Input, Reading, Report};
 use crate::level::{Export, Level};
-use crate::plugin::Workload;
+use crate::plugin::{FromFile, LevelRoot, Workload};
 use crate::road::Road;
 use crate::terrain::Terrain;
+
+const OPENING: &str = "Opening";
 
 #[derive(Debug)]
 pub enum Request {
@@ -78,19 +80,6 @@ pub struct Files {
     keeper: Keeper,
 }
 
-#[derive(Default)]
-struct Keeper {
-    slot: Option<Slot>,
-    /// The level that the slot has or is getting. `None` if it should have none.
-    kept: Option<Arc<Level>>,
-    writing: Option<Task<Written>>,
-}
-
-struct Written {
-    slot: Option<Slot>,
-    outcome: Result<(), String>,
-}
-
 pub fn is_level_file(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ron"))
 }
@@ -100,7 +89,6 @@ pub fn tell(session: &mut Session, report: Report) {
         true => session.say(format_args!("Read {}: {}", name_of(&report.path), report.summary.join("; "))),
         false => session.say(format_args!("Read {}, but {}", name_of(&report.path), report.warnings.join("; "))),
     }
-    session.system = report.system.or(session.system.take());
 }
 
 pub fn name_of(path: &Path) -> String {
@@ -128,12 +116,16 @@ impl Files {
 
     fn carry_out(&mut self, request: Request, world: &mut World) {
         let session = world.resource::<Session>();
-        let (level, path, system) = (session.document.level().clone(), session.path.clone(), session.system.clone());
+        let (level, path) = (session.document.level().clone(), session.path.clone());
+        let is_outdated = session.written_now().is_some_and(|written| Some(written) != session.written);
         let mut ask = |purpose| self.chooser = Some(Chooser::new(purpose, path.as_deref()));
         match request {
             Request::AskToOpen => ask(Purpose::Open),
             Request::AskToImport => ask(Purpose::Import),
             Request::AskToExport => ask(Purpose::Export),
+            Request::Save if is_outdated => world
+                .resource_mut::<Session>()
+                .complain("Not saved: another program has changed the file. Save as can replace it."),
             Request::Save if path.is_some() => {
                 path.into_iter().for_each(|path| self.carry_out(Request::SaveTo(path), world))
             }
@@ -144,7 +136,7 @@ impl Files {
                 self.keeper.finish();
                 world.write_message(AppExit::Success);
             }
-            Request::Open(path) => self.start(world, "Opening", || Level::load(path).map(Outcome::Opened)),
+            Request::Open(path) => self.start(world, OPENING, || Level::load(path).map(Outcome::Opened)),
             Request::SaveTo(path) => {
                 self.start(world, "Saving", move || level.save(&path).map(|()| Outcome::Saved(path, level)))
             }
@@ -152,12 +144,15 @@ impl Files {
                 let input = Input::open(&path)?;
                 match input.contents()? {
                     Contents::Level => Ok(Outcome::IsLevel(path)),
-                    Contents::Road => input.onto(system).road().map(Outcome::Road),
+                    Contents::Road => input.onto(level.system.clone()).road().map(Outcome::Road),
                     _ => input.terrain().map(Outcome::Heights),
                 }
             }),
+            Request::Export(path) if is_read_by(&level, &path) => world
+                .resource_mut::<Session>()
+                .complain(format_args!("Not exported: the level is read from {}.", name_of(&path))),
             Request::Export(path) => {
-                let export = Export::default().lod(self.export_lod).system(system);
+                let export = Export::default().lod(self.export_lod);
                 self.start(world, "Exporting", move || {
                     level.build()?.export(&path, &export).map(|()| Outcome::Exported(path))
                 });
@@ -165,7 +160,7 @@ impl Files {
             Request::Reduce => self.start(world, "Fitting", move || reduced(&level).map(Outcome::Reduced)),
             Request::Recover => {
                 let Some(Some(copy)) = self.found.as_ref().map(|slot| slot.as_ref().map(Slot::copy)) else { return };
-                self.start(world, "Recovering", || Ok(Outcome::Recovered(Level::load(copy)?.value)));
+                self.start(world, OPENING, || Ok(Outcome::Recovered(Level::load(copy)?.value)));
             }
         }
     }
@@ -178,7 +173,12 @@ impl Files {
             Outcome::Saved(path, level) => {
                 session.say(format_args!("Saved {}", path.display()));
                 session.document.mark_saved(level);
-                session.path = Some(path);
+                let has_moved =
+                    session.path.as_ref().is_some_and(|before| before.canonicalize().ok() != path.canonicalize().ok());
+                session.set_path(Some(path));
+                if has_moved {
+                    leave_asset(world);
+                }
                 self.held = self
                     .held
                     .take()
@@ -196,8 +196,8 @@ impl Files {
             }
             Outcome::Heights(Reading { value, report }) => {
                 session.apply(Edit::SetTerrain(value.into()));
-                (session.selection, session.sight, session.brush, session.system) =
-                    (Selection::Terrain, Some(Sight::Everything), None, None);
+                session.apply(Edit::SetSystem(report.system.clone()));
+                (session.selection, session.sight, session.brush) = (Selection::Terrain, Some(Sight::Everything), None);
                 tell(&mut session, report);
             }
             Outcome::Road(Reading { value, report }) => {
@@ -205,7 +205,10 @@ impl Files {
                 session.apply(Edit::AddRoad(value));
                 tell(&mut session, report);
             }
-            Outcome::Reduced(terrain) => session.apply(Edit::SetTerrain(terrain.into())),
+            Outcome::Reduced(Terrain { source, size, center, .. }) => {
+                let merged = session.terrain().map(|now| Terrain { source, size, center, file: None, ..now.clone() });
+                merged.into_iter().for_each(|terrain| session.apply(Edit::SetTerrain(terrain.into())));
+            }
         }
     }
 
@@ -234,57 +237,34 @@ impl Files {
     }
 }
 
+fn is_read_by(level: &Level, path: &Path) -> bool {
+    path.canonicalize()
+        .is_ok_and(|path| level.links().any(|link| link.path.canonicalize().is_ok_and(|own| own == path)))
+}
+
+/// The document has left the asset that its terrain was loaded from, whose reloads must no longer reach it.
+fn leave_asset(world: &mut World) {
+    if let Some(mut root) = world.resource::<Session>().root.and_then(|root| world.get_entity_mut(root).ok()) {
+        root.remove::<(LevelRoot, FromFile<Terrain>)>();
+    }
+}
+
 fn reduced(level: &Level) -> crate::Result<Terrain> {
     const SIDE: usize = 17;
     let old = level.terrain.clone().ok_or(crate::Error::Unsolvable("there is no terrain"))?;
-    let new = Terrain { layers: Vec::new(), ..old.clone() }.build()?.heights().reduced(SIDE)?;
-    Ok(Terrain { source: new.source, size: new.size, center: new.center, file: None, ..old })
+    Terrain { layers: Vec::new(), ..old }.build()?.heights().reduced(SIDE)
 }
 
 fn begin(world: &mut World, document: Document, path: Option<PathBuf>) {
+    leave_asset(world);
     // What a game has hung on the old roads has no place on the new ones.
     if let Some(root) = world.resource::<Session>().root.and_then(|root| world.get_entity_mut(root).ok()) {
         Level { terrain: root.get::<Terrain>().cloned(), ..default() }.place_on(root);
     }
     let mut session = world.resource_mut::<Session>();
     session.begin(document);
-    (session.path, session.sight) = (path, Some(Sight::Everything));
-}
-
-impl Keeper {
-    fn follow(&mut self, folder: &Path, session: &mut Session) {
-        if let Some(Written { slot, outcome }) = self.writing.as_mut().and_then(check_ready) {
-            (self.slot, self.writing) = (slot, None);
-            outcome.unwrap_or_else(|cause| {
-                session.complain(format_args!("Unsaved work cannot be kept against a crash: {cause}"))
-            });
-        }
-        let wanted = session.document.is_dirty().then(|| session.document.level().clone());
-        if self.writing.is_some()
-            || session.document.is_in_gesture()
-            || wanted.as_ref().map(Arc::as_ptr) == self.kept.as_ref().map(Arc::as_ptr)
-        {
-            return;
-        }
-        self.kept.clone_from(&wanted);
-        let (slot, folder, home) = (self.slot.take(), folder.to_owned(), session.path.clone());
-        self.writing = Some(bevy::tasks::IoTaskPool::get().spawn(async move {
-            let Some(level) = wanted else {
-                slot.into_iter().for_each(Slot::discard);
-                return Written { slot: None, outcome: Ok(()) };
-            };
-            match slot.map_or_else(|| Slot::create(&folder), Ok) {
-                Ok(slot) => Written { outcome: slot.keep(&level, home.as_deref()), slot: Some(slot) },
-                Err(cause) => Written { slot: None, outcome: Err(format!("{}: {cause}", folder.display())) },
-            }
-        }));
-    }
-
-    /// Removes the copy, which the user has saved or given up.
-    fn finish(&mut self) {
-        let written = self.writing.take().and_then(|task| bevy::tasks::block_on(task).slot);
-        written.or(self.slot.take()).into_iter().for_each(Slot::discard);
-    }
+    session.set_path(path);
+    session.sight = Some(Sight::Everything);
 }
 
 pub fn work(world: &mut World) {

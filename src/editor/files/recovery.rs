@@ -4,8 +4,13 @@
 use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::SystemTime;
 
+use bevy::tasks::Task;
+use bevy::tasks::futures::check_ready;
+
+use super::super::Session;
 use crate::level::Level;
 
 pub fn default_folder() -> PathBuf {
@@ -75,5 +80,55 @@ impl Slot {
         ["path", "lock"]
             .into_iter()
             .for_each(|extension| _ = std::fs::remove_file(lock_path.with_extension(extension)));
+    }
+}
+
+/// Keeps a slot in step with the document.
+#[derive(Default)]
+pub struct Keeper {
+    pub slot: Option<Slot>,
+    /// The level that the slot has or is getting. `None` if it should have none.
+    kept: Option<Arc<Level>>,
+    writing: Option<Task<Written>>,
+}
+
+struct Written {
+    slot: Option<Slot>,
+    outcome: Result<(), String>,
+}
+
+impl Keeper {
+    pub fn follow(&mut self, folder: &Path, session: &mut Session) {
+        if let Some(Written { slot, outcome }) = self.writing.as_mut().and_then(check_ready) {
+            (self.slot, self.writing) = (slot, None);
+            outcome.unwrap_or_else(|cause| {
+                session.complain(format_args!("Unsaved work cannot be kept against a crash: {cause}"))
+            });
+        }
+        let wanted = session.document.is_dirty().then(|| session.document.level().clone());
+        if self.writing.is_some()
+            || session.document.is_in_gesture()
+            || wanted.as_ref().map(Arc::as_ptr) == self.kept.as_ref().map(Arc::as_ptr)
+        {
+            return;
+        }
+        self.kept.clone_from(&wanted);
+        let (slot, folder, home) = (self.slot.take(), folder.to_owned(), session.path.clone());
+        self.writing = Some(bevy::tasks::IoTaskPool::get().spawn(async move {
+            let Some(level) = wanted else {
+                slot.into_iter().for_each(Slot::discard);
+                return Written { slot: None, outcome: Ok(()) };
+            };
+            match slot.map_or_else(|| Slot::create(&folder), Ok) {
+                Ok(slot) => Written { outcome: slot.keep(&level, home.as_deref()), slot: Some(slot) },
+                Err(cause) => Written { slot: None, outcome: Err(format!("{}: {cause}", folder.display())) },
+            }
+        }));
+    }
+
+    /// Removes the copy, which the user has saved or given up.
+    pub fn finish(&mut self) {
+        let written = self.writing.take().and_then(|task| bevy::tasks::block_on(task).slot);
+        written.or(self.slot.take()).into_iter().for_each(Slot::discard);
     }
 }

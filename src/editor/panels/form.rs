@@ -84,8 +84,7 @@ impl Form<'_> {
     }
 
     pub fn whole<N: Numeric>(&mut self, label: &str, value: &mut N, range: RangeInclusive<N>, tip: &str) -> bool {
-        let control =
-            DragValue::new(value).range(range).clamp_existing_to_range(false).speed(0.05).update_while_editing(false);
+        let control = DragValue::new(value).range(range).clamp_existing_to_range(false).speed(0.05);
         self.row(label, tip, |ui| ui.add(control).on_hover_text(tip).changed())
     }
 
@@ -173,11 +172,11 @@ pub fn number(ui: &mut Ui, value: &mut f64, unit: Unit, tip: &str) -> bool {
         ui.spacing_mut().slider_width = room.clamp(40.0, 120.0);
         let slider =
             egui::Slider::new(&mut shown, limits).suffix(suffix).max_decimals(if scale == 1.0 { 2 } else { 1 });
-        ui.add(slider.clamping(egui::SliderClamping::Edits).update_while_editing(false))
+        ui.add(slider.clamping(egui::SliderClamping::Edits))
     } else {
         let speed = if matches!(unit, Unit::Signed) { 0.25 } else { (0.005 * shown).clamp(0.01, 1e6) };
         let field = DragValue::new(&mut shown).suffix(suffix).speed(speed).max_decimals(3).range(limits);
-        ui.add(field.clamp_existing_to_range(false).update_while_editing(false))
+        ui.add(field.clamp_existing_to_range(false))
     };
     let changed = response.on_hover_text(tip).changed() && shown.is_finite() && shown != *value * scale;
     if changed {

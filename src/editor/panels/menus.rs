@@ -8,7 +8,7 @@ use super::super::viewport::SHORTCUTS;
 use super::super::{Session, Target};
 use super::Facts;
 use crate::level::Level;
-use crate::terrain::{Preset, Terrain};
+use crate::terrain::{Terrain, TerrainPreset};
 
 pub fn show(ui: &mut Ui, session: &mut Session, facts: &Facts) {
     egui::MenuBar::new().ui(ui, |ui| {
@@ -60,7 +60,7 @@ fn file_menu(ui: &mut Ui, session: &mut Session, facts: &Facts) {
                 session.requests.push(Request::New(level().into()));
             }
         };
-        for preset in Preset::ALL {
+        for preset in TerrainPreset::ALL {
             offer(&format!("{preset:?}"), &|| Level::new(Terrain::preset(*preset, 0).resolution(1025)));
         }
         offer("Flat, with control heights", &|| Level::new(Terrain::fractal([[0; 5]; 5]).size(2000.0)));

@@ -68,13 +68,13 @@ pub fn show_road(form: &mut Form, road: &mut Road, built: Option<&BuiltRoad>) {
         Unit::Length,
         "The least radius of a crest or dip, if not 25 widths",
     );
-    let bankings = [("Level", Banking::Level), ("For a speed", Banking::for_speed(20.0, 10_f64.to_radians()))];
+    let bankings = [("Flat", Banking::Flat), ("For a speed", Banking::for_speed(20.0, 10_f64.to_radians()))];
     form.variant("Banking", &mut road.banking, bankings, "How it tilts in bends");
-    if let Banking::ForSpeed { speed, steepest } = &mut road.banking {
+    if let Banking::ForSpeed { speed, max_bank } = &mut road.banking {
         form.number("  speed", speed, Unit::Amount(" m/s"), "A car at this speed needs little grip");
         form.number(
             "  steepest",
-            steepest,
+            max_bank,
             Unit::Angle(0.0..=FRAC_PI_3),
             "The tilt that it nears in the tightest bends",
         );
@@ -105,7 +105,7 @@ pub fn show_road(form: &mut Form, road: &mut Road, built: Option<&BuiltRoad>) {
     );
     let crossings = [
         ("Automatic", Crossings::Auto),
-        ("Junction", Crossings::Level),
+        ("Junction", Crossings::Junction),
         ("Over", Crossings::Over),
         ("Under", Crossings::Under),
     ];
@@ -182,7 +182,7 @@ pub fn show_path(form: &mut Form, path: &mut OffsetPath) {
     form.variant(
         "Corners",
         &mut path.join,
-        [("Round", Join::Round), ("Mitred", Join::Mitre)],
+        [("Round", Join::Round), ("Mitred", Join::Miter)],
         "How it goes round the outside of corners",
     );
     form.check("Gaps", &mut path.gaps, "Stop for side roads, bridges and tunnels");

@@ -88,7 +88,8 @@ impl Hands {
             }
         } else if !is_typing {
             self.flying.extend(FLIGHT.iter().map(|(key, _)| *key).find(|key| *key == input.key_code));
-            if editor.open {
+            if editor.open && (!input.repeat || matches!(input.key_code, KeyCode::BracketLeft | KeyCode::BracketRight))
+            {
                 keys::alone(session, &input.logical_key, input.key_code);
             }
         }
@@ -116,21 +117,34 @@ pub fn take_input(
     mut cameras: Query<&mut OrbitCamera>,
     mut hands: Local<Hands>,
 ) {
-    let (session, is_typing) = (&mut *session, panels.have_keyboard());
+    let (session, mut is_typing, mut has_clicked) = (&mut *session, panels.have_keyboard(), false);
     let full_view = scene.view(session);
     let mut camera = scene.camera().and_then(|camera| cameras.get_mut(camera).ok());
-    for event in events.read() {
+    let mut events = events.read().filter(|event| !matches!(event, WindowEvent::MouseMotion(_))).peekable();
+    while let Some(event) = events.next() {
+        has_clicked |= matches!(event, WindowEvent::MouseButtonInput(_));
+        session.tidy();
         let view = full_view.as_ref().filter(|_| editor.open);
         session.pointer = hands.pixel.filter(|pixel| !panels.cover(&editor, session, *pixel));
         match event {
             WindowEvent::CursorMoved(cursor) => {
                 let moved = hands.pixel.replace(cursor.position).map_or(Vec2::ZERO, |before| cursor.position - before);
-                tools::drag(session, view, cursor.position);
+                // Each move of a sample copies them all, and only the last counts.
+                let is_handle = session.drag.is_some_and(|drag| drag.handle().is_some());
+                if !is_handle || !matches!(events.peek(), Some(WindowEvent::CursorMoved(_))) {
+                    tools::drag(session, view, cursor.position);
+                }
                 camera.iter_mut().for_each(|camera| hands.steer(camera, session, moved));
             }
             WindowEvent::CursorLeft(_) if hands.buttons.is_empty() => hands.pixel = None,
             WindowEvent::MouseButtonInput(input) if input.state.is_pressed() => {
                 hands.buttons.insert(input.button);
+                if input.button == MouseButton::Left {
+                    session.document.end_gesture();
+                }
+                if session.pointer.is_some() && std::mem::take(&mut is_typing) {
+                    panels.give_up_keyboard();
+                }
                 match (input.button, session.pointer) {
                     (MouseButton::Left, Some(pixel)) => tools::press(session, view, pixel, hands.shift()),
                     (MouseButton::Right | MouseButton::Middle, Some(_)) => hands.steering = Some(input.button),
@@ -164,7 +178,8 @@ pub fn take_input(
         }
     }
     session.pointer = hands.pixel.filter(|pixel| !panels.cover(&editor, session, *pixel));
-    if hands.buttons.is_empty() && !is_typing {
+    // A panel takes its last step of a drag after this, in the frame of the release.
+    if hands.buttons.is_empty() && !is_typing && !has_clicked {
         session.document.end_gesture();
     }
     if let Some(view) = full_view.as_ref().filter(|_| session.tool == super::super::session::Tool::Sculpt) {

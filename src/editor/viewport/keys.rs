@@ -5,7 +5,7 @@ use bevy::prelude::*;
 
 use super::super::Session;
 use super::super::files::Request;
-use super::super::session::{Drawing, Selection, Sight, Tool};
+use super::super::session::{Selection, Sight, Tool};
 
 /// As the Help menu lists them.
 pub const SHORTCUTS: [[&str; 2]; 12] = [
@@ -46,8 +46,10 @@ pub fn alone(session: &mut Session, key: &Key, place: KeyCode) {
         }
         Key::Escape => session.selection = Selection::Terrain,
         _ if session.drag.is_some() => {}
-        Key::Delete | Key::Backspace if matches!(session.drawing, Drawing::Extending(_)) => session.undo(),
-        Key::Delete | Key::Backspace => session.delete_selection(),
+        Key::Delete | Key::Backspace if session.tool == Tool::Road => super::road_tool::take_back(session),
+        Key::Delete | Key::Backspace if matches!(session.tool, Tool::Select | Tool::Sample) => {
+            session.delete_selection()
+        }
         Key::Home => session.sight = Some(Sight::Everything),
         Key::Character(letter) => match letter.to_lowercase().as_str() {
             "f" => session.sight = Some(Sight::Selection),

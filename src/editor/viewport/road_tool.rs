@@ -74,3 +74,16 @@ fn add_point(session: &mut Session, position: DVec2) {
         }
     }
 }
+
+/// Takes back the last point.
+pub fn take_back(session: &mut Session) {
+    let Drawing::Extending(road) = std::mem::take(&mut session.drawing) else { return };
+    let Some(points) = session.roads().get(road).map(|road| &road.points) else { return };
+    let index = points.len().saturating_sub(1);
+    (session.drawing, session.selection) = match points[..] {
+        [first, _] => (Drawing::Begun(first.waypoint.position), Selection::Terrain),
+        _ => (Drawing::Extending(road), session.selection),
+    };
+    session.apply(Edit::RemovePoint(PointId { road, index }));
+    session.document.end_gesture();
+}

@@ -25,6 +25,10 @@ impl Panels<'_, '_> {
         over_window || (editor.open && (session.is_asking || !session.viewport.contains(pixel)))
     }
 
+    pub fn give_up_keyboard(&mut self) {
+        self.contexts.ctx_mut().into_iter().for_each(|context| context.memory_mut(|memory| memory.stop_text_input()));
+    }
+
     pub fn have_keyboard(&mut self) -> bool {
         self.contexts.ctx_mut().is_ok_and(|context| context.text_edit_focused() || egui::Popup::is_any_open(context))
     }

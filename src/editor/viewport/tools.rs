@@ -47,7 +47,6 @@ impl Drag {
 }
 
 pub fn press(session: &mut Session, view: Option<&View>, pixel: Vec2, shift: bool) {
-    session.document.end_gesture();
     let holding = view.filter(|_| session.ride.is_none()).and_then(|view| grab(session, view, pixel, shift));
     session.drag = Some(Drag { start: pixel, has_moved: false, holding: holding.unwrap_or(Holding::Nothing) });
 }
@@ -164,7 +163,7 @@ fn slid_point(
 pub fn move_pin(session: &mut Session, view: &View, index: usize, to: DVec3) {
     session.apply(Edit::MovePin(index, to));
     let Some(terrain) = session.terrain() else { return };
-    let (mut fixed, origin) = (terrain.clone(), view.ground.tree().frame().origin);
+    let (mut fixed, origin) = (terrain.clone(), view.ground.chunk_tree().frame().origin);
     if !session.has_samples() && terrain.size == Size::Auto {
         fixed.size = Size::Longest(view.size());
     }
@@ -175,6 +174,9 @@ pub fn move_pin(session: &mut Session, view: &View, index: usize, to: DVec3) {
 }
 
 pub fn release(session: &mut Session, view: Option<&View>) {
+    if session.drag.is_none() {
+        return;
+    }
     if let (Some(Drag { start, has_moved: false, holding: Holding::Nothing }), Some(view), None) =
         (session.drag.take(), view, &session.ride)
     {

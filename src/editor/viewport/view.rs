@@ -8,25 +8,25 @@ use bevy::math::{DVec2, DVec3};
 use bevy::prelude::*;
 
 use super::super::Session;
-use crate::plugin::{BuiltGround, LaidRoad, LevelParts, MapSpace};
+use crate::plugin::{LaidGround, LaidRoad, LevelParts, MapSpace};
 use crate::road::BuiltRoad;
 
 /// The edited level as it was last built, which may be a little behind the document.
 #[derive(SystemParam)]
 pub struct Built<'w, 's> {
-    grounds: Query<'w, 's, (&'static BuiltGround, &'static GlobalTransform)>,
+    grounds: Query<'w, 's, (&'static LaidGround, &'static GlobalTransform)>,
     parts: Query<'w, 's, &'static LevelParts>,
     roads: Query<'w, 's, &'static LaidRoad>,
 }
 
 impl Built<'_, '_> {
-    pub fn ground(&self, session: &Session) -> Option<&BuiltGround> {
+    pub fn ground(&self, session: &Session) -> Option<&LaidGround> {
         Some(self.grounds.get(session.root?).ok()?.0)
     }
 
     pub fn space(&self, session: &Session) -> Option<MapSpace> {
         let (ground, placed) = self.grounds.get(session.root?).ok()?;
-        MapSpace::new(ground.tree().frame(), placed)
+        MapSpace::new(ground.chunk_tree().frame(), placed)
     }
 
     pub fn parts(&self, session: &Session) -> Option<&LevelParts> {
@@ -72,7 +72,7 @@ pub struct View<'a> {
     camera: &'a Camera,
     eye: &'a GlobalTransform,
     pub space: MapSpace,
-    pub ground: &'a BuiltGround,
+    pub ground: &'a LaidGround,
     roads: Vec<Option<&'a Arc<BuiltRoad>>>,
 }
 
@@ -104,7 +104,7 @@ impl View<'_> {
 
     pub fn ground_at(&self, pixel: Vec2) -> Option<DVec3> {
         let [origin, direction] = self.ray(pixel)?;
-        Some(self.ground.tree().raycast(origin, direction)?.position)
+        Some(self.ground.chunk_tree().raycast(origin, direction)?.position)
     }
 
     /// Where a pixel's ray meets a level plane, if that is not out near the horizon.
@@ -119,7 +119,7 @@ impl View<'_> {
     }
 
     pub fn is_hidden(&self, map: DVec3) -> bool {
-        let hit = self.ground.tree().raycast(self.eye(), (map - self.eye()).normalize_or(DVec3::Z));
+        let hit = self.ground.chunk_tree().raycast(self.eye(), (map - self.eye()).normalize_or(DVec3::Z));
         hit.is_some_and(|hit| hit.distance < 0.98 * map.distance(self.eye()))
     }
 

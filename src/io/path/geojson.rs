@@ -66,7 +66,7 @@ impl Features {
         let name = property(properties, &["name"]).and_then(Value::as_str).unwrap_or_default();
         for line in lines {
             let fixes = self.fixes(items(line, "a line")?, properties)?;
-            self.lines.push(Line { name: name.chars().take(200).collect(), fixes, is_recorded: false });
+            self.lines.push(Line { name: name.chars().take(200).collect(), fixes, ..Line::default() });
         }
         Ok(())
     }

@@ -38,6 +38,7 @@ pub fn read(input: &Input) -> Result<Features> {
         Ok(Line {
             name: text_of(node, "name").unwrap_or_default().into(),
             fixes: points().map(fix).collect::<Result<_>>()?,
+            breaks: node.children().filter(|child| child.tag_name().name() == "trkseg").skip(1).count(),
             is_recorded: node.tag_name().name() == "trk" && points().any(|point| text_of(point, "time").is_some()),
         })
     };

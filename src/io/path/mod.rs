@@ -27,6 +27,8 @@ struct Line {
     fixes: Vec<Fix>,
     /// Whether a receiver recorded it, jitter and all.
     is_recorded: bool,
+    /// Times that the recording stopped and began again.
+    breaks: usize,
 }
 
 /// What a GPX or GeoJSON file has.
@@ -135,6 +137,9 @@ fn road_of_line(input: &Input, report: &mut Report) -> Result<(Road, bool)> {
     let line = features.take_line(input, report)?;
     check::at_most("points of a road", line.fixes.len(), limits::PATH_POINTS).map_err(|cause| input.error(cause))?;
     report.summary.insert(0, format!("{} points of a road", line.fixes.len()));
+    if line.breaks > 0 {
+        report.warn(format_args!("the track's {} segments are joined into one road", line.breaks + 1));
+    }
     let point =
         |(place, fix): (DVec3, &Fix)| RoadPoint { height: fix.height.and(Some(place.z)), ..place.truncate().into() };
     let road = Road::through(features.place(&line.fixes, input, report)?.into_iter().zip(&line.fixes).map(point));

@@ -23,7 +23,8 @@ const WGS_84: u16 = 4326;
 const TRANSVERSE_MERCATOR: u16 = 1;
 const METRE: u16 = 9001;
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct GeoKeys {
     /// Each is a key, the tag that holds its value or 0, a count, and the value or its place in that tag.
     pub entries: Vec<[u16; 4]>,
@@ -78,6 +79,7 @@ impl GeoKeys {
                 Self { doubles: vec![origin.x, origin.y, 0.0, 0.0, 1.0], ..with(entries) }
             }
         };
+        keys.text.retain(|c| c.is_ascii() && c != '\0');
         keys.entries.retain(|entry| entry[0] != RASTER_TYPE);
         keys.entries.push(short(RASTER_TYPE, PIXEL_IS_AREA));
         keys.entries.sort_unstable();

@@ -181,7 +181,14 @@ fn placing(decoder: &mut Decoder, keys: &GeoKeys) -> Result<Option<Placing>, &'s
 fn geo_keys(decoder: &mut Decoder) -> GeoKeys {
     let directory = decoder.get_tag_u16_vec(Tag::GeoKeyDirectoryTag).unwrap_or_default();
     GeoKeys {
-        entries: directory.as_chunks().0.iter().skip(1).copied().collect(),
+        entries: directory
+            .as_chunks()
+            .0
+            .iter()
+            .skip(1)
+            .take(directory.get(3).map_or(0, |count| (*count).into()))
+            .copied()
+            .collect(),
         doubles: decoder.get_tag_f64_vec(Tag::GeoDoubleParamsTag).unwrap_or_default(),
         text: decoder
             .get_tag_ascii_string(Tag::GeoAsciiParamsTag)

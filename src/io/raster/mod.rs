@@ -14,11 +14,15 @@ pub(super) use self::geokeys::GeoKeys;
 pub(super) use self::geotiff::write_geotiff;
 pub(super) use self::png::write_height_png;
 pub(super) use self::raw::{write_r16, write_r32};
-use super::coordinates::{System, check_degrees, metres_in_a_degree};
+use super::coordinates::{MAY_BE_DEGREES, System, check_degrees, metres_in_a_degree};
 use super::sniff::Kind;
 use super::{CoordinateSystem, Input, Reading, Report};
 use crate::terrain::{Grid, HeightRange, Heightfield};
 use crate::{Bounds, Result, check, limits};
+
+pub(super) const USUAL_GAP_MARKS: [f32; 3] = [-9999.0, -32768.0, -32767.0];
+pub(super) const UNMARKED_GAPS: &str =
+    "it has heights such as -9999 that often mark gaps: if they do, give that value as --no-data";
 
 /// A raster as its file has it.
 #[derive(Default)]
@@ -87,6 +91,7 @@ impl Cells {
     fn grid(&self, input: &Input, report: &mut Report) -> Result<Grid> {
         let (options, rows) = (&input.options, self.values.len() / self.columns.max(1));
         check::grid_sides(self.columns, rows)?;
+        options.spacing.map_or(Ok(()), |spacing| check::positive("--spacing", spacing.min_element()))?;
         let last = DVec2::new(self.columns as f64, rows as f64) - 1.0;
         let mut bounds = self.bounds.unwrap_or(Bounds { min: DVec2::ZERO, max: last });
         if options.spacing.or(options.corner).is_some() {
@@ -97,6 +102,12 @@ impl Cells {
             report.warn("it does not say how far apart its samples are, so they are 1 apart: --spacing sets that");
         }
         report.system = options.epsg.map(CoordinateSystem::epsg).or_else(|| self.system.clone());
+        if options.epsg.is_some() && self.system.as_ref().is_some_and(|own| own.code() != options.epsg) {
+            report.warn("--epsg replaces the coordinate system that it names, and moves nothing");
+        }
+        for (path, remedy) in input.unread_neighbors() {
+            report.warn(format_args!("{} is not read: give what it says with {remedy}", path.display()));
+        }
         let are_degrees = check_degrees(bounds.min).and(check_degrees(bounds.max));
         if (self.in_degrees && options.spacing.is_none()) || options.degrees {
             are_degrees?;
@@ -110,7 +121,7 @@ impl Cells {
                 origin.x, origin.y
             ));
         } else if are_degrees.is_ok() && (bounds.size() / last).max_element() < 0.009 && bounds.min != DVec2::ZERO {
-            report.warn("its positions may be degrees: if so, --degrees turns them into metres");
+            report.warn(MAY_BE_DEGREES);
         }
         let scale = input.scale()?.x;
         report.system.take_if(|_| scale != 1.0);
@@ -143,8 +154,8 @@ impl Cells {
             let is_gap = Some(*value) == no_data || value.abs() > 1e30;
             *value = if is_gap { f32::NAN } else { (scale * (zero + step * f64::from(*value))) as f32 };
         }
-        if no_data.is_none() && self.values.iter().any(|value| [-9999.0, -32768.0, -32767.0].contains(value)) {
-            report.warn("it has heights such as -9999 that often mark gaps: if they do, give that value as --no-data");
+        if no_data.is_none() && self.values.iter().any(|value| USUAL_GAP_MARKS.contains(value)) {
+            report.warn(UNMARKED_GAPS);
         }
         Ok(())
     }

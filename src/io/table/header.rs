@@ -1,8 +1,8 @@
 //! Which column of a table holds what.
 
 use super::super::Report;
-use super::super::text::{parse_number, quoted};
-use super::rows::{Head, Row, Table};
+use super::super::text::quoted;
+use super::rows::{Head, Row, Table, is_numeric};
 use crate::Result;
 use crate::link::{Columns, Field};
 
@@ -57,6 +57,13 @@ impl Header {
             }
         }
         let mut labels: Vec<Label> = names.into_iter().map(Label::new).collect();
+        // Beside x and y, N is the point's number.
+        if ["x", "y"].iter().all(|axis| labels.iter().any(|label| label.name.eq_ignore_ascii_case(axis))) {
+            labels
+                .iter_mut()
+                .filter(|label| label.name.eq_ignore_ascii_case("n"))
+                .for_each(|label| label.field = Field::Other);
+        }
         // Beside x and y, degrees are only a second opinion.
         let is_metric = |field| labels.iter().any(|label| label.field == field && label.unit != Some(Unit::Degrees));
         if is_metric(Field::X) && is_metric(Field::Y) {
@@ -117,7 +124,7 @@ impl Layout {
                 header.describe(table, report);
                 header.columns()
             }
-            (None, None) => unnamed(table, &head.first, report)?,
+            (None, None) => unnamed(table, &head, report)?,
         };
         Ok(Self {
             columns,
@@ -137,11 +144,10 @@ fn first_under(header: &Header, head: &Head) -> usize {
 }
 
 /// Columns of words are ids and notes. Two or three columns of numbers beside them can mean only one thing.
-fn unnamed(table: &Table, first: &Row, report: &mut Report) -> Result<Columns> {
+fn unnamed(table: &Table, Head { titles, first }: &Head, report: &mut Report) -> Result<Columns> {
     let rows: Vec<Row> = table.rows(first.line).take(LATE_HEADER).collect();
     let has_numbers = |column: &usize| {
-        first.cells.len() <= 3
-            || rows.iter().any(|row| row.cells.get(*column).is_some_and(|cell| parse_number(cell).is_some()))
+        first.cells.len() <= 3 || rows.iter().any(|row| row.cells.get(*column).is_some_and(|cell| is_numeric(cell)))
     };
     let numeric: Vec<usize> = (0..first.cells.len()).filter(has_numbers).take(100).collect();
     if !(2..=3).contains(&numeric.len()) {
@@ -155,8 +161,21 @@ fn unnamed(table: &Table, first: &Row, report: &mut Report) -> Result<Columns> {
     numeric.iter().zip([Field::X, Field::Y, Field::Z]).for_each(|(column, field)| fields[*column] = field);
     let columns = Columns(fields);
     report.note(format_args!("no header, so columns taken as {columns}"));
-    if numeric[0] > 0 {
+    let counts_up =
+        rows.len() > 3 && rows.iter().zip(1..).all(|(row, number): (_, usize)| row.cells[0].parse() == Ok(number));
+    if let Some(header) = titles.first().filter(|title| title.cells.len() == first.cells.len()) {
+        let cause = format!("the header {} does not name both x and y", quoted(&header.cells.join(", ")));
+        let named = header.cells.iter().map(|name| Label::new((*name).into()).field);
+        if named.zip(&columns.0).any(|(named, taken)| named != Field::Other && named != *taken) {
+            return Err(table
+                .place(header)
+                .error(format_args!("{cause}: give their order with --columns, such as yxz")));
+        }
+        report.warn(format_args!("{cause}, so the easting is taken to come first: if it does not, give --columns"));
+    } else if numeric[0] > 0 {
         report.warn("the easting is taken to come before the northing: if it does not, give --columns pnezd");
+    } else if counts_up && numeric.len() == 3 {
+        report.warn("the first column counts from 1: if it is a point number and not x, give --columns pxy");
     }
     Ok(columns)
 }
@@ -173,14 +192,35 @@ impl Label {
         };
         let is_filler = |word: &&str| {
             unit_named(word).is_some()
-                || ["rad", "in", "utm", "pos", "position", "point", "coord", "coordinate", "ground"].contains(word)
+                || [
+                    "rad",
+                    "in",
+                    "utm",
+                    "pos",
+                    "position",
+                    "point",
+                    "coord",
+                    "coordinate",
+                    "ground",
+                    "grid",
+                    "local",
+                    "map",
+                    "gps",
+                    "wgs84",
+                ]
+                .contains(word)
         };
         let before_unit = lower.split(['(', '[']).next().unwrap_or_default();
         let mut unit = words(&lower).find_map(unit_named);
         let field = match words(before_unit).filter(|word| !is_filler(word)).take(4).collect::<Vec<_>>()[..] {
-            ["x" | "e" | "east" | "easting" | "eastings"] => Field::X,
-            ["y" | "n" | "north" | "northing" | "northings"] => Field::Y,
-            ["z" | "h" | "height" | "elevation" | "elev" | "ele" | "altitude" | "alt" | "level" | "rl"] => Field::Z,
+            ["x" | "e" | "east" | "easting" | "eastings" | "est" | "este" | "rechts" | "rechtswert" | "ost"] => {
+                Field::X
+            }
+            ["y" | "n" | "north" | "northing" | "northings" | "nord" | "norte" | "hoch" | "hochwert"] => Field::Y,
+            [
+                "z" | "h" | "height" | "elevation" | "elev" | "ele" | "altitude" | "alt" | "level" | "rl" | "cota"
+                | "höhe",
+            ] => Field::Z,
             ["w", "tr", "left"] | ["left"] | ["left", "width"] | ["width", "left"] => Field::LeftWidth,
             ["w", "tr", "right"] | ["right"] | ["right", "width"] | ["width", "right"] => Field::RightWidth,
             ["width"] => Field::Width,

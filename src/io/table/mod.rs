@@ -6,8 +6,9 @@ mod rows;
 use glam::{DVec2, DVec3};
 
 use self::header::{Header, Layout};
-use self::rows::{Head, Row, Table};
+use self::rows::{Head, Row, Table, is_numeric};
 use super::coordinates::check_degrees;
+use super::raster::{UNMARKED_GAPS, USUAL_GAP_MARKS};
 use super::text::parse_number;
 use super::{Contents, Input, Reading, Report};
 use crate::link::Field;
@@ -16,6 +17,7 @@ use crate::{Result, check, limits};
 
 /// A list of points with no header has no more columns than this; a matrix has no more rows than this for each column.
 const NARROW: usize = 6;
+const SUMMARIES: [&str; 6] = ["total", "totals", "grand total", "sum", "average", "mean"];
 
 pub(super) fn contents(input: &Input) -> Result<Contents> {
     let table = Table::new(input)?;
@@ -27,7 +29,7 @@ pub(super) fn contents(input: &Input) -> Result<Contents> {
         return Ok(if of_a_road || columns.find(Field::Z).is_none() { Contents::Road } else { Contents::Samples });
     }
     let (width, rows) = (head.first.cells.len(), table.rows(head.first.line).take(NARROW * NARROW + 1).count());
-    let has_notes = head.first.cells.last().is_some_and(|cell| parse_number(cell).is_none());
+    let has_notes = head.first.cells.last().is_some_and(|cell| !is_numeric(cell));
     Ok(match width {
         _ if has_notes && head.first.numbers() > 2 => Contents::Samples,
         _ if rows == width => Contents::ControlHeights,
@@ -68,9 +70,13 @@ fn matrix_of<T>(
     let labels_rows = |header: &Row| {
         ["", "rownames", "row", "id", "index"].iter().any(|name| header.cells[0].eq_ignore_ascii_case(name))
     };
-    // pandas numbers its columns, so that its header looks like a row with a cell missing.
-    let numbers_columns = first.cells[0].is_empty()
-        && first.cells.iter().skip(1).zip(0..).all(|(cell, number): (_, usize)| cell.parse() == Ok(number));
+    // Where the columns are numbered or have coordinates, the header looks like a row with a cell missing.
+    let labels: Option<Vec<f64>> = first.cells[1..].iter().map(|cell| parse_number(cell)).collect();
+    let is_even = |labels: Vec<f64>| {
+        labels.len() > 1
+            && labels.windows(2).all(|pair| ((pair[1] - pair[0]) / (labels[1] - labels[0]) - 1.0).abs() < 1e-3)
+    };
+    let numbers_columns = first.cells[0].is_empty() && labels.is_some_and(is_even);
     let skipped = usize::from(numbers_columns || titles.first().is_some_and(labels_rows));
     let (first_line, expected) = (first.line + usize::from(numbers_columns), first.cells.len() - skipped);
     table.bound_rows(first_line, what, limit)?;
@@ -87,6 +93,11 @@ fn matrix_of<T>(
     let mut report = input.report();
     report.note(format_args!("a matrix of {} rows of {expected} heights", rows.len()));
     table.describe(&mut report);
+    if let Some(line) = table.hollow_row(first_line) {
+        report.warn(format_args!(
+            "line {line} has only empty cells, and is skipped: write NA in them for a row with no data"
+        ));
+    }
     if skipped > 0 {
         report.note("the first column, of row names, not used");
     }
@@ -106,6 +117,17 @@ pub(super) fn unplaced_samples(input: &Input, report: &mut Report) -> Result<Unp
 pub(super) fn samples(input: &Input) -> Result<Reading<Vec<DVec3>>> {
     let mut report = input.report();
     let Unplaced { mut points, in_degrees } = unplaced_samples(input, &mut report)?;
+    let all = points.len();
+    points.retain(|point| Some(point.z) != input.options.no_data);
+    check::at_least("samples that have data", points.len(), 1).map_err(|cause| input.error(cause))?;
+    if points.len() < all {
+        report.warn(format_args!("{} rows have no data, and are left out", all - points.len()));
+    } else if points.iter().any(|point| USUAL_GAP_MARKS.contains(&(point.z as f32))) {
+        report.warn(UNMARKED_GAPS);
+    }
+    if points.len() < 3 {
+        report.warn("so few samples have no area, so the ground round them is made up");
+    }
     input.put_on_map(&mut points, in_degrees, &mut report)?;
     Ok(report.of(points))
 }
@@ -134,7 +156,10 @@ pub(super) fn road_points(input: &Input, report: &mut Report) -> Result<Vec<Road
             (None, None) => record.optional(Field::Width, "the width")?.map(Widths::even),
             _ => return Err(record.table.place(&record.row).error("there is a width for one side only")),
         };
-        point.check().map_err(|cause| record.table.place(&record.row).error(cause))?;
+        let width = point.widths.map_or(1.0, |widths| widths.total());
+        check::positive("the width", width)
+            .and(point.check())
+            .map_err(|cause| record.table.place(&record.row).error(cause))?;
         points.push(point);
         Ok(point.height.unwrap_or_default())
     })?;
@@ -179,6 +204,11 @@ impl Record<'_> {
                     format_args!("this row has {} cells, but the table has {} columns", cells.len(), columns.len());
                 return Err(self.table.place(&self.row).error(cause));
             }
+        }
+        if columns[0] == Field::Other
+            && SUMMARIES.iter().any(|word| cells[0].trim_end_matches(':').eq_ignore_ascii_case(word))
+        {
+            return Err(self.table.place(&self.row).error("this row sums up the others, and is no point: delete it"));
         }
         let position = DVec2::new(self.required(Field::X, "x")?, self.required(Field::Y, "y")?);
         if self.layout.in_degrees {

@@ -23,6 +23,8 @@ pub struct Table<'a> {
     delimiter: Option<u8>,
     /// The first decimal mark met. A file that has both uses one for thousands.
     decimal_mark: Cell<Option<u8>>,
+    /// Whether every number with a comma so far is like 1,000.
+    may_be_thousands: Cell<bool>,
 }
 
 /// A line's cells, trimmed, without any empty ones at its end.
@@ -40,8 +42,13 @@ pub struct Head<'a> {
 
 impl Row<'_> {
     pub fn numbers(&self) -> usize {
-        self.cells.iter().filter(|cell| parse_number(cell).is_some()).count()
+        self.cells.iter().filter(|cell| is_numeric(cell)).count()
     }
+}
+
+/// Whether a cell was meant for a number, even one that cannot be read.
+pub fn is_numeric(cell: &str) -> bool {
+    cell == "NA" || parse_number(cell).is_some() || (cell.contains('.') && cell.replace(',', "").parse::<f64>().is_ok())
 }
 
 impl<'a> Table<'a> {
@@ -63,7 +70,11 @@ impl<'a> Table<'a> {
         let commas = (2 * joined <= lines.len()).then_some(Some(b','));
         let candidates = [None].into_iter().chain([b'|', b'\t', b';'].map(Some)).chain(commas);
         let delimiter = candidates.max_by_key(numbers).flatten();
-        Ok(Self { input, text, delimiter, decimal_mark: Cell::new(None) })
+        Ok(Self { input, text, delimiter, decimal_mark: Cell::new(None), may_be_thousands: Cell::new(true) })
+    }
+
+    fn numbers_in(&self, line: &str) -> usize {
+        Row { line: 0, cells: split(line, self.delimiter) }.numbers()
     }
 
     /// Each record, with the line on which it starts. A quoted cell may run on over a few lines.
@@ -77,7 +88,10 @@ impl<'a> Table<'a> {
                     *end += line.len();
                     Some(*end)
                 });
-                end = ends.find(|end| rest[..*end].matches('"').count() % 2 == 0).unwrap_or(end);
+                let closed = ends.find(|end| rest[..*end].matches('"').count() % 2 == 0);
+                // Two stray quotes must not make a note of the rows between them.
+                let is_data = |line: &str| self.numbers_in(line.split('"').next().unwrap_or_default()) > 1;
+                end = closed.filter(|closed| !rest[end..*closed].lines().any(is_data)).unwrap_or(end);
                 next_line += rest[..end].trim_end().matches('\n').count();
             }
             let record;
@@ -95,7 +109,9 @@ impl<'a> Table<'a> {
             let row = Row { line, cells: split(comment.unwrap_or(text), self.delimiter) };
             // A title may hold a year; a row of data holds at least two numbers, or starts with one.
             let numbers = if comment.is_some() { 0 } else { row.numbers() };
-            if numbers > 1 || (numbers == 1 && parse_number(row.cells[0]).is_some()) {
+            // A lone number over wider rows is their count.
+            let is_count = || row.cells.len() == 1 && self.rows(line + 1).next().is_some_and(|next| next.numbers() > 1);
+            if numbers > 1 || (numbers == 1 && is_numeric(row.cells[0]) && !is_count()) {
                 let mut first = row;
                 for _ in 0..doubtful {
                     let Some(damaged) = titles.pop_if(|title: &mut Row| title.cells.len() == first.cells.len()) else {
@@ -153,6 +169,12 @@ impl<'a> Table<'a> {
                 quoted(cell)
             )));
         }
+        if self.decimal_mark.get() == Some(b',')
+            && let Some((whole, rest)) = cell.split_once(',')
+        {
+            let is_alike = rest.len() == 3 && whole.trim_start_matches('-').len() <= 3 && !whole.starts_with('0');
+            self.may_be_thousands.set(self.may_be_thousands.get() && is_alike);
+        }
         Ok(Some(value))
     }
 
@@ -161,8 +183,30 @@ impl<'a> Table<'a> {
             .ok_or_else(|| self.place(row).column(column + 1).error(format_args!("{what} is missing")))
     }
 
+    /// The first line that has marks between cells but no cells, and has rows before and after it.
+    pub fn hollow_row(&self, first: usize) -> Option<usize> {
+        let is_hollow = |text: &str| !text.trim().is_empty() && split(text, self.delimiter).is_empty();
+        let (line, _) = self.lines().find(|(line, text)| *line > first && is_hollow(text))?;
+        self.rows(line).next().map(|_| line)
+    }
+
     /// Says how the cells were split and the numbers read.
     pub fn describe(&self, report: &mut Report) {
+        if self.text.content.contains('#') {
+            let is_data = |text: &str| comment_in(text).is_some_and(|rest| self.numbers_in(rest) > 2);
+            let mut lines = self.lines().filter(|(_, text)| is_data(text)).map(|(line, _)| line);
+            if let Some(first) = lines.next() {
+                let count = 1 + lines.count();
+                report.warn(format_args!(
+                    "{count} rows of numbers from line {first} on start with #, and are skipped as comments"
+                ));
+            }
+        }
+        if self.decimal_mark.get() == Some(b',') && self.may_be_thousands.get() {
+            report.warn(
+                "commas are taken as decimal marks: if 1,000 means a thousand, save it with no thousands separator",
+            );
+        }
         let marks = match self.delimiter {
             Some(b',') => "commas",
             Some(b';') => "semicolons",

@@ -73,20 +73,19 @@ impl Linked for Road {
 }
 
 impl Level {
-    /// The files that a level just parsed names, as it writes them.
-    #[cfg(feature = "bevy")]
-    pub(crate) fn named_files(&self) -> Vec<PathBuf> {
-        let links = self.terrain.iter().map(|terrain| &terrain.file).chain(self.roads.iter().map(|road| &road.file));
-        links.flatten().map(|link| link.path.clone()).collect()
+    /// The files that its terrain and roads were read from.
+    pub fn links(&self) -> impl Iterator<Item = &FileLink> {
+        self.terrain.iter().map(|terrain| &terrain.file).chain(self.roads.iter().map(|road| &road.file)).flatten()
     }
 
     /// Reads the files that a level just parsed names. Roads in degrees go onto the terrain's map.
     pub(crate) fn filled(mut self, level: &Input, fetch: impl Fn(&Path) -> Result<Input>) -> Result<Reading<Self>> {
         let mut report = level.report();
+        report.system.clone_from(&self.system);
         let what = if self.terrain.is_some() { "a terrain" } else { "no terrain" };
         report.note(format_args!("a level with {what}, {} roads and {} paths", self.roads.len(), self.paths.len()));
         if let Some(terrain) = &mut self.terrain {
-            report.system = fill(terrain, level, &fetch, &mut report)?;
+            report.system = self.system.clone().or(fill(terrain, level, &fetch, &mut report)?);
             if matches!(terrain.source, Source::Raster { .. }) && !terrain.has_numbers() {
                 return Err(level.error("the raster has no heights, and the terrain names no file"));
             }
@@ -95,6 +94,7 @@ impl Level {
             let system = fill(road, level, &fetch, &mut report)?;
             report.system = report.system.take().or(system);
         }
+        self.system.clone_from(&report.system);
         Ok(report.of(self))
     }
 
@@ -105,10 +105,18 @@ impl Level {
 
     /// The level as a file at `path` holds it.
     pub(super) fn with_links_from(&self, path: &Path) -> Self {
-        let (mut level, folder, mut system) = (self.clone(), folder_of(path), None);
-        level.terrain.iter_mut().for_each(|terrain| leave_in_file(terrain, &folder, &mut system));
-        level.roads.iter_mut().for_each(|road| leave_in_file(road, &folder, &mut system));
-        level
+        let folder = folder_of(path);
+        let unlinked = |mut system: Option<CoordinateSystem>| {
+            let mut level = Self { system: system.clone(), ..self.clone() };
+            level.terrain.iter_mut().for_each(|terrain| leave_in_file(terrain, &folder, &mut system));
+            level.roads.iter_mut().for_each(|road| leave_in_file(road, &folder, &mut system));
+            (level, system)
+        };
+        // The system is left out too if the files give it, so that it follows them when they change.
+        match unlinked(None) {
+            (level, given) if given == self.system || self.system.is_none() => level,
+            _ => unlinked(self.system.clone()).0,
+        }
     }
 }
 
@@ -164,6 +172,9 @@ fn folder_of(level: &Path) -> PathBuf {
 /// With forward slashes, which every system reads. `None` if the name cannot be written so.
 fn relative(path: &Path, folder: &Path) -> Option<String> {
     let (path, folder) = (path.canonicalize().ok()?, folder.join(".").canonicalize().ok()?);
+    if folder.ancestors().any(|above| above.ends_with("assets") && !path.starts_with(above)) {
+        return None;
+    }
     let shared = path.components().zip(folder.components()).take_while(|(own, other)| own == other).count();
     if shared == 0 {
         return path.to_str().map(str::to_owned);

@@ -10,7 +10,7 @@ use ron::extensions::Extensions;
 use serde::{Deserialize, Serialize};
 
 use super::{Level, LevelPath};
-use crate::io::{Input, Reading, write_whole};
+use crate::io::{CoordinateSystem, Input, Reading, write_whole};
 use crate::road::Road;
 use crate::terrain::Terrain;
 use crate::{Error, FilePlace, Result};
@@ -23,6 +23,8 @@ const VERSION: u32 = 1;
 #[serde(rename = "Level", deny_unknown_fields)]
 struct Stored {
     version: u32,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    system: Option<CoordinateSystem>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     terrain: Option<Terrain>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -49,24 +51,25 @@ impl Level {
     }
 
     /// Writes a level file, whole or not at all. Numbers that came from a file are left there if it still
-    /// has them, and are otherwise written into the level. No other file is touched.
+    /// has them, and are otherwise written into the level. No other file is touched. Under a
+    /// folder called `assets` it names no file outside that folder, which Bevy would refuse to load.
     ///
     /// ```
     /// use bevy_landform::prelude::*;
     ///
     /// # let folder = tempfile::tempdir().unwrap();
     /// # let path = folder.path().join("hills.landform.ron");
-    /// let level = Level::new(Terrain::preset(Preset::Hills, 3)).road(Road::through([[0.0, 0.0], [900.0, 400.0]]));
+    /// let level = Level::new(Terrain::preset(TerrainPreset::Hills, 3)).road(Road::through([[0.0, 0.0], [900.0, 400.0]]));
     /// level.save(&path)?;
     /// assert_eq!(Level::load(&path)?.value, level);
     /// # Ok::<(), bevy_landform::Error>(())
     /// ```
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
-        let Self { terrain, roads, paths } = self.with_links_from(path);
+        let Self { system, terrain, roads, paths } = self.with_links_from(path);
         let config = ron::ser::PrettyConfig::new().new_line("\n").escape_strings(true);
         let text = dialect()
-            .to_string_pretty(&Stored { version: VERSION, terrain, roads, paths }, config)
+            .to_string_pretty(&Stored { version: VERSION, system, terrain, roads, paths }, config)
             .map_err(|cause| FilePlace::new(path).error(cause))?;
         write_whole(path, |file| write!(file, "Level{}", layout::folded(&text)))
     }
@@ -83,18 +86,20 @@ impl Level {
             ))),
         }
         };
-        let Stored { version, terrain, roads, paths } = dialect().from_str(&text).map_err(|error| -> Error {
-            // A newer file's new fields are not misspellings.
-            let newer = dialect().from_str(&text).ok().and_then(|VersionOnly { version }| check_version(version).err());
-            let start = error.span.start;
-            newer.unwrap_or_else(|| input.place().line(start.line).column(start.col).error(error.code))
-        })?;
+        let Stored { version, system, terrain, roads, paths } =
+            dialect().from_str(&text).map_err(|error| -> Error {
+                // A newer file's new fields are not misspellings.
+                let newer =
+                    dialect().from_str(&text).ok().and_then(|VersionOnly { version }| check_version(version).err());
+                let start = error.span.start;
+                newer.unwrap_or_else(|| input.place().line(start.line).column(start.col).error(error.code))
+            })?;
         check_version(version)?;
         if let Some(road) = paths.iter().filter_map(|path| path.road).find(|road| *road >= roads.len()) {
             return Err(
                 input.error(format_args!("a path follows road {road}, but the {} roads count from 0", roads.len()))
             );
         }
-        Ok(Self { terrain, roads, paths })
+        Ok(Self { system, terrain, roads, paths })
     }
 }

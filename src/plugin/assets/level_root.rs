@@ -2,6 +2,7 @@ use bevy::ecs::component::Mutable;
 use bevy::prelude::*;
 
 use super::Follows;
+use crate::io::CoordinateSystem;
 use crate::level::Level;
 use crate::plugin::BuildStatus;
 use crate::road::{OffsetPath, Road};
@@ -30,6 +31,8 @@ pub struct LevelParts {
     pub roads: Vec<Entity>,
     /// One for each path.
     pub paths: Vec<Entity>,
+    /// What the level's map means on the globe.
+    pub system: Option<CoordinateSystem>,
 }
 
 impl Follows for LevelRoot {
@@ -80,7 +83,7 @@ impl Level {
         {
             _ = world.try_despawn(*gone);
         }
-        world.entity_mut(id).insert(LevelParts { roads, paths });
+        world.entity_mut(id).insert(LevelParts { roads, paths, system: self.system });
     }
 }
 

@@ -76,7 +76,7 @@ async fn read_level(input: &Input, context: &mut LoadContext<'_>) -> Result<Read
         return input.level_as(contents);
     }
     let (level, mut files) = (Level::parse(input)?, HashMap::new());
-    for name in level.named_files() {
+    for name in level.links().map(|link| link.path.clone()).collect::<Vec<_>>() {
         let path = context
             .path()
             .resolve_embed(&AssetPath::from(Path::new(&name.to_string_lossy().replace('\\', "/")).to_owned()));

@@ -14,7 +14,7 @@ use super::materials::{
     Cover, Paving, RoadMaterial, TerrainMaterial, WaterMaterial, path_material, sides_material, water_material,
 };
 use crate::Rgb;
-use crate::plugin::{BuiltGround, LaidPath, LaidRoad, Piece, PieceKind};
+use crate::plugin::{LaidGround, LaidPath, LaidRoad, Piece, PieceKind};
 use crate::road::RoadPart;
 
 /// What the default materials share. Its presence says that the app draws.
@@ -138,7 +138,7 @@ pub(super) struct Dressed {
 }
 
 type Restyled = Or<(
-    Changed<BuiltGround>,
+    Changed<LaidGround>,
     Changed<LaidRoad>,
     Changed<LaidPath>,
     Changed<CustomMaterial>,
@@ -148,7 +148,7 @@ type Restyled = Or<(
 
 #[derive(SystemParam)]
 pub(super) struct Owners<'w, 's> {
-    grounds: Query<'w, 's, (&'static BuiltGround, Option<&'static TerrainTextures>)>,
+    grounds: Query<'w, 's, (&'static LaidGround, Option<&'static TerrainTextures>)>,
     overlays: Query<'w, 's, &'static Overlay>,
     roads: Query<'w, 's, &'static LaidRoad>,
     paths: Query<'w, 's, &'static LaidPath>,

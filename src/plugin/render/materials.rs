@@ -8,7 +8,7 @@ use bevy::shader::ShaderRef;
 use super::TerrainTextures;
 use super::looks::ChunkShading;
 use crate::Rgb;
-use crate::plugin::BuiltGround;
+use crate::plugin::LaidGround;
 use crate::road::{BuiltRoad, Markings, RoadPart};
 use crate::terrain::{ChunkId, Look};
 
@@ -108,7 +108,7 @@ pub struct Cover {
 }
 
 impl Cover {
-    pub fn new(ground: &BuiltGround, chunk: ChunkId, textures: &TerrainTextures, overlay: &Overlay) -> Self {
+    pub fn new(ground: &LaidGround, chunk: ChunkId, textures: &TerrainTextures, overlay: &Overlay) -> Self {
         let (terrain, range) = (ground.terrain.description(), ground.terrain.range());
         let (look, size) = (terrain.look, ground.heights().grid().bounds().size().max_element());
         let layers = [&textures.grass, &textures.rock, &textures.snow, &textures.sand];

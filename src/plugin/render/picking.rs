@@ -6,14 +6,14 @@ use bevy::picking::backend::ray::RayMap;
 use bevy::picking::backend::{HitData, PointerHits};
 use bevy::prelude::*;
 
-use crate::plugin::{BuiltGround, Ground};
+use crate::plugin::{Ground, LaidGround};
 
 type Target = (Entity, &'static InheritedVisibility, Option<&'static Pickable>, Option<&'static RenderLayers>);
 
 pub(super) fn pick_ground(
     rays: Res<RayMap>,
     cameras: Query<(&Camera, Option<&RenderLayers>)>,
-    terrains: Query<Target, With<BuiltGround>>,
+    terrains: Query<Target, With<LaidGround>>,
     ground: Ground,
     mut hits: MessageWriter<PointerHits>,
 ) {

@@ -26,7 +26,7 @@ const SUNLIGHT: Color = Color::srgb(1.0, 0.95, 0.86);
 #[require(Camera3d)]
 #[non_exhaustive]
 pub struct Sky {
-    /// The distance at which haze hides nineteen twentieths of what lies there. Default 25,000.
+    /// The distance in world units at which haze hides nineteen twentieths of what lies there. Default 25,000.
     pub visibility: f32,
     /// How much of it is cloud, from 0 to 1. Default 0.4.
     pub clouds: f32,

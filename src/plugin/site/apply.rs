@@ -12,7 +12,7 @@ use super::build::SiteBuild;
 use super::pieces::{Content, Delivery, Wanted};
 use super::{Piece, Site, Stage, Workload, discard};
 use crate::plugin::roads::MapOwner;
-use crate::plugin::{BuildStatus, Built, BuiltGround, LaidPath, LaidRoad, LandformSettings};
+use crate::plugin::{BuildStatus, Built, LaidGround, LaidPath, LaidRoad, LandformSettings};
 use crate::road::{OffsetPath, Road};
 use crate::terrain::Terrain;
 
@@ -186,7 +186,7 @@ fn publish(built: &SiteBuild, members: &EntityHashSet, world: &mut World) {
 
     let map = MapOwner { entity: built.site, frame: built.frame };
     if let (Some(terrain), Some(tree)) = (&built.terrain, &built.tree) {
-        put::<Terrain>(world, built.site, BuiltGround { terrain: terrain.clone(), tree: tree.clone() });
+        put::<Terrain>(world, built.site, LaidGround { terrain: terrain.clone(), tree: tree.clone() });
     }
     let network: Arc<[Entity]> = built.roads.iter().map(|road| road.entity).collect();
     for road in built.roads.iter().filter(|road| members.contains(&road.entity)) {

@@ -136,7 +136,7 @@ impl SiteBuild {
             }));
         }
         monitor.check()?;
-        let tree = level.chunks_after(earlier.and_then(|earlier| earlier.tree.as_deref())).map(Arc::new);
+        let tree = level.chunk_tree_after(earlier.and_then(|earlier| earlier.tree.as_deref())).map(Arc::new);
         Ok(Self { site, terrain, tree, frame, roads, paths, warnings: level.warnings().to_vec(), outcomes })
     }
 }

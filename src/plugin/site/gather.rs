@@ -13,7 +13,7 @@ use bevy::prelude::*;
 
 use super::plan::{Placed, Plan};
 use super::{Site, Stage, Workload, discard};
-use crate::plugin::{BuildStatus, BuiltGround, LaidPath, LaidRoad};
+use crate::plugin::{BuildStatus, LaidGround, LaidPath, LaidRoad};
 use crate::road::{OffsetPath, Road};
 use crate::terrain::Terrain;
 
@@ -139,7 +139,7 @@ fn forget_departed(site: &Site, descriptions: &Descriptions, commands: &mut Comm
     for &Member { role, entity, .. } in &site.members {
         let Ok(mut departed) = commands.get_entity(entity) else { continue };
         match role {
-            Role::Terrain if !descriptions.terrains.contains(entity) => departed.try_remove::<BuiltGround>(),
+            Role::Terrain if !descriptions.terrains.contains(entity) => departed.try_remove::<LaidGround>(),
             Role::Road if !descriptions.roads.contains(entity) => departed.try_remove::<LaidRoad>(),
             Role::Path if !descriptions.paths.contains(entity) => departed.try_remove::<LaidPath>(),
             _ => continue,

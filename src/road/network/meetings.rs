@@ -128,7 +128,7 @@ impl Meeting {
             Overpass { upper: second, lower: first }
         };
         let clear = (height(first) - height(second)).abs() / overpass.clearance(drafts);
-        let joins = self.visits.iter().any(|visit| drafts[visit.road].road.crossings == Crossings::Level);
+        let joins = self.visits.iter().any(|visit| drafts[visit.road].road.crossings == Crossings::Junction);
         let passes = match self.crosses {
             true => wish(first) != wish(second) || (!joins && (clear >= NEARLY_CLEAR || first.road == second.road)),
             false => clear >= 1.0 && (is_pinned(first) || wish(second) != 0),

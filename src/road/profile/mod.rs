@@ -62,7 +62,7 @@ pub(super) struct Profile {
     knots: Vec<f64>,
     elevations: Vec<Elevation>,
     /// The length in three dimensions up to each knot.
-    travelled: Vec<f64>,
+    traveled: Vec<f64>,
 }
 
 impl Profile {
@@ -106,10 +106,10 @@ impl Profile {
         let mut profile = Self {
             knots: brief.knots.to_vec(),
             elevations: (0..=intervals).map(elevation).collect(),
-            travelled: vec![0.0],
+            traveled: vec![0.0],
         };
         for interval in 0..intervals {
-            profile.travelled.push(profile.travelled[interval] + profile.travelled_within(interval, 1.0));
+            profile.traveled.push(profile.traveled[interval] + profile.travelled_within(interval, 1.0));
         }
         profile
     }
@@ -146,16 +146,16 @@ impl Profile {
     }
 
     pub fn length_3d(&self) -> f64 {
-        self.travelled[self.travelled.len() - 1]
+        self.traveled[self.traveled.len() - 1]
     }
 
     pub fn distance_3d(&self, plan_distance: f64) -> f64 {
         let (interval, t) = place(&self.knots, plan_distance);
-        self.travelled[interval] + self.travelled_within(interval, t)
+        self.traveled[interval] + self.travelled_within(interval, t)
     }
 
     pub fn plan_distance(&self, distance_3d: f64) -> f64 {
-        let (interval, t) = place(&self.travelled, distance_3d);
+        let (interval, t) = place(&self.traveled, distance_3d);
         let mut plan = self.knots[interval] + t * self.run(interval);
         for _ in 0..3 {
             plan -= (self.distance_3d(plan) - distance_3d) / DVec2::new(1.0, self.at(plan).grade).length();

@@ -59,7 +59,7 @@ impl Kernel {
     }
 
     /// The least degree of polynomial with which every set of samples has a solution.
-    pub fn least_degree(&self) -> usize {
+    pub(crate) fn least_degree(&self) -> usize {
         match *self {
             Self::ThinPlate | Self::ShiftedThinPlate => 1,
             Self::Polyharmonic(order) => usize::from(order / 2),

@@ -16,33 +16,33 @@ const PROJECTION_ROUNDS: usize = 40;
 /// How a [`PointSetSurface`] is fitted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct PointSet {
+pub struct PointSetFit {
     /// Points that each local fit reads, from 8 to 1,000. More smooth more noise, and more detail. Default 24.
-    pub neighbours: usize,
+    pub neighbors: usize,
     /// The degree of each fit over its plane: 1, which shrinks curved surfaces, or 2, the default.
     pub degree: usize,
 }
 
-impl Default for PointSet {
+impl Default for PointSetFit {
     fn default() -> Self {
-        Self { neighbours: 24, degree: 2 }
+        Self { neighbors: 24, degree: 2 }
     }
 }
 
 /// The smooth surface that a cloud of points in space lies on or near.
 ///
 /// ```
-/// use bevy_landform::surface::PointSet;
+/// use bevy_landform::surface::PointSetFit;
 /// use bevy_landform::{DVec3, Monitor};
 ///
 /// let floor = (0..100).map(|index| [index % 10, index / 10, 2].map(f64::from));
-/// let surface = PointSet::default().fit(floor, &Monitor::default())?;
+/// let surface = PointSetFit::default().fit(floor, &Monitor::default())?;
 /// assert!(surface.project([4.2, 5.1, 3.0])?.position.abs_diff_eq(DVec3::new(4.2, 5.1, 2.0), 1e-9));
 /// # Ok::<(), bevy_landform::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct PointSetSurface {
-    settings: PointSet,
+    settings: PointSetFit,
     points: Vec<DVec3>,
     /// All on one side of the surface.
     normals: Vec<DVec3>,
@@ -90,10 +90,10 @@ impl Sheet {
     }
 }
 
-impl PointSet {
+impl PointSetFit {
     /// Sets the points that each local fit reads.
-    pub fn neighbours(mut self, neighbours: usize) -> Self {
-        self.neighbours = neighbours;
+    pub fn neighbors(mut self, neighbors: usize) -> Self {
+        self.neighbors = neighbors;
         self
     }
 
@@ -109,7 +109,7 @@ impl PointSet {
         points: impl IntoIterator<Item = impl Into<DVec3>>,
         monitor: &Monitor,
     ) -> Result<PointSetSurface> {
-        check::within("the number of neighbours", self.neighbours as f64, 8.0, 1000.0)?;
+        check::within("the number of neighbours", self.neighbors as f64, 8.0, 1000.0)?;
         check::within("the degree", self.degree as f64, 1.0, 2.0)?;
         let mut points = check::points("points in a cloud", "point", points, limits::CLOUD_POINTS)?;
         points.sort_by(|a, b| a.to_array().partial_cmp(&b.to_array()).unwrap_or(std::cmp::Ordering::Equal));
@@ -121,7 +121,7 @@ impl PointSet {
         let mut surface =
             PointSetSurface { settings: *self, normals: vec![DVec3::Z; points.len()], points, tree, spacing: 0.0 };
         let spacing_at =
-            |point: &DVec3| surface.sheet(*point).radius * (std::f64::consts::PI / self.neighbours as f64).sqrt();
+            |point: &DVec3| surface.sheet(*point).radius * (std::f64::consts::PI / self.neighbors as f64).sqrt();
         surface.spacing =
             median(surface.points.iter().step_by(surface.points.len().div_ceil(256)).map(spacing_at).collect());
         surface.normals = orient::oriented_normals(&surface, monitor)?;
@@ -160,9 +160,9 @@ impl PointSetSurface {
 
     /// Weights fall to zero at the first point that is left out, so the sheet moves continuously.
     fn sheet(&self, position: DVec3) -> Sheet {
-        let near = self.nearest(position, self.settings.neighbours + 1);
+        let near = self.nearest(position, self.settings.neighbors + 1);
         let furthest = self.points[near[near.len() - 1]].distance(position).max(limits::SHORTEST);
-        let radius = furthest * if near.len() > self.settings.neighbours { 1.0 + 1e-6 } else { 1.5 };
+        let radius = furthest * if near.len() > self.settings.neighbors { 1.0 + 1e-6 } else { 1.5 };
         let weight =
             |index: &usize| libm::pow(1.0 - self.points[*index].distance_squared(position) / (radius * radius), 3.0);
         let weights: Vec<f64> = near.iter().map(weight).collect();

@@ -19,7 +19,7 @@ pub(super) fn some_distance(mesh: &Topology, from: Place, to: Place) -> Option<f
         if mesh.corners_of(to).any(|corner| corner == vertex) {
             return Some(f64::from_bits(total));
         }
-        for neighbour in mesh.neighbours(vertex) {
+        for neighbour in mesh.neighbors(vertex) {
             let walked = f64::from_bits(walked) + mesh.position(vertex).distance(mesh.position(neighbour));
             let best = known.entry(neighbour).or_insert(f64::INFINITY);
             if walked < *best {
@@ -53,17 +53,17 @@ pub(in crate::surface) fn nearest_by_edges(
     }
     let mut nearest = vec![Vec::<NearSite>::new(); mesh.vertices.len()];
     let wants = |known: &[NearSite], site: u32| known.len() < count && known.iter().all(|near| near.site != site);
-    let mut neighbours = Vec::new();
+    let mut neighbors = Vec::new();
     while let Some(Reverse((distance, vertex, site))) = open.pop() {
         if wants(&nearest[vertex as usize], site) {
             monitor.check()?;
             let distance = f64::from_bits(distance);
             nearest[vertex as usize].push(NearSite { site, distance });
-            neighbours.clear();
-            neighbours.extend(mesh.neighbours(vertex));
-            neighbours.sort_unstable();
-            neighbours.dedup();
-            for &neighbour in neighbours.iter().filter(|neighbour| wants(&nearest[**neighbour as usize], site)) {
+            neighbors.clear();
+            neighbors.extend(mesh.neighbors(vertex));
+            neighbors.sort_unstable();
+            neighbors.dedup();
+            for &neighbour in neighbors.iter().filter(|neighbour| wants(&nearest[**neighbour as usize], site)) {
                 open.push(Reverse((
                     (distance + mesh.position(vertex).distance(mesh.position(neighbour))).to_bits(),
                     neighbour,

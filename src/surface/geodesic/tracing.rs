@@ -23,7 +23,7 @@ pub struct Tracing {
     /// Rays in the first round. Default 32.
     pub rays: usize,
     /// The most rays in all, up to a million. Default 2,048.
-    pub most_rays: usize,
+    pub max_rays: usize,
     /// Layers of triangles added to the detection region, which as published can leave out the shortest
     /// path. Default 0.
     pub extra_layers: u32,
@@ -31,7 +31,7 @@ pub struct Tracing {
 
 impl Default for Tracing {
     fn default() -> Self {
-        Self { rays: 32, most_rays: 2048, extra_layers: 0 }
+        Self { rays: 32, max_rays: 2048, extra_layers: 0 }
     }
 }
 
@@ -154,7 +154,7 @@ fn openings(mesh: &Topology, starts: &[Holder]) -> Vec<Opening> {
 impl Tracing {
     /// Sets the rays in the first round, and the most in all.
     pub fn rays(mut self, first: usize, most: usize) -> Self {
-        (self.rays, self.most_rays) = (first, most);
+        (self.rays, self.max_rays) = (first, most);
         self
     }
 
@@ -168,7 +168,7 @@ impl Tracing {
     pub fn path(&self, mesh: &SurfaceMesh, from: MeshPoint, to: MeshPoint) -> Result<Option<SurfacePath>> {
         check::at_most("triangles for tracing", mesh.triangles().len(), limits::TRACING_TRIANGLES)?;
         check::at_least("rays", self.rays, 1)?;
-        check::at_most("rays", self.most_rays.max(self.rays), 1 << 20)?;
+        check::at_most("rays", self.max_rays.max(self.rays), 1 << 20)?;
         let (mesh, from, to) = (&*mesh.0, mesh.0.place(from)?, mesh.0.place(to)?);
         let (starts, goals, ends) =
             (holders(mesh, from), holders(mesh, to), [from, to].map(|place| mesh.position_of(place)));
@@ -204,7 +204,7 @@ impl Tracing {
             let has_settled = before.is_some() && tracer.best.as_ref().map(|best| best.length) == before;
             // After the first round, each new ray halves a gap between two earlier ones.
             (rays, shift) = (if shift == 0.0 { rays } else { 2 * rays }, 0.5);
-            if has_settled || 2 * rays > self.most_rays {
+            if has_settled || 2 * rays > self.max_rays {
                 return Ok(tracer.best);
             }
         }

@@ -51,7 +51,7 @@ impl Local {
         let mut reaches = vec![0.0; values.len()];
         for (vertex, listed) in (0..).zip(&nearest).filter(|(_, listed)| !listed.is_empty()) {
             let longest_edge = mesh
-                .neighbours(vertex)
+                .neighbors(vertex)
                 .map(|other| mesh.position(other).distance(mesh.position(vertex)))
                 .fold(0.0, f64::max);
             let reach = listed[NEAREST.min(listed.len() - 1)].distance + 0.6 * longest_edge;

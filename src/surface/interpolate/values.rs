@@ -15,18 +15,27 @@ use crate::{Error, Monitor, Result, check, limits};
 const WHOLE_SITES: usize = 500;
 
 /// What can be interpolated over a mesh: `f64`, `DVec2` or `DVec3`.
-pub trait MeshValue: Copy {
+pub trait MeshValue: Copy + sealed::Sealed {
     /// Its rate of change along the surface: one vector in space for each of its parts.
     type Gradient;
 
-    /// Its parts, padded with zeros.
+    #[doc(hidden)]
     fn to_parts(self) -> DVec3;
-    /// The value and the gradient that have these parts.
+    #[doc(hidden)]
     fn from_parts(value: DVec3, gradients: [DVec3; 3]) -> Sloped<Self>;
+}
+
+mod sealed {
+    pub trait Sealed {}
+
+    impl Sealed for f64 {}
+    impl Sealed for glam::DVec2 {}
+    impl Sealed for glam::DVec3 {}
 }
 
 /// A value and its gradient.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Sloped<Value: MeshValue> {
     /// The value.
     pub value: Value,
@@ -99,7 +108,7 @@ fn parts_with(sites: &[Place], mesh: &Topology) -> Vec<u32> {
         count += u32::from(!open.is_empty());
         while let Some(vertex) = open.pop() {
             if std::mem::replace(&mut parts[vertex as usize], count - 1) == NONE {
-                open.extend(mesh.neighbours(vertex).filter(|other| parts[*other as usize] == NONE));
+                open.extend(mesh.neighbors(vertex).filter(|other| parts[*other as usize] == NONE));
             }
         }
     }

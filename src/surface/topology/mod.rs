@@ -113,7 +113,7 @@ impl Topology {
     }
 
     /// The vertices that share an edge with one, most of them twice.
-    pub fn neighbours(&self, vertex: u32) -> impl Iterator<Item = u32> {
+    pub fn neighbors(&self, vertex: u32) -> impl Iterator<Item = u32> {
         self.facing(vertex).iter().flat_map(|side| [self.start(*side), self.start(next(*side))])
     }
 

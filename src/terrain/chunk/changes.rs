@@ -23,7 +23,7 @@ impl Changes {
         // A chunk's corner can be shared with one that is two levels coarser.
         let window = id.window(self.grid);
         self.touch_samples(window.grown(SHADING_REACH.max(id.step())))
-            || self.sunk.iter().take(usize::from(id.level) + 3).flatten().any(|sample| sample.overlaps(&window))
+            || self.sunk.iter().take(usize::from(id.lod) + 3).flatten().any(|sample| sample.overlaps(&window))
     }
 
     pub(crate) fn touch_samples(&self, window: Window) -> bool {
@@ -41,7 +41,7 @@ impl ChunkTree {
         let windows = earlier.map(|earlier| {
             let mut pairs = vec![[&self.heights, &earlier.heights], [&self.uncut.heights, &earlier.uncut.heights]];
             pairs.retain(|[new, old]| !Arc::ptr_eq(new, old));
-            let tiles: Vec<Window> = self.level(0).map(|id| id.window(self.grid())).collect();
+            let tiles: Vec<Window> = self.at_lod(0).map(|id| id.window(self.grid())).collect();
             let mut windows: Vec<Window> = tiles
                 .par_iter()
                 .flat_map_iter(|tile| pairs.iter().filter_map(|[new, old]| difference(new, old, *tile)))
@@ -58,8 +58,8 @@ impl ChunkTree {
             let (row, column) = (sample / self.grid().columns(), sample % self.grid().columns());
             Window { west: column, east: column, north: row, south: row }
         };
-        let levels = earlier.into_iter().flat_map(|earlier| self.sinkings.0.iter().zip(&earlier.sinkings.0));
-        let sunk = levels.map(|(new, old)| {
+        let lods = earlier.into_iter().flat_map(|earlier| self.sinkings.0.iter().zip(&earlier.sinkings.0));
+        let sunk = lods.map(|(new, old)| {
             new.keys()
                 .chain(old.keys())
                 .filter(|sample| new.get(sample) != old.get(sample))

@@ -22,13 +22,13 @@ impl ChunkTree {
 
     /// All of one level as one mesh, if it is within [`MESH_TRIANGLES`](limits::MESH_TRIANGLES). Level 0 has
     /// every sample; a level past the coarsest is the coarsest.
-    pub fn whole_mesh(&self, level: u8) -> Result<MeshData> {
-        let level = level.min(self.coarsest_mesh());
-        let lattice = Lattice::new(self.root().window(self.grid()), 1 << level, [false; 4]);
+    pub(crate) fn whole_mesh(&self, lod: u8) -> Result<MeshData> {
+        let lod = lod.min(self.coarsest_mesh());
+        let lattice = Lattice::new(self.root().window(self.grid()), 1 << lod, [false; 4]);
         check::at_most("triangles in a mesh", 2 * lattice.cells[0] * lattice.cells[1], limits::MESH_TRIANGLES)?;
         let mut mesh = self.heights.mesh_of(self.frame, lattice, |vertex| {
             let [column, row] = lattice.sample(vertex);
-            let sunk = if level > 0 { self.sinkings.at(row * self.grid().columns() + column, level) } else { 0.0 };
+            let sunk = if lod > 0 { self.sinkings.at(row * self.grid().columns() + column, lod) } else { 0.0 };
             self.heights.point(column, row) - DVec3::Z * f64::from(sunk)
         });
         mesh.bore(&self.bores.iter().collect::<Vec<_>>(), self.frame);
@@ -57,9 +57,9 @@ impl ChunkTree {
         let by_seam = (0..4).any(|edge| edges[edge] && chunk.seams[edge]);
         let by_corner =
             (0..4).find(|edge| edges[*edge] && edges[(edge + 1) % 4]).map_or(0, |corner| chunk.corners[corner]);
-        let level = chunk.id.level + by_corner.max(by_seam.into());
-        let may_be_in_a_seam = level > 0 || (chunk.seams != [false; 4] && edges == [false; 4]);
-        let sunk = if may_be_in_a_seam { self.sinkings.at(row * self.grid().columns() + column, level) } else { 0.0 };
+        let lod = chunk.id.lod + by_corner.max(by_seam.into());
+        let may_be_in_a_seam = lod > 0 || (chunk.seams != [false; 4] && edges == [false; 4]);
+        let sunk = if may_be_in_a_seam { self.sinkings.at(row * self.grid().columns() + column, lod) } else { 0.0 };
         self.heights.point(column, row) - DVec3::Z * f64::from(sunk)
     }
 }

@@ -81,7 +81,7 @@ impl ChunkTree {
     }
 
     fn hit_in(&self, id: ChunkId, span: Span, ray: &Ray) -> Option<f64> {
-        if id.level == 0 {
+        if id.lod == 0 {
             return self.march(span, ray);
         }
         let mut crossed = [None; 4];

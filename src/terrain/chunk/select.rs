@@ -101,14 +101,14 @@ impl ChunkTree {
     pub fn select(&self, viewers: &[Viewer], detail: Detail) -> Vec<Chunk> {
         let budget = detail.max_triangles / (2 * CHUNK_CELLS * CHUNK_CELLS);
         if viewers.is_empty() {
-            let level = (0..self.root().level).find(|level| self.level(*level).count() <= budget);
-            return self.level(level.unwrap_or(self.root().level)).map(Chunk::from).collect();
+            let lod = (0..self.root().lod).find(|lod| self.at_lod(*lod).count() <= budget);
+            return self.at_lod(lod.unwrap_or(self.root().lod)).map(Chunk::from).collect();
         }
         let mut cut =
             Cut { tree: self, leaves: BTreeSet::from([self.root()]), split: BTreeSet::new(), fresh: vec![self.root()] };
         let mut queue = BinaryHeap::new();
         loop {
-            for id in cut.fresh.drain(..).filter(|id| id.level > 0) {
+            for id in cut.fresh.drain(..).filter(|id| id.lod > 0) {
                 let pixels = viewers.iter().map(|viewer| self.pixel_error(id, viewer)).fold(0.0, f64::max);
                 if pixels > detail.pixel_error {
                     // The bits of a positive float sort as it does.
@@ -124,9 +124,9 @@ impl ChunkTree {
         let levels_coarser =
             |id: ChunkId| u8::from(is_coarser(id)) + u8::from(is_coarser(id) && is_coarser(id.parent()));
         let chunk = |&id: &ChunkId| {
-            let beside = neighbours(id);
+            let beside = neighbors(id);
             let corner = |edge: usize| {
-                [beside[edge], beside[(edge + 1) % 4], neighbours(beside[edge])[(edge + 1) % 4]]
+                [beside[edge], beside[(edge + 1) % 4], neighbors(beside[edge])[(edge + 1) % 4]]
                     .map(levels_coarser)
                     .into_iter()
                     .fold(0, u8::max)
@@ -160,7 +160,7 @@ impl ChunkTree {
 }
 
 /// To the west, north, east and south. Those off the terrain are not in the tree.
-fn neighbours(id: ChunkId) -> [ChunkId; 4] {
+fn neighbors(id: ChunkId) -> [ChunkId; 4] {
     [(-1, 0), (0, -1), (1, 0), (0, 1)].map(|(east, south)| ChunkId {
         column: id.column.wrapping_add_signed(east),
         row: id.row.wrapping_add_signed(south),
@@ -183,7 +183,7 @@ impl Cut<'_> {
         if !self.split.insert(id) {
             return;
         }
-        for neighbour in neighbours(id).into_iter().filter(|neighbour| self.tree.has(*neighbour)) {
+        for neighbour in neighbors(id).into_iter().filter(|neighbour| self.tree.has(*neighbour)) {
             self.split(neighbour.parent());
         }
         self.leaves.remove(&id);

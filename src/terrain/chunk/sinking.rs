@@ -29,17 +29,17 @@ type Depths = BTreeMap<usize, f32>;
 pub(super) struct Sinkings(pub Vec<Depths>);
 
 impl Sinkings {
-    pub fn new(heights: &Heightfield, ceilings: &[Ceilings], levels: u8) -> Self {
+    pub fn new(heights: &Heightfield, ceilings: &[Ceilings], lods: u8) -> Self {
         Self(
-            (0..levels)
+            (0..lods)
                 .into_par_iter()
-                .map(|level| depths(heights, ceilings, level, if level == 0 { Cells::Seamed } else { Cells::Both }))
+                .map(|lod| depths(heights, ceilings, lod, if lod == 0 { Cells::Seamed } else { Cells::Both }))
                 .collect(),
         )
     }
 
-    pub fn at(&self, sample: usize, level: u8) -> f32 {
-        self.0.iter().take(usize::from(level) + 1).filter_map(|depths| depths.get(&sample).copied()).fold(0.0, f32::max)
+    pub fn at(&self, sample: usize, lod: u8) -> f32 {
+        self.0.iter().take(usize::from(lod) + 1).filter_map(|depths| depths.get(&sample).copied()).fold(0.0, f32::max)
     }
 }
 
@@ -60,13 +60,13 @@ enum Cells {
     Both,
 }
 
-fn depths(heights: &Heightfield, ceilings: &[Ceilings], level: u8, cells: Cells) -> Depths {
+fn depths(heights: &Heightfield, ceilings: &[Ceilings], lod: u8, cells: Cells) -> Depths {
     let grid = heights.grid();
     let each =
         ceilings.par_iter().flat_map(|set| set.triangles.par_iter().map(move |triangle| (triangle, set.quantum)));
     let found = each.fold(Vec::new, |mut found, (triangle, quantum)| {
         let ceiling = triangle.map(|corner| grid.place(corner.truncate()).extend(corner.z));
-        for_each_triangle_near(heights, Bounds::of(ceiling.map(DVec3::truncate)), level, cells, |samples| {
+        for_each_triangle_near(heights, Bounds::of(ceiling.map(DVec3::truncate)), lod, cells, |samples| {
             let point =
                 |[column, row]: [usize; 2]| DVec3::new(column as f64, row as f64, heights.height(column, row).into());
             let rise = rise_through([point(samples[0]), point(samples[1]), point(samples[2])], ceiling);
@@ -91,11 +91,11 @@ fn depths(heights: &Heightfield, ceilings: &[Ceilings], level: u8, cells: Cells)
 fn for_each_triangle_near(
     heights: &Heightfield,
     area: Bounds,
-    level: u8,
+    lod: u8,
     cells: Cells,
     mut visit: impl FnMut([[usize; 2]; 3]),
 ) {
-    let (grid, step) = (heights.grid(), f64::from(1u32 << level));
+    let (grid, step) = (heights.grid(), f64::from(1u32 << lod));
     let (first, last, count) = ((area.min / step).floor(), (area.max / step).floor(), (grid.last() / step).ceil());
     // A seam's triangles reach one cell further.
     let (from, to) = ((first - 1.0).max(DVec2::ZERO), (last + 2.0).min(count));
@@ -114,7 +114,7 @@ fn for_each_triangle_near(
             (seamed && by_side && by_end, [true, true]),
         ] {
             if wanted {
-                let id = ChunkId { level, column: x / CHUNK_CELLS, row: y / CHUNK_CELLS };
+                let id = ChunkId { lod, column: x / CHUNK_CELLS, row: y / CHUNK_CELLS };
                 let lattice = Lattice::new(id.window(grid), id.step(), [sides, ends, sides, ends]);
                 lattice
                     .triangles(cell)

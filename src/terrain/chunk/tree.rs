@@ -19,7 +19,7 @@ const EARTHWORKS_WEIGHT: f32 = 2.0;
 #[non_exhaustive]
 pub struct ChunkId {
     /// 0 is the finest. Each level has twice the cell size of the one below.
-    pub level: u8,
+    pub lod: u8,
     /// Counted from the north, in chunks of this level.
     pub row: usize,
     /// Counted from the west, in chunks of this level.
@@ -29,15 +29,15 @@ pub struct ChunkId {
 impl ChunkId {
     /// Samples from one of its vertices to the next.
     pub(crate) fn step(self) -> usize {
-        1 << self.level
+        1 << self.lod
     }
 
     pub(super) fn parent(self) -> Self {
-        Self { level: self.level + 1, row: self.row / 2, column: self.column / 2 }
+        Self { lod: self.lod + 1, row: self.row / 2, column: self.column / 2 }
     }
 
     pub(crate) fn window(self, grid: Grid) -> Window {
-        let side = CHUNK_CELLS << self.level;
+        let side = CHUNK_CELLS << self.lod;
         let (west, north) = (self.column * side, self.row * side);
         Window { west, north, east: (west + side).min(grid.columns() - 1), south: (north + side).min(grid.rows() - 1) }
     }
@@ -59,7 +59,7 @@ pub struct ChunkTree {
     pub(super) frame: MapFrame,
     pub(super) sinkings: Sinkings,
     pub(super) bores: Vec<Bore>,
-    levels: Vec<Vec<Node>>,
+    lods: Vec<Vec<Node>>,
 }
 
 impl ChunkTree {
@@ -82,16 +82,16 @@ impl ChunkTree {
             frame: terrain.frame(),
             sinkings: Sinkings::default(),
             bores,
-            levels: Vec::new(),
+            lods: Vec::new(),
         };
         let changes = tree.changes_since(earlier);
-        while tree.levels.last().is_none_or(|nodes| nodes.len() > 1) {
-            let ids: Vec<ChunkId> = tree.level(tree.levels.len() as u8).collect();
+        while tree.lods.last().is_none_or(|nodes| nodes.len() > 1) {
+            let ids: Vec<ChunkId> = tree.at_lod(tree.lods.len() as u8).collect();
             let unchanged = |id: ChunkId| {
                 earlier.filter(|_| !changes.touch_samples(id.window(tree.grid()))).map(|earlier| earlier.node(id))
             };
             let nodes = ids.into_par_iter().map(|id| unchanged(id).unwrap_or_else(|| tree.measure(id))).collect();
-            tree.levels.push(nodes);
+            tree.lods.push(nodes);
         }
         tree.sinkings = Sinkings::new(&tree.heights, ceilings, tree.coarsest_mesh() + 1);
         tree
@@ -119,18 +119,18 @@ impl ChunkTree {
 
     /// The coarsest chunk, which covers everything.
     pub fn root(&self) -> ChunkId {
-        ChunkId { level: self.levels.len() as u8 - 1, row: 0, column: 0 }
+        ChunkId { lod: self.lods.len() as u8 - 1, row: 0, column: 0 }
     }
 
     /// The root's level, but a small terrain can be exported more coarsely than that.
     pub(super) fn coarsest_mesh(&self) -> u8 {
-        self.root().level.max(3)
+        self.root().lod.max(3)
     }
 
     /// All the chunks of one level, the north row first.
-    pub fn level(&self, level: u8) -> impl Iterator<Item = ChunkId> + use<> {
-        let [columns, rows] = self.counts(level);
-        (0..rows).flat_map(move |row| (0..columns).map(move |column| ChunkId { level, row, column }))
+    pub fn at_lod(&self, lod: u8) -> impl Iterator<Item = ChunkId> + use<> {
+        let [columns, rows] = self.counts(lod);
+        (0..rows).flat_map(move |row| (0..columns).map(move |column| ChunkId { lod, row, column }))
     }
 
     pub(crate) fn grid(&self) -> Grid {
@@ -138,30 +138,30 @@ impl ChunkTree {
     }
 
     /// Chunks from west to east and from north to south.
-    fn counts(&self, level: u8) -> [usize; 2] {
-        [self.grid().columns(), self.grid().rows()].map(|samples| (samples - 1).div_ceil(CHUNK_CELLS << level.min(16)))
+    fn counts(&self, lod: u8) -> [usize; 2] {
+        [self.grid().columns(), self.grid().rows()].map(|samples| (samples - 1).div_ceil(CHUNK_CELLS << lod.min(16)))
     }
 
     pub(super) fn has(&self, id: ChunkId) -> bool {
-        let [columns, rows] = self.counts(id.level);
+        let [columns, rows] = self.counts(id.lod);
         id.column < columns && id.row < rows
     }
 
     pub(super) fn node(&self, id: ChunkId) -> Node {
-        self.levels[usize::from(id.level)][id.row * self.counts(id.level)[0] + id.column]
+        self.lods[usize::from(id.lod)][id.row * self.counts(id.lod)[0] + id.column]
     }
 
     pub(super) fn children(&self, id: ChunkId) -> impl Iterator<Item = ChunkId> {
         let child = move |index: usize| ChunkId {
-            level: id.level - 1,
+            lod: id.lod - 1,
             row: 2 * id.row + index / 2,
             column: 2 * id.column + index % 2,
         };
-        (0..if id.level == 0 { 0 } else { 4 }).map(child).filter(|child| self.has(*child))
+        (0..if id.lod == 0 { 0 } else { 4 }).map(child).filter(|child| self.has(*child))
     }
 
     fn measure(&self, id: ChunkId) -> Node {
-        if id.level == 0 {
+        if id.lod == 0 {
             return Node { range: self.heights.range_in(id.window(self.grid())), error: 0.0 };
         }
         let join =
