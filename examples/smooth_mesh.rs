@@ -17,7 +17,7 @@ fn setup(
 ) -> Result {
     let shapes = [
         Cuboid::from_length(1.1).into(),
-        Mesh::from(Tetrahedron::default()).scaled_by(Vec3::splat(1.2)).rotated_by(Quat::from_rotation_y(0.55)),
+        Mesh::from(Tetrahedron::default()).scaled_by(Vec3::splat(1.2)).rotated_by(Quat::from_rotation_y(1.5)),
         rock()?,
     ];
     for (shape, y) in shapes.into_iter().zip([2.1, 0.0, -2.1]) {
@@ -46,7 +46,7 @@ fn setup(
 fn rock() -> Result<Mesh> {
     let mut rock = Sphere::new(0.8).mesh().ico(1)?;
     let round = rock.attribute(Mesh::ATTRIBUTE_POSITION).and_then(|values| values.as_float3()).ok_or("no positions")?;
-    let dented = |point: Vec3| point * vec3(1.3, 0.9, 1.0) * (1.0 + 0.13 * point.dot(vec3(17.0, 31.0, 23.0)).sin());
+    let dented = |point: Vec3| point * vec3(1.3, 0.9, 1.0) * (1.0 + 0.08 * point.dot(vec3(17.0, 31.0, 23.0)).sin());
     let positions: Vec<Vec3> = round.iter().map(|point| dented(Vec3::from(*point))).collect();
     rock.insert_attribute(Mesh::ATTRIBUTE_POSITION, positions);
     Ok(rock.with_duplicated_vertices().with_computed_flat_normals())

@@ -25,10 +25,14 @@ pub struct Chooser {
     is_new: bool,
 }
 
+fn stem_of(name: &str) -> &str {
+    name.trim_end_matches(".ron").trim_end_matches(".landform")
+}
+
 impl Chooser {
     pub fn new(purpose: Purpose, level: Option<&Path>) -> Self {
         let name = level.map_or("level".into(), name_of);
-        let stem = name.trim_end_matches(".ron").trim_end_matches(".landform");
+        let stem = stem_of(&name);
         let mut dialog = FileDialog::new().default_size([720.0, 400.0]).anchor(egui::Align2::CENTER_CENTER, [0.0, 0.0]);
         if let Some(folder) = level.and_then(|level| Some(std::path::absolute(level).ok()?.parent()?.to_owned())) {
             dialog = dialog.initial_directory(folder);
@@ -58,9 +62,9 @@ impl Chooser {
             Purpose::Open => Request::Open(path),
             Purpose::Import => Request::Import(path),
             Purpose::Export => Request::Export(path),
-            Purpose::Save if is_level_file(&path) => Request::SaveTo(path),
+            Purpose::Save if is_level_file(&path) && path.exists() => Request::SaveTo(path),
             // The chooser has not asked about replacing the file of the longer name.
-            Purpose::Save => match path.with_added_extension("landform.ron") {
+            Purpose::Save => match path.with_file_name(format!("{}.landform.ron", stem_of(&name_of(&path)))) {
                 path if path.exists() => {
                     return Err(format!("Not saved: {} exists. Choose it to replace it.", name_of(&path)));
                 }
