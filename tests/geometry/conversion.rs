@@ -84,6 +84,20 @@ fn a_bevy_spline_converts_and_is_then_sampled_by_length() {
     assert!((ours.sample(100.0).unwrap().distance(ours.sample(101.0).unwrap()) - 1.0).abs() < 1e-3);
 }
 
+#[cfg(feature = "bevy")]
+#[test]
+fn a_bevy_spline_in_space_is_seen_from_above() {
+    use bevy::math::prelude::*;
+
+    let points = [vec3(0.0, 9.0, 0.0), vec3(50.0, -4.0, -30.0), vec3(120.0, 70.0, 20.0)];
+    let theirs = CubicCardinalSpline::new_catmull_rom(points).to_curve().unwrap();
+    let ours = PhSpline::from_cubic_curve_3d(&theirs, 1e-3).unwrap();
+    for point in theirs.iter_positions(100) {
+        assert!(ours.nearest(vec2(point.x, -point.z).as_dvec2()).offset.abs() < 1.1e-3, "{point}");
+    }
+    assert!(ours.position_at(ours.length()).distance([120.0, -20.0].into()) < 1e-3);
+}
+
 proptest! {
     #![proptest_config(seeded(48))]
 

@@ -84,6 +84,7 @@ fn degenerate_curves_give_a_result_or_an_error() {
 #[test]
 fn a_rational_quarter_circle_knows_its_shape() {
     let arc = RationalBezier::new([[2.0, 0.0], [2.0, 2.0], [0.0, 2.0]], &[1.0, 0.5f64.sqrt(), 1.0]).unwrap();
+    assert_eq!(arc.homogeneous_points()[1], 0.5f64.sqrt() * glam::dvec3(2.0, 2.0, 1.0));
     assert_near(arc.curvature(0.3), 0.5, 1e-14);
     assert_near(arc.nearest(DVec2::splat(7.0)), 0.5, 1e-14);
     assert_near(polyline_length(arc.flatten(1e-6).unwrap()), std::f64::consts::PI, 1e-5);

@@ -72,3 +72,42 @@ fn props_follow_their_road() {
     app.world_mut().despawn(road);
     assert!(posts(app.world_mut()).is_empty());
 }
+
+#[test]
+fn props_stand_plumb_on_a_slope_unless_they_lean() {
+    let plumb = || Props::new(50.0, 0, Post);
+    for (props, up) in [(plumb(), Vec3::Y), (plumb().leaning(), Vec3::new(-0.1, 1.0, 0.0).normalize())] {
+        let mut app = app();
+        let ramp = Road::through([RoadPoint::new([0.0, 0.0]).height(0.0), RoadPoint::new([120.0, 0.0]).height(12.0)]);
+        app.world_mut().spawn((ramp, children![props]));
+        let ups = |world: &mut World| {
+            world
+                .query_filtered::<&GlobalTransform, With<Post>>()
+                .iter(world)
+                .map(|post| *post.up())
+                .collect::<Vec<_>>()
+        };
+        run_until(&mut app, |world| ups(world).len() == 3);
+        let found = ups(app.world_mut());
+        assert!(found.iter().all(|found| found.distance(up) < 1e-3), "{found:?}");
+    }
+}
+
+#[test]
+fn the_arms_of_a_junction_lead_to_their_roads() {
+    let mut app = app();
+    let land = app.world_mut().spawn(hill(30.0)).id();
+    let [_, main, side] = [
+        Road::through([[-300.0, -300.0], [300.0, -300.0]]),
+        straight_road(),
+        Road::through([[0.0, 100.0], [40.0, 300.0]]),
+    ]
+    .map(|road| app.world_mut().spawn((road, ChildOf(land))).id());
+    settle(&mut app);
+    let reached = ask::<Roads, _>(&mut app, move |roads| {
+        let junction = roads.get(side).unwrap().junctions().next().unwrap();
+        junction.arms().iter().map(|arm| roads.road_of(side, arm).unwrap()).collect::<Vec<_>>()
+    });
+    let arms_of = |road| reached.iter().filter(|found| **found == road).count();
+    assert_eq!([reached.len(), arms_of(main), arms_of(side)], [3, 2, 1]);
+}
