@@ -86,10 +86,13 @@ fn methods_match_the_reference_near_zero_and_in_survey_coordinates() {
     }
 }
 
+/// A kernel's formula.
+type OfDistance = fn(f64) -> f64;
+
 #[test]
 fn two_samples_give_each_kernel_its_closed_form() {
     // With heights 0 and 2 at x = 0 and 1, the surface is 1 + (φ(1 − x) − φ(x)) / (φ(0) − φ(1)).
-    let cases: [(Kernel, fn(f64) -> f64); 5] = [
+    let cases: [(Kernel, OfDistance); 5] = [
         (Kernel::Exponential, |r| (-r).exp()),
         (Kernel::Wendland, |r| (1.0 - r).powi(4) * (4.0 * r + 1.0)),
         (Kernel::Multiquadric(0.3), |r| (1.0 + r * r).powf(0.3)),
@@ -105,7 +108,7 @@ fn two_samples_give_each_kernel_its_closed_form() {
 
 #[test]
 fn kernels_that_need_a_polynomial_match_a_direct_solve() {
-    let cases: [(Kernel, fn(f64) -> f64); 4] = [
+    let cases: [(Kernel, OfDistance); 4] = [
         (Kernel::ShiftedThinPlate, |r| (r * r + 0.04) * (r * r + 0.04).ln()),
         (Kernel::Polyharmonic(4), |r| r.powi(4) * r.max(1e-300).ln()),
         (Kernel::Polyharmonic(5), |r| r.powi(5)),

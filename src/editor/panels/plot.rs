@@ -21,6 +21,12 @@ fn few_marks(GridInput { bounds: (low, high), .. }: GridInput) -> Vec<GridMark> 
     marks.filter(|value| *value <= high).map(|value| GridMark { value: value + 0.0, step_size }).collect()
 }
 
+/// egui_plot's own labels would show steps of 0.05 to one decimal.
+fn label(GridMark { value, step_size }: GridMark) -> String {
+    let decimals = (-step_size.log10() - 1e-9).ceil() as usize;
+    format!("{value:.decimals$}")
+}
+
 type Quantity = fn(&Station) -> f64;
 
 /// Returns the place on the road that the pointer is at.
@@ -40,7 +46,9 @@ pub fn show(ui: &mut Ui, session: &mut Session, survey: &Survey) -> Option<DVec3
             ui.label(title).on_hover_text("Against metres along the road. Click the plot to go there.");
             let plot = Plot::new(title).allow_drag(false).allow_zoom(false).allow_scroll(false).allow_boxed_zoom(false);
             let plot = plot.x_grid_spacer(few_marks).y_grid_spacer(few_marks).grid_spacing(1.0..=2.0).grid_color(GRID);
-            let axis = || vec![AxisHints::new_x().label_spacing(1.0..=2.0).min_thickness(16.0)];
+            let axis = || {
+                vec![AxisHints::new_x().formatter(|mark, _| label(mark)).label_spacing(1.0..=2.0).min_thickness(16.0)]
+            };
             let shown = plot.custom_x_axes(axis()).custom_y_axes(axis()).link_cursor("road plots", [true, false]).show(
                 ui,
                 |plot| {
@@ -70,4 +78,16 @@ pub fn show(ui: &mut Ui, session: &mut Session, survey: &Survey) -> Option<DVec3
         }
     });
     marked
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn labels_have_the_decimals_of_their_step() {
+        let labels =
+            [0.05, 0.1, 0.2, 1.0, 500.0].map(|step_size| label(GridMark { value: 3.0 * step_size, step_size }));
+        assert_eq!(labels, ["0.15", "0.3", "0.6", "3", "1500"]);
+    }
 }

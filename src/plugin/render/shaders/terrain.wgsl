@@ -53,6 +53,32 @@ fn crags(spot: Spot, facing: vec3<f32>, size: f32) -> Crags {
     return Crags(x.r + y.r + z.r, x.a + y.a + z.a, vec3(y.g + z.g, x.b + z.b, x.g + y.b));
 }
 
+// The coarsest grains, which have no larger one to give way to.
+struct Broad {
+    field: vec4<f32>,
+    cliff: Crags,
+}
+
+fn broad_at(spot: Spot, facing: vec3<f32>, scale: f32) -> Broad {
+    return Broad(grain_from_above(spot, 0.0, 310.0 * scale), crags(spot, facing, 150.0 * scale));
+}
+
+// On land of over 4 km they grow with distance, or hundreds of repeats would be seen as a weave.
+fn broad_grain(spot: Spot, facing: vec3<f32>) -> Broad {
+    const GROWTH = 4.3;
+    let pixel = min(length(spot.across), length(spot.down));
+    let steps = log(max(1.0, min(pixel / 2.0, cover.size / 4000.0))) / log(GROWTH);
+    let scale = pow(GROWTH, floor(steps));
+    let small = broad_at(spot, facing, scale);
+    let share = fract(steps);
+    if share < 0.01 { return small; }
+    let large = broad_at(spot, facing, scale * GROWTH);
+    return Broad(
+        mix(small.field, large.field, share),
+        Crags(mix(small.cliff.tone, large.cliff.tone, share), mix(small.cliff.height, large.cliff.height, share), mix(small.cliff.slope, large.cliff.slope, share)),
+    );
+}
+
 fn picture(image: texture_2d<f32>, spot: Spot, facing: vec3<f32>) -> vec3<f32> {
     return projected(image, spot, ALONG_X, cover.tile_size).rgb * facing.x
         + projected(image, spot, ALONG_Y, cover.tile_size).rgb * facing.y
@@ -111,14 +137,15 @@ fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> Fragment
     var facing = pow(abs(normal), vec3(4.0));
     facing /= facing.x + facing.y + facing.z;
     let region = grain_from_above(spot, 0.6, 0.6 * cover.size);
-    let field = grain_from_above(spot, 0.0, 310.0);
+    let broad = broad_grain(spot, facing);
+    let field = broad.field;
+    let cliff = broad.cliff;
     // Fine grain fades before its repeats are small enough to be seen as a pattern.
     let pixel = length(spot.across) + length(spot.down);
     let near = 1.0 - smoothstep(0.7, 3.0, pixel);
     let underfoot = 1.0 - smoothstep(0.08, 0.3, pixel);
     let clumps = grain_from_above(spot, 0.6, 37.0) * near;
     let blades = grain_from_above(spot, 0.0, 2.3) * underfoot;
-    let cliff = crags(spot, facing, 150.0);
     let stones = crags(spot, facing * near, 19.0);
     let grit = crags(spot, facing * underfoot, 1.7);
 
