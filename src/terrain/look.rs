@@ -31,7 +31,8 @@ pub struct Look {
 #[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
 #[non_exhaustive]
 pub enum SnowLine {
-    /// On the top quarter of a terrain steep enough to be mountains, and nowhere on a gentler one.
+    /// On about the top third of a terrain that is steep enough to be a mountain, or has the relief of a real
+    /// range of them, from 2,500 to 9,000 metres. Nowhere on a gentler one.
     #[default]
     Auto,
     /// At this height.
@@ -118,8 +119,21 @@ impl Look {
         let relief = f64::from(range.relief());
         match self.snow_line {
             SnowLine::Auto if relief > 0.18 * size => Some(f64::from(range.high) - 0.28 * relief),
+            SnowLine::Auto if (2500.0..9000.0).contains(&relief) => Some(f64::from(range.high) - 0.36 * relief),
             SnowLine::At(height) => Some(height),
             _ => None,
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_alps_have_snow_and_hills_in_any_unit_have_none() {
+        let snow = |low, high, size| Look::default().snow_height(HeightRange { low, high }, size);
+        assert!(snow(454.0, 4810.0, 60_000.0).is_some_and(|line| (2800.0..3400.0).contains(&line)));
+        assert_eq!([snow(0.0, 200.0, 4000.0), snow(0.0, 20_000.0, 400_000.0)], [None; 2]);
     }
 }
