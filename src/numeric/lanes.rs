@@ -84,22 +84,62 @@ fn polynomial<const PAIRS: usize>(x: f64, terms: [[f64; 2]; PAIRS]) -> f64 {
 const MANTISSA_BITS: u32 = 52;
 const TWO_TO_52: f64 = (1u64 << MANTISSA_BITS) as f64;
 
-/// The natural logarithm, with no branches. Zero gives about −709, so that 0 · ln 0 is 0.
+/// With x = m · 2ᵉ and m within √2 of 1, ln x is e ln 2 + 2 atanh((m − 1) / (m + 1)). This holds e and m.
+#[derive(Clone, Copy)]
+struct Reduced(u64);
+
+impl Reduced {
+    #[inline(always)]
+    fn of(x: f64) -> Self {
+        Self(x.to_bits().wrapping_add(1f64.to_bits() - FRAC_1_SQRT_2.to_bits()))
+    }
+
+    #[inline(always)]
+    fn exponent(self) -> f64 {
+        f64::from_bits((self.0 >> MANTISSA_BITS) | TWO_TO_52.to_bits()) - (TWO_TO_52 + 1023.0)
+    }
+
+    #[inline(always)]
+    fn ratio(self) -> f64 {
+        let mantissa = f64::from_bits((self.0 & ((1 << MANTISSA_BITS) - 1)).wrapping_add(FRAC_1_SQRT_2.to_bits()));
+        (mantissa - 1.0) / (mantissa + 1.0)
+    }
+}
+
 #[inline(always)]
-pub fn ln(x: f64) -> f64 {
-    // With x = m · 2ᵉ and m within √2 of 1, ln m is 2 atanh((m − 1) / (m + 1)).
-    const ATANH: [[f64; 2]; 5] = [
+fn twice_atanh(x: f64) -> f64 {
+    const SERIES: [[f64; 2]; 5] = [
         [2.0, 2.0 / 3.0],
         [2.0 / 5.0, 2.0 / 7.0],
         [2.0 / 9.0, 2.0 / 11.0],
         [2.0 / 13.0, 2.0 / 15.0],
         [2.0 / 17.0, 2.0 / 19.0],
     ];
-    let shifted = x.to_bits().wrapping_add(1f64.to_bits() - FRAC_1_SQRT_2.to_bits());
-    let exponent = f64::from_bits((shifted >> MANTISSA_BITS) | TWO_TO_52.to_bits()) - (TWO_TO_52 + 1023.0);
-    let mantissa = f64::from_bits((shifted & ((1 << MANTISSA_BITS) - 1)).wrapping_add(FRAC_1_SQRT_2.to_bits()));
-    let ratio = (mantissa - 1.0) / (mantissa + 1.0);
-    exponent * LN_2 + ratio * polynomial(ratio * ratio, ATANH)
+    x * polynomial(x * x, SERIES)
+}
+
+/// The natural logarithm, with no branches. Zero gives about −709, so that 0 · ln 0 is 0.
+#[inline(always)]
+pub fn ln(x: f64) -> f64 {
+    Reduced::of(x).exponent() * LN_2 + twice_atanh(Reduced::of(x).ratio())
+}
+
+/// Replaces each x by `change(x, ln(x))`. In one pass the chain of dependent steps is too long for a processor
+/// to overlap with the next value's, so it takes three.
+#[inline(always)]
+pub fn map_with_ln(values: &mut [f64], change: impl Fn(f64, f64) -> f64) {
+    const RUN: usize = 128;
+    let mut parts = [0.0; RUN];
+    for values in values.chunks_mut(RUN) {
+        let parts = &mut parts[..values.len()];
+        for (part, value) in parts.iter_mut().zip(&*values) {
+            *part = Reduced::of(*value).ratio();
+        }
+        map(parts, twice_atanh);
+        for (part, value) in parts.iter().zip(values) {
+            *value = change(*value, Reduced::of(*value).exponent() * LN_2 + part);
+        }
+    }
 }
 
 /// The exponential, with no branches. The argument is held within ±300, so that products of two results
@@ -130,10 +170,10 @@ pub fn raise(values: &mut [f64], power: f64) {
         2.0 => map(values, |x| x * x),
         0.5 => map(values, f64::sqrt),
         -0.5 => map(values, |x| 1.0 / x.sqrt()),
-        _ => map(
+        _ => map_with_ln(
             values,
             #[inline(always)]
-            |x| if x > 0.0 { exp(power * ln(x)) } else { 0.0 },
+            |x, ln| if x > 0.0 { exp(power * ln) } else { 0.0 },
         ),
     }
 }
@@ -148,5 +188,13 @@ mod tests {
             assert!((super::ln(power) - libm::log(power)).abs() <= 8e-16 * x.abs(), "ln {power}");
         }
         assert_eq!(0.0 * super::ln(0.0), 0.0);
+    }
+
+    #[test]
+    fn logarithms_in_passes_have_the_bits_of_single_ones() {
+        let values: Vec<f64> = (0..301).map(|step| 0.037 * f64::from(step)).collect();
+        let mut logarithms = values.clone();
+        super::map_with_ln(&mut logarithms, |_, ln| ln);
+        assert_eq!(logarithms, Vec::from_iter(values.into_iter().map(super::ln)));
     }
 }

@@ -92,9 +92,10 @@ fn factor_panel(rows: &mut [Lanes], stride: usize, panel: usize, pivots: &mut Ve
         for row in below.chunks_exact_mut(stride) {
             let (mut entries, factor) = (row[panel], row[panel][lane] * inverse);
             for other in 0..WIDTH {
-                entries[other] = if other == lane { factor } else { entries[other] - factor * pivot[other] };
+                entries[other] -= factor * pivot[other];
             }
             row[panel] = entries;
+            row[panel][lane] = factor;
         }
     }
 }

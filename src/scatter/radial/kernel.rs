@@ -1,4 +1,4 @@
-use crate::numeric::lanes::{exp, ln, map, raise};
+use crate::numeric::lanes::{exp, ln, map, map_with_ln, raise};
 use crate::{Result, check};
 
 /// A function of distance, of which an [`Rbf`](super::Rbf) surface is a sum.
@@ -73,11 +73,7 @@ impl Kernel {
     pub(crate) fn apply(&self, values: &mut [f64]) {
         let sign = sign(self.least_degree() + 1);
         match *self {
-            Self::ThinPlate => map(
-                values,
-                #[inline(always)]
-                |square| 0.5 * square * ln(square),
-            ),
+            Self::ThinPlate => map_with_ln(values, |square, ln| 0.5 * square * ln),
             Self::Polyharmonic(order) => {
                 let [one, two, three, four] = [2, 4, 6, 8].map(|least| order >= least);
                 let even_part = move |square: f64| {
@@ -91,18 +87,17 @@ impl Kernel {
                         |square| even_part(square) * square.sqrt(),
                     );
                 } else {
-                    map(
+                    map_with_ln(
                         values,
                         #[inline(always)]
-                        |square| even_part(square) * 0.5 * ln(square),
+                        |square, ln| even_part(square) * 0.5 * ln,
                     );
                 }
             }
-            Self::ShiftedThinPlate => map(
-                values,
-                #[inline(always)]
-                |square| (1.0 + square) * ln(1.0 + square),
-            ),
+            Self::ShiftedThinPlate => {
+                map(values, |square| 1.0 + square);
+                map_with_ln(values, |shifted, ln| shifted * ln);
+            }
             Self::Gaussian => map(
                 values,
                 #[inline(always)]
