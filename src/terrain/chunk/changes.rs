@@ -42,10 +42,7 @@ impl ChunkTree {
             let mut pairs = vec![[&self.heights, &earlier.heights], [&self.uncut.heights, &earlier.uncut.heights]];
             pairs.retain(|[new, old]| !Arc::ptr_eq(new, old));
             let tiles: Vec<Window> = self.at_lod(0).map(|id| id.window(self.grid())).collect();
-            let mut windows: Vec<Window> = tiles
-                .par_iter()
-                .flat_map_iter(|tile| pairs.iter().filter_map(|[new, old]| difference(new, old, *tile)))
-                .collect();
+            let mut windows: Vec<Window> = pairs.iter().flat_map(|[new, old]| differences(new, old, &tiles)).collect();
             let bores = [[self, earlier], [earlier, self]].into_iter().flat_map(|[one, other]| {
                 one.bores.iter().filter(|bore| !other.bores.iter().any(|other| other.is_like(bore)))
             });
@@ -70,12 +67,24 @@ impl ChunkTree {
     }
 }
 
+/// It has no early way out, so it is vectorised.
+fn differ(new: &[f32], old: &[f32]) -> bool {
+    new.iter().zip(old).fold(false, |any, (new, old)| any | (new != old))
+}
+
+fn differences(new: &Heightfield, old: &Heightfield, tiles: &[Window]) -> Vec<Window> {
+    // Memory is read far more quickly in whole rows than in tiles, and most rows are as they were.
+    let changed_rows: Vec<bool> =
+        (0..new.grid().rows()).into_par_iter().map(|row| differ(new.row(row), old.row(row))).collect();
+    tiles.par_iter().filter_map(|tile| difference(new, old, *tile, &changed_rows)).collect()
+}
+
 /// The smallest window within `tile` that holds every sample that differs.
-fn difference(new: &Heightfield, old: &Heightfield, tile: Window) -> Option<Window> {
+fn difference(new: &Heightfield, old: &Heightfield, tile: Window, changed_rows: &[bool]) -> Option<Window> {
     let in_row = |row: usize| {
-        // This first test has no early way out, so it is vectorised.
-        let pairs = || new.row(row)[tile.west..=tile.east].iter().zip(&old.row(row)[tile.west..=tile.east]);
-        pairs().fold(false, |any, (new, old)| any | (new != old)).then_some(())?;
+        let [new, old] = [new, old].map(|field| &field.row(row)[tile.west..=tile.east]);
+        differ(new, old).then_some(())?;
+        let pairs = || new.iter().zip(old);
         let west = tile.west + pairs().position(|(new, old)| new != old)?;
         let east = tile.west + pairs().rposition(|(new, old)| new != old)?;
         Some(Window { west, east, north: row, south: row })
@@ -86,5 +95,5 @@ fn difference(new: &Heightfield, old: &Heightfield, tile: Window) -> Option<Wind
         north: all.north,
         south: row.south,
     };
-    (tile.north..=tile.south).filter_map(in_row).reduce(join)
+    (tile.north..=tile.south).filter(|row| changed_rows[*row]).filter_map(in_row).reduce(join)
 }
