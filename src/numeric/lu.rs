@@ -95,6 +95,7 @@ fn factor_panel(rows: &mut [Lanes], stride: usize, panel: usize, pivots: &mut Ve
                 entries[other] -= factor * pivot[other];
             }
             row[panel] = entries;
+            // Choosing this lane inside the loop would keep it from being vectorised.
             row[panel][lane] = factor;
         }
     }

@@ -131,7 +131,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_alps_have_snow_and_hills_in_any_unit_have_none() {
+    fn the_alps_have_snow_and_hills_in_metres_or_centimetres_have_none() {
         let snow = |low, high, size| Look::default().snow_height(HeightRange { low, high }, size);
         assert!(snow(454.0, 4810.0, 60_000.0).is_some_and(|line| (2800.0..3400.0).contains(&line)));
         assert_eq!([snow(0.0, 200.0, 4000.0), snow(0.0, 20_000.0, 400_000.0)], [None; 2]);
