@@ -45,6 +45,16 @@ pub enum Request {
     Recover,
 }
 
+impl Request {
+    /// A file dropped onto a level of the user's own is added to it; otherwise it is a fresh start.
+    pub fn for_drop(path: PathBuf, onto: &Session) -> Self {
+        let is_theirs = onto.path.is_some()
+            || onto.document.next_undo().is_some()
+            || onto.document.level().links().next().is_some();
+        if is_theirs { Self::Import(path) } else { Self::Open(path) }
+    }
+}
+
 enum Outcome {
     Opened(Reading<Level>),
     IsLevel(PathBuf),
@@ -294,5 +304,32 @@ pub fn work(world: &mut World) {
         for mut window in world.query::<&mut Window>().iter_mut(world).filter(|window| window.title != title) {
             window.title.clone_from(&title);
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::terrain::TerrainPreset;
+
+    #[test]
+    fn a_dropped_file_replaces_a_preset_but_joins_a_level_that_was_edited_saved_or_read() {
+        let on = |level| Session { document: Document::new(level), ..default() };
+        let preset = || on(Level::new(Terrain::preset(TerrainPreset::Hills, 1)));
+        let dropped = |onto: &Session| Request::for_drop("track.gpx".into(), onto);
+        assert!(matches!(dropped(&preset()), Request::Open(_)));
+
+        let mut edited = preset();
+        edited.apply(Edit::AddRoad(Road::through([[0.0, 0.0], [100.0, 0.0]])));
+        assert!(matches!(dropped(&edited), Request::Import(_)));
+
+        let saved = Session { path: Some("hills.landform.ron".into()), ..preset() };
+        assert!(matches!(dropped(&saved), Request::Import(_)));
+
+        let folder = tempfile::tempdir().unwrap();
+        let survey = folder.path().join("survey.csv");
+        std::fs::write(&survey, "x,y,z\n0,0,1\n90,0,2\n0,80,3\n70,60,9\n").unwrap();
+        let read = on(Level::load(survey).unwrap().value);
+        assert!(matches!(dropped(&read), Request::Import(_)));
     }
 }

@@ -170,11 +170,7 @@ pub fn take_input(
             WindowEvent::KeyboardFocusLost(_) => (hands.keys, hands.flying) = default(),
             WindowEvent::WindowCloseRequested(_) if settings.owns_window => session.requests.push(Request::Quit),
             WindowEvent::FileDragAndDrop(FileDragAndDrop::DroppedFile { path_buf, .. }) if editor.open => {
-                // Onto a level of the user's own it is added; otherwise it is a fresh start.
-                let is_theirs = session.path.is_some()
-                    || session.document.next_undo().is_some()
-                    || session.document.level().links().next().is_some();
-                session.requests.push(if is_theirs { Request::Import } else { Request::Open }(path_buf.clone()));
+                session.requests.push(Request::for_drop(path_buf.clone(), session));
             }
             _ => {}
         }
