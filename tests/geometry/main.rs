@@ -16,6 +16,7 @@ mod offsets;
 mod path_files;
 mod ph_curves;
 mod rasters;
+mod release;
 mod road;
 mod routes;
 mod scatter;

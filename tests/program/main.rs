@@ -7,6 +7,7 @@ mod editor;
 mod limits;
 mod peers;
 mod real_data;
+mod release;
 #[cfg(all(feature = "editor", feature = "window"))]
 mod rendering;
 #[cfg(all(feature = "editor", feature = "window"))]
