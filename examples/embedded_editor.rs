@@ -13,8 +13,7 @@ fn main() {
 
 fn setup(mut commands: Commands, assets: Res<AssetServer>) {
     commands.spawn(LevelRoot(assets.load("hills.landform.ron")));
-    let lens = Projection::from(PerspectiveProjection { far: 50_000.0, ..default() });
-    commands.spawn((Sky::default(), lens, Transform::from_xyz(0.0, 1300.0, 3200.0).looking_at(Vec3::ZERO, Dir3::Y)));
+    commands.spawn((Sky::default(), Transform::from_xyz(0.0, 1300.0, 3200.0).looking_at(Vec3::ZERO, Dir3::Y)));
 }
 
 fn circle(mut camera: Single<&mut Transform, With<Camera3d>>, time: Res<Time>) {

@@ -14,30 +14,18 @@ fn main() {
         .run();
 }
 
-fn setup(mut commands: Commands) {
+fn setup(mut commands: Commands, mut meshes: ResMut<Assets<Mesh>>, mut materials: ResMut<Assets<StandardMaterial>>) {
     let bowl = Terrain::fractal([[24, 20, 26], [15, 0, 16], [12, 9, 13]]).size(120.0).resolution(257);
     let bowl = bowl.style(Natural::default().erosion(Erosion::default().softness(0.8).roughness(0.3)));
-    commands.spawn((bowl.look(Look::default().snow_line(SnowLine::Never)), Solid)).observe(drop_balls).observe(blast);
-}
+    commands.spawn((bowl.look(Look::default().snow_line(SnowLine::Never)), Solid)).observe(blast);
 
-fn drop_balls(
-    built: On<Built>,
-    ground: Ground,
-    mut meshes: ResMut<Assets<Mesh>>,
-    mut materials: ResMut<Assets<StandardMaterial>>,
-    mut commands: Commands,
-) {
-    // A crater builds the terrain again, and one set of balls is enough.
-    if !built.first {
-        return;
-    }
     let mesh = meshes.add(Sphere::new(RADIUS));
     for hue in (0..360).step_by(15).map(|degrees| degrees as f32) {
-        let Some(foot) = ground.at_on(built.entity, Vec2::from_angle(hue.to_radians()) * 38.0) else { continue };
+        let place = Vec2::from_angle(hue.to_radians()) * 38.0;
         commands.spawn((
-            (RigidBody::Dynamic, Collider::sphere(RADIUS), AngularDamping(1.5)),
+            (RigidBody::Dynamic, Collider::sphere(RADIUS), AngularDamping(1.5), WaitForGround),
             (Mesh3d(mesh.clone()), MeshMaterial3d(materials.add(Color::hsl(hue, 0.85, 0.55)))),
-            Transform::from_translation(foot.position + Vec3::Y * 4.0),
+            Transform::from_xyz(place.x, 28.0, place.y),
         ));
     }
 }

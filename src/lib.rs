@@ -95,8 +95,6 @@ pub mod prelude {
     #[cfg(feature = "editor")]
     pub use crate::editor::{Editor, EditorPlugin, OrbitCamera};
     pub use crate::level::Level;
-    #[cfg(feature = "avian")]
-    pub use crate::plugin::Solid;
     #[cfg(feature = "bevy")]
     pub use crate::plugin::{
         BuildStatus, Built, Distances, Follower, FromFile, Ground, LandformPlugin, LandformSystems, LevelRoot, Measure,
@@ -104,6 +102,8 @@ pub mod prelude {
     };
     #[cfg(feature = "render")]
     pub use crate::plugin::{CustomMaterial, Sky, TerrainTextures};
+    #[cfg(feature = "avian")]
+    pub use crate::plugin::{Solid, WaitForGround};
     pub use crate::road::{
         Banking, Crossings, Lane, Leg, Markings, OffsetPath, PathCurve, Road, RoadPoint, RoadPreset, Span,
     };

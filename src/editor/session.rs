@@ -244,7 +244,7 @@ impl Session {
             Selection::Pin(index) => self.terrain().is_some_and(|terrain| match &terrain.source {
                 Source::Fractal { control, .. } => index < control.heights.iter().map(Vec::len).sum(),
                 Source::Samples { points, .. } => index < points.len(),
-                Source::Raster { .. } => false,
+                Source::Raster { .. } | Source::Function { .. } => false,
             }),
             Selection::Layer(index) => self.terrain().is_some_and(|terrain| index < terrain.layers.len()),
             Selection::Road(index) => index < level.roads.len(),

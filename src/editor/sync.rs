@@ -61,7 +61,7 @@ impl Mirror {
             terrain: world.get::<Terrain>(root).cloned(),
             roads,
             paths: paths.collect(),
-            system: before.system.clone(),
+            system: before.system.clone().or_else(|| world.get::<Terrain>(root)?.file.as_ref()?.system.clone()),
         };
         let links = level
             .terrain

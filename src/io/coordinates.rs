@@ -4,6 +4,7 @@ use glam::{DVec2, DVec3};
 use libm::{atan2, atanh, cos, cosh, sin, sinh};
 
 use super::{Input, Report};
+use crate::link::{CoordinateSystem, System};
 use crate::{Bounds, Result, check};
 
 // WGS 84.
@@ -13,24 +14,9 @@ const ECCENTRICITY_SQUARED: f64 = FLATTENING * (2.0 - FLATTENING);
 /// Degrees of longitude from the middle, at which lengths are already 6% too long.
 const WIDEST: f64 = 20.0;
 
+const NO_PROJECTION: &str =
+    "it is in degrees, which can be projected only to local metres or a UTM zone: reproject it first";
 pub(super) const MAY_BE_DEGREES: &str = "its positions may be degrees: if so, --degrees turns them into metres";
-
-/// What a file's map coordinates mean on the globe. It passes from a [`Report`] to the files read or
-/// written beside it.
-#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
-#[serde(transparent)]
-pub struct CoordinateSystem(pub(super) System);
-
-#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
-pub(super) enum System {
-    Epsg(u16),
-    /// Transverse Mercator, true to scale at this longitude and latitude.
-    Local(DVec2),
-    /// Degrees from this longitude and latitude, each stretched to its length there. A grid stays a grid.
-    Stretched(DVec2),
-    /// As a GeoTIFF gave it.
-    Keys(super::raster::GeoKeys),
-}
 
 impl CoordinateSystem {
     /// The projected system with this EPSG code.
@@ -84,6 +70,50 @@ impl Projection {
             }
             Self::Stretch(origin) => DVec2::new(from(origin.x)?, degrees.y - origin.y) * metres_in_a_degree(origin.y),
         })
+    }
+}
+
+#[cfg(feature = "bevy")]
+impl crate::road::Road {
+    /// Moves a road that was read in degrees, and projected about its own middle for want of a map, onto the map
+    /// of its terrain. Any other road stays as it is.
+    pub(crate) fn project_onto(&mut self, system: &CoordinateSystem) -> Result<()> {
+        let Some(link) = self.file.as_mut().filter(|link| link.options.degrees_origin.is_none()) else { return Ok(()) };
+        let Some(own @ CoordinateSystem(System::Local(middle))) = &link.system else { return Ok(()) };
+        let place = crate::FilePlace::new(&link.path);
+        let (Some(from), Some(to)) = (own.projection(), system.projection()) else {
+            return Err(place.error(NO_PROJECTION));
+        };
+        let moved = |position: DVec2| {
+            let degrees = from.invert(position, *middle);
+            let too_far = format!("it lies over {WIDEST}° of longitude from its terrain");
+            degrees.and_then(|degrees| to.apply(degrees)).ok_or_else(|| place.clone().error(too_far))
+        };
+        // A line from a file has positions alone, with no headings to turn.
+        for point in &mut self.points {
+            point.waypoint.position = moved(point.waypoint.position)?;
+        }
+        link.system = Some(system.clone());
+        Ok(())
+    }
+}
+
+#[cfg(feature = "bevy")]
+impl Projection {
+    /// The degrees of a map position, by Newton's method from a guess.
+    fn invert(&self, position: DVec2, guess: DVec2) -> Option<DVec2> {
+        /// Each step doubles the digits, and the projection is nearly linear to begin with.
+        const STEPS: usize = 8;
+        /// About ten centimetres, in degrees: the step of the finite differences.
+        const NUDGE: f64 = 1e-6;
+        let mut degrees = guess;
+        for _ in 0..STEPS {
+            let here = self.apply(degrees)?;
+            let east = self.apply(degrees + NUDGE * DVec2::X)? - here;
+            let north = self.apply(degrees + NUDGE * DVec2::Y)? - here;
+            degrees += NUDGE * (glam::DMat2::from_cols(east, north).inverse() * (position - here));
+        }
+        degrees.is_finite().then_some(degrees)
     }
 }
 
@@ -164,11 +194,7 @@ impl Input {
         let middle =
             Bounds::of(points.iter().map(|point| DVec2::new(first + wrapped(point.x - first), point.y))).center();
         let system = report.system.get_or_insert(CoordinateSystem(System::Local(middle.with_x(wrapped(middle.x)))));
-        let projection = system.projection().ok_or_else(|| {
-            self.error(
-                "it is in degrees, which can be projected only to local metres or a UTM zone: reproject it first",
-            )
-        })?;
+        let projection = system.projection().ok_or_else(|| self.error(NO_PROJECTION))?;
         for point in points {
             let too_far = || {
                 self.error(format_args!(

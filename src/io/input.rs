@@ -129,7 +129,7 @@ impl Input {
     /// bank given there. It is closed if the last point repeats the first.
     pub fn road(&self) -> Result<Reading<Road>> {
         let mut reading = path::road(self)?;
-        reading.value.file = Some(self.link());
+        reading.value.file = Some(self.link(&reading.report));
         Ok(reading)
     }
 
@@ -156,8 +156,9 @@ impl Input {
             .filter(|(path, _)| path.is_file())
     }
 
-    pub(crate) fn link(&self) -> FileLink {
-        FileLink::new(self.path.canonicalize().unwrap_or_else(|_| self.path.clone()), self.options.clone())
+    pub(crate) fn link(&self, report: &Report) -> FileLink {
+        let path = self.path.canonicalize().unwrap_or_else(|_| self.path.clone());
+        FileLink { path, options: self.options.clone(), system: report.system.clone() }
     }
 
     pub(super) fn kind(&self) -> Result<Kind> {

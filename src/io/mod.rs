@@ -17,8 +17,7 @@ mod sniff;
 mod table;
 mod text;
 
-pub use crate::link::{Columns, FileLink, ReadOptions};
-pub use coordinates::CoordinateSystem;
+pub use crate::link::{Columns, CoordinateSystem, FileLink, ReadOptions};
 pub use format::{OutputFormat, write_heights, write_meshes};
 pub use input::{Contents, Input};
 pub use lists::{write_distances_csv, write_offset_csv, write_points_csv, write_road_csv, write_roads_csv};

@@ -48,7 +48,7 @@ impl Input {
             }),
             Contents::Mesh | Contents::Level => return Err(self.is_not("a file of heights")),
         };
-        reading.value.file = Some(self.link());
+        reading.value.file = Some(self.link(&reading.report));
         let Some((rescaled, warning)) = self.rescaled(&reading.value, &reading.report) else { return Ok(reading) };
         let mut reading = rescaled.terrain_as(contents)?;
         reading.report.warn(warning);
@@ -65,7 +65,7 @@ impl Input {
     fn rescaled(&self, terrain: &Terrain, report: &Report) -> Option<(Self, String)> {
         let extent = match &terrain.source {
             _ if self.options.plan_scale.or(self.options.height_scale).is_some() => return None,
-            Source::Fractal { .. } => return None,
+            Source::Fractal { .. } | Source::Function { .. } => return None,
             Source::Samples { points, .. } => extent(points),
             Source::Raster { heights } => heights.grid().bounds().size().extend(heights.range().relief().into()),
         };

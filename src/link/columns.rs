@@ -1,6 +1,9 @@
 use std::fmt;
 use std::str::FromStr;
 
+#[cfg(feature = "bevy")]
+use bevy::reflect::{ReflectDeserialize, ReflectSerialize};
+
 use crate::{Error, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,7 +35,7 @@ const LETTERS: [(&str, Field); 8] = [
 /// `x` or `e` is east, `y` or `n` north and `z` or `h` the height. For a road, `l` and `r` are the
 /// widths to each side, `w` the whole width and `b` the bank. `p`, `d` and `_` are skipped.
 #[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
-#[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect), reflect(opaque))]
+#[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect), reflect(opaque, Serialize, Deserialize))]
 #[serde(try_from = "String", into = "String")]
 pub struct Columns(pub(crate) Vec<Field>);
 

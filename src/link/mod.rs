@@ -1,6 +1,7 @@
 //! How a description names the file that its numbers came from. [`crate::io`] does the reading.
 
 mod columns;
+mod system;
 
 use std::path::PathBuf;
 
@@ -8,11 +9,13 @@ use glam::DVec2;
 
 pub use columns::Columns;
 pub(crate) use columns::Field;
+pub use system::CoordinateSystem;
+pub(crate) use system::{GeoKeys, System};
 
 /// A file and how to read it.
 ///
 /// A saved level names the file in place of the numbers, for as long as it still gives those numbers.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default)]
 #[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
 #[non_exhaustive]
 pub struct FileLink {
@@ -20,12 +23,22 @@ pub struct FileLink {
     pub path: PathBuf,
     /// What the file does not say itself.
     pub options: ReadOptions,
+    /// The map that the numbers lay on when they were read. It follows from the file, so it is neither saved nor
+    /// compared.
+    #[cfg_attr(feature = "bevy", reflect(ignore, clone))]
+    pub(crate) system: Option<CoordinateSystem>,
+}
+
+impl PartialEq for FileLink {
+    fn eq(&self, other: &Self) -> bool {
+        self.path == other.path && self.options == other.options
+    }
 }
 
 impl FileLink {
     /// A link to the file at `path`.
     pub fn new(path: impl Into<PathBuf>, options: ReadOptions) -> Self {
-        Self { path: path.into(), options }
+        Self { path: path.into(), options, system: None }
     }
 }
 

@@ -95,6 +95,7 @@ impl Measure {
 
 /// The latest answer to a [`Measure`], in world space.
 #[derive(Component, Debug)]
+#[component(clone_behavior = Ignore)]
 pub struct Distances {
     field: Option<DistanceField>,
     path: Option<SurfacePath>,
@@ -180,6 +181,7 @@ impl Surface {
 const NO_SURFACE: Error = Error::Unsolvable("what is to be measured over is neither a terrain nor a mesh");
 
 #[derive(Component, Default)]
+#[component(clone_behavior = Ignore)]
 pub(super) struct Measuring {
     errand: Errand<Distances>,
     surface: Option<Arc<Surface>>,

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use bevy::ecs::entity::MapEntities;
 use bevy::prelude::*;
 use bevy::tasks::Task;
 use bevy::tasks::futures::check_ready;
@@ -29,6 +30,7 @@ use crate::road::{BuiltRoad, Lane, Leg, Route};
 #[non_exhaustive]
 pub struct Follower {
     /// The roads to take, all on one terrain. See [`Route::new`].
+    #[entities]
     pub legs: Vec<Leg<Entity>>,
     /// In map units a second, measured in three dimensions along its own lane.
     pub speed: f64,
@@ -62,8 +64,15 @@ impl Follower {
     }
 }
 
+impl MapEntities for Leg<Entity> {
+    fn map_entities<Mapper: EntityMapper>(&mut self, mapper: &mut Mapper) {
+        self.road = mapper.get_mapped(self.road);
+    }
+}
+
 /// The route that a [`Follower`] is on.
 #[derive(Component, Default)]
+#[component(clone_behavior = Ignore)]
 pub struct Following {
     /// The legs as the follower names them.
     named: Vec<Leg<Entity>>,

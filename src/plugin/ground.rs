@@ -12,6 +12,7 @@ use crate::terrain::{BuiltTerrain, ChunkTree, Heightfield};
 /// A terrain's ground as it is shown. The plugin puts it beside the [`Terrain`](crate::terrain::Terrain)
 /// after each build.
 #[derive(Component, Debug)]
+#[component(clone_behavior = Ignore)]
 pub struct LaidGround {
     pub(super) terrain: BuiltTerrain,
     pub(super) tree: Arc<ChunkTree>,

@@ -4,6 +4,7 @@ mod assets;
 mod distances;
 mod errand;
 mod follow;
+mod generated;
 mod ground;
 mod mesh_assets;
 #[cfg(feature = "avian")]
@@ -18,14 +19,18 @@ mod space;
 mod status;
 mod viewers;
 
+use std::sync::Arc;
+
+use bevy::math::DVec3;
 use bevy::prelude::*;
 
 pub use self::assets::{FromFile, LevelParts, LevelRoot};
 pub use self::distances::{Distances, Measure};
 pub use self::follow::{Follower, Following};
+pub use self::generated::Generated;
 pub use self::ground::{Ground, GroundHit, GroundPoint, LaidGround};
 #[cfg(feature = "avian")]
-pub use self::physics::Solid;
+pub use self::physics::{Solid, WaitForGround};
 pub use self::props::Props;
 #[cfg(feature = "render")]
 pub use self::render::{CustomMaterial, Sky, TerrainTextures};
@@ -37,7 +42,7 @@ pub use self::viewers::TerrainViewer;
 #[cfg(feature = "editor")]
 pub(crate) use self::{render::Overlay, space::MapSpace};
 use crate::road::{OffsetPath, Road};
-use crate::terrain::{Detail, Terrain};
+use crate::terrain::{Detail, Heightfield, Terrain};
 
 /// Builds every [`Terrain`], [`Road`] and [`OffsetPath`], and builds it again when it changes.
 ///
@@ -112,11 +117,15 @@ impl Plugin for LandformPlugin {
         prepare::<Terrain>(app);
         prepare::<Road>(app);
         prepare::<OffsetPath>(app);
+        save_by_serde::<Arc<Vec<DVec3>>>(app);
+        save_by_serde::<Arc<Heightfield>>(app);
+        let tidy_copies = || (generated::despawn_copies, generated::forget_missing_children);
         app.register_type::<BuildStatus>()
             .register_type::<Follower>()
             .register_type::<Measure>()
             .register_type::<Smoothed>()
             .register_type::<Piece>()
+            .register_type::<Generated>()
             .register_type::<TerrainViewer>()
             .register_type::<LandformSettings>()
             .init_resource::<LandformSettings>()
@@ -124,6 +133,8 @@ impl Plugin for LandformPlugin {
             .configure_sets(PreUpdate, (LandformSystems::Apply, LandformSystems::Dress).chain())
             .configure_sets(PostUpdate, LandformSystems::Notice.after(TransformSystems::Propagate))
             .add_observer(site::note_lost)
+            .add_systems(PreUpdate, tidy_copies().before(LandformSystems::Apply))
+            .add_systems(PostUpdate, tidy_copies().before(TransformSystems::Propagate))
             .add_systems(PreUpdate, site::apply_results.in_set(LandformSystems::Apply))
             .add_systems(Update, (follow::follow, props::set_out, props::clear_away).in_set(LandformSystems::Follow))
             .add_systems(
@@ -133,7 +144,7 @@ impl Plugin for LandformPlugin {
             );
         assets::install(app);
         #[cfg(feature = "avian")]
-        app.register_type::<Solid>();
+        physics::install(app);
         #[cfg(feature = "render")]
         render::install(app, self);
     }
@@ -147,6 +158,19 @@ impl Plugin for LandformPlugin {
 /// Makes a description usable on its own, and known to inspectors and scenes.
 fn prepare<Description: Component + bevy::reflect::GetTypeRegistration>(app: &mut App) {
     require_basics::<Description>(app.register_type::<Description>());
+}
+
+/// Lets scenes hold a type that reflection cannot look into.
+fn save_by_serde<T>(app: &mut App)
+where
+    T: Reflect
+        + TypePath
+        + FromReflect
+        + bevy::reflect::GetTypeRegistration
+        + serde::Serialize
+        + serde::de::DeserializeOwned,
+{
+    app.register_type::<T>().register_type_data::<T, ReflectSerialize>().register_type_data::<T, ReflectDeserialize>();
 }
 
 fn require_basics<Description: Component>(app: &mut App) {

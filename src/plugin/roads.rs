@@ -13,17 +13,21 @@ use crate::road::{Arm, BuiltRoad, Lane, RoadPlace, RoadPose};
 /// A road as it is shown, on its terrain's map. The plugin puts it beside the
 /// [`Road`](crate::road::Road) after each build.
 #[derive(Component, Debug, Deref)]
+#[component(clone_behavior = Ignore)]
 pub struct LaidRoad {
     #[deref]
     pub(super) road: Arc<BuiltRoad>,
     /// The roads that it was built with, in the order by which junctions name them.
     pub(super) network: Arc<[Entity]>,
     pub(super) map: MapOwner,
+    /// Takes the terrain's local space to that of the road's entity.
+    pub(super) local_from_site: bevy::math::Affine3A,
 }
 
 /// An offset path as it is shown, on its terrain's map. The plugin puts it beside the
 /// [`OffsetPath`](crate::road::OffsetPath) after each build.
 #[derive(Component, Debug, Deref)]
+#[component(clone_behavior = Ignore)]
 pub struct LaidPath {
     #[deref]
     pub(super) path: Arc<BuiltPath>,

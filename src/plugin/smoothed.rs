@@ -50,6 +50,7 @@ impl Smoothed {
 }
 
 #[derive(Component, Default)]
+#[component(clone_behavior = Ignore)]
 pub(super) struct Smoothing(Errand<Mesh>);
 
 pub(super) fn smooth(

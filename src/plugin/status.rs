@@ -3,8 +3,11 @@ use bevy::prelude::*;
 use crate::Error;
 
 /// How far the build of a terrain, road or path has come. Every such entity has one.
+///
+/// It is neither saved nor cloned: a copy starts as `Building`.
 #[derive(Component, Reflect, Clone, Debug, Default, PartialEq)]
-#[reflect(opaque, Component, Clone, Debug, Default, PartialEq)]
+#[component(clone_behavior = Ignore)]
+#[reflect(opaque, Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum BuildStatus {
     /// It, or the land that it shares, has changed since it was last shown.

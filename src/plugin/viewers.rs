@@ -1,12 +1,15 @@
 //! The eyes that levels of detail follow.
 
+#[cfg(feature = "render")]
+use bevy::camera::visibility::RenderLayers;
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 
 use super::space::MapSpace;
 use crate::terrain::{Lens, Viewer};
 
-/// Makes terrain meshes fine near this entity, as every active 3D camera does without it.
+/// Makes terrain meshes fine near this entity, as every active 3D camera does that sees its
+/// `RenderLayers`.
 ///
 /// Put one where a camera is about to jump to, or on a server's players.
 #[derive(Component, Reflect, Clone, Copy, Debug, PartialEq)]
@@ -37,33 +40,38 @@ impl TerrainViewer {
 pub(super) struct Viewers<'w, 's> {
     marked: Query<'w, 's, (&'static TerrainViewer, &'static GlobalTransform)>,
     #[cfg(feature = "render")]
-    cameras: Query<'w, 's, (&'static Camera, &'static Projection, &'static GlobalTransform), With<Camera3d>>,
+    cameras: Query<'w, 's, (Entity, &'static Camera, &'static Projection, &'static GlobalTransform), With<Camera3d>>,
+    #[cfg(feature = "render")]
+    layers: Query<'w, 's, &'static RenderLayers>,
 }
 
 impl Viewers<'_, '_> {
+    /// The active 3D cameras that share a render layer with a terrain.
     #[cfg(feature = "render")]
-    pub fn is_empty(&self) -> bool {
-        self.marked.is_empty() && self.cameras.is_empty()
+    pub fn cameras_of(&self, terrain: Entity) -> impl Iterator<Item = (Lens, &GlobalTransform)> {
+        let layers = |entity: Entity| self.layers.get(entity).unwrap_or_default();
+        self.cameras
+            .iter()
+            .filter(move |(entity, camera, ..)| camera.is_active && layers(*entity).intersects(layers(terrain)))
+            .map(|(_, camera, projection, eye)| (lens(camera, projection), eye))
     }
 
-    /// Every viewer, as a terrain that lies in `space` sees it.
-    pub fn of(&self, space: MapSpace) -> Vec<Viewer> {
-        let viewer = |lens, eye: &GlobalTransform| {
+    #[cfg(not(feature = "render"))]
+    fn cameras_of(&self, _: Entity) -> impl Iterator<Item = (Lens, &GlobalTransform)> {
+        std::iter::empty()
+    }
+
+    /// Every viewer of a terrain that lies in `space`.
+    pub fn of(&self, terrain: Entity, space: MapSpace) -> Vec<Viewer> {
+        let marked = self
+            .marked
+            .iter()
+            .map(|(marked, eye)| (Lens::perspective(marked.pixels.into(), marked.field_of_view.into()), eye));
+        let viewers = marked.chain(self.cameras_of(terrain)).map(|(lens, eye)| {
             let mut viewer = Viewer::new(space.point_to_map(eye.translation()), lens);
             viewer.scale = space.scale();
             viewer
-        };
-        let viewers = self
-            .marked
-            .iter()
-            .map(|(marked, eye)| viewer(Lens::perspective(marked.pixels.into(), marked.field_of_view.into()), eye));
-        #[cfg(feature = "render")]
-        let viewers = viewers.chain(
-            self.cameras
-                .iter()
-                .filter(|(camera, ..)| camera.is_active)
-                .map(|(camera, projection, eye)| viewer(lens(camera, projection), eye)),
-        );
+        });
         let is_finite = |viewer: &Viewer| {
             viewer.position.is_finite()
                 && matches!(viewer.lens, Lens::Perspective(pixels) | Lens::Orthographic(pixels) if pixels.is_finite())

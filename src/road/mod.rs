@@ -11,6 +11,8 @@ mod network;
 mod path;
 mod point;
 mod profile;
+#[cfg(feature = "bevy")]
+mod props;
 mod route;
 mod sections;
 mod spans;
@@ -26,6 +28,8 @@ pub use network::{Arm, Junction};
 pub(crate) use network::{Draft, Network, join};
 pub use path::{DrapedPath, OffsetPath, PathCurve};
 pub use point::{RoadPoint, Widths};
+#[cfg(feature = "bevy")]
+pub(crate) use props::Placement;
 pub use route::{Leg, Route};
 pub use spans::{Span, SpanStretch};
 pub use warning::Warning;

@@ -146,14 +146,15 @@ impl BuiltRoad {
     /// Places `spacing` apart along a line, in three dimensions. Beside the road, those in a junction
     /// are left out, as are those past the shoulder on a bridge or in a tunnel.
     pub fn props(self: &Arc<Self>, spacing: f64, lane: impl Into<Lane>) -> Result<Vec<RoadPose>> {
-        let has_room = |pose: &RoadPose| {
-            let offset = (pose.position - self.pose_at(pose.distance, Lane::Center).position).dot(pose.right);
-            let beyond = (offset - pose.widths.right).max(-offset - pose.widths.left);
-            let is_on_a_ledge =
-                self.span_at(pose.distance) != Span::Ground && beyond > self.description().shoulder_width();
-            beyond < -1e-9 || !(is_on_a_ledge || self.junction_at(pose.distance).is_some())
-        };
-        Ok(Route::new(&[Leg::new(self.clone(), lane)])?.spaced(spacing)?.filter(has_room).collect())
+        let route = Route::new(&[Leg::new(self.clone(), lane)])?;
+        Ok(route.spaced(spacing)?.filter(|pose| self.has_room_for_prop(pose)).collect())
+    }
+
+    pub(super) fn has_room_for_prop(&self, pose: &RoadPose) -> bool {
+        let offset = (pose.position - self.pose_at(pose.distance, Lane::Center).position).dot(pose.right);
+        let beyond = (offset - pose.widths.right).max(-offset - pose.widths.left);
+        let is_on_a_ledge = self.span_at(pose.distance) != Span::Ground && beyond > self.description().shoulder_width();
+        beyond < -1e-9 || !(is_on_a_ledge || self.junction_at(pose.distance).is_some())
     }
 }
 

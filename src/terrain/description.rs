@@ -2,7 +2,7 @@ use std::sync::{Arc, LazyLock};
 
 use glam::{DVec2, DVec3};
 
-use super::{Grid, Heightfield, Layer, Look, Natural, Water};
+use super::{Grid, HeightFunction, Heightfield, Layer, Look, Natural, Water};
 use crate::fractal::FractalCoons;
 use crate::link::FileLink;
 use crate::scatter::{Method, Restraint};
@@ -94,6 +94,13 @@ pub enum Source {
         #[serde(default = "Source::no_raster", skip_serializing_if = "Source::is_no_raster")]
         heights: Arc<Heightfield>,
     },
+    /// A game's own function of position.
+    #[non_exhaustive]
+    Function {
+        /// The function.
+        #[serde(skip)]
+        function: HeightFunction,
+    },
 }
 
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {
@@ -101,6 +108,11 @@ fn is_default<T: Default + PartialEq>(value: &T) -> bool {
 }
 
 impl Source {
+    /// Whether it is a game's function that was left behind in saving.
+    pub(crate) fn lacks_function(&self) -> bool {
+        matches!(self, Self::Function { function } if function.is_missing())
+    }
+
     /// Stands in for the heights while they are in a file of their own.
     pub(crate) fn no_raster() -> Arc<Heightfield> {
         static BLANK: LazyLock<Arc<Heightfield>> = LazyLock::new(|| Arc::new(Heightfield::zero(Grid::UNIT)));
@@ -129,6 +141,7 @@ impl PartialEq for Source {
             (Self::Raster { heights }, Self::Raster { heights: other }) => {
                 Arc::ptr_eq(heights, other) || heights == other
             }
+            (Self::Function { function }, Self::Function { function: other }) => function == other,
             _ => false,
         }
     }
@@ -162,7 +175,7 @@ impl From<Natural> for Style {
 #[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
 #[non_exhaustive]
 pub enum Size {
-    /// What the samples or the raster cover. Control heights get six times their relief.
+    /// What the samples or the raster cover. Control heights get six times their relief, and a function 1,024.
     #[default]
     Auto,
     /// This much along the longer side, in the source's proportions.
@@ -247,6 +260,28 @@ impl Terrain {
     /// Land from heights already on a grid.
     pub fn raster(heights: impl Into<Arc<Heightfield>>) -> Self {
         Self::new(Source::Raster { heights: heights.into() })
+    }
+
+    /// Land from a game's own function of map position, x east and y north.
+    ///
+    /// It is called from several threads, and must give the same height for the same place. A saved level holds
+    /// the heights that it gave, as a raster.
+    ///
+    /// ```
+    /// use bevy_landform::prelude::*;
+    ///
+    /// let dunes = Terrain::from_fn(|at| 6.0 * (at.x / 40.0).sin() + 0.02 * at.y).size(800.0).build()?;
+    /// assert_eq!(dunes.heights().height_at([0.0, 100.0].into()), Some(2.0));
+    /// # Ok::<(), bevy_landform::Error>(())
+    /// ```
+    #[doc(alias = "noise", alias = "procedural")]
+    pub fn from_fn<Height: Into<f64>>(function: impl Fn(DVec2) -> Height + Send + Sync + 'static) -> Self {
+        Self::new(Source::Function { function: HeightFunction::new(function) })
+    }
+
+    /// Replaces the source by a function, and keeps all else: for a terrain that was saved without its own.
+    pub fn function<Height: Into<f64>>(self, function: impl Fn(DVec2) -> Height + Send + Sync + 'static) -> Self {
+        Self { source: Self::from_fn(function).source, file: None, ..self }
     }
 
     /// Sets the style of a [`fractal`](Self::fractal) terrain. Other sources have none.

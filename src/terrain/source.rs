@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::maps::Land;
 use super::random::Seed;
-use super::{Grid, Heightfield, Resolution, Size, Source, Style, Terrain};
+use super::{Grid, HeightFunction, Heightfield, Resolution, Size, Source, Style, Terrain};
 use crate::fractal::FractalSurface;
 use crate::scatter::{FittedSurface, Interpolant, Samples};
 use crate::{Bounds, Monitor, Result, check};
@@ -16,6 +16,8 @@ use crate::{Bounds, Monitor, Result, check};
 const DEFAULT_CELLS: usize = 512;
 /// The longer side of a source that has no size of its own, such as a single sample.
 const DEFAULT_SIZE: f64 = 100.0;
+/// The side of a terrain from a function, if it is left open.
+const FUNCTION_SIZE: f64 = 1024.0;
 
 pub(super) struct PlacedSource {
     shape: Shape,
@@ -69,6 +71,12 @@ impl PlacedSource {
             Source::Raster { heights: raster } => {
                 let grid = terrain.grid_over(terrain.bounds_from(raster.grid().bounds())?, raster.grid().last())?;
                 Ok(placed(Shape::Raster(raster.clone()), grid, Vec::new()))
+            }
+            // As a raster, it is the very ground that a saved level gives back.
+            Source::Function { function } => {
+                let heights = terrain.sampled(function, monitor)?;
+                let grid = heights.grid();
+                Ok(placed(Shape::Raster(Arc::new(heights)), grid, Vec::new()))
             }
         }
     }
@@ -125,6 +133,24 @@ fn square_cells(bounds: Bounds, longest: usize) -> DVec2 {
 }
 
 impl Terrain {
+    /// A function's heights on the terrain's grid.
+    pub(crate) fn sampled(&self, function: &HeightFunction, monitor: &Monitor) -> Result<Heightfield> {
+        let bounds = self.bounds_from(Bounds::centered(DVec2::ZERO, DVec2::splat(FUNCTION_SIZE)))?;
+        let grid = self.grid_over(bounds, square_cells(bounds, DEFAULT_CELLS))?;
+        let mut heights = Heightfield::zero(grid);
+        monitor.begin("filling the grid", grid.rows());
+        let rows: Vec<Result<()>> = heights
+            .par_rows_mut()
+            .map(|(row, heights)| {
+                monitor.advance(1)?;
+                function.fill(heights, |column| grid.position(column, row))
+            })
+            .collect();
+        // The first error in the rows' order, whichever thread met one first.
+        rows.into_iter().collect::<Result<()>>()?;
+        Ok(heights)
+    }
+
     /// What the terrain covers, given what its source would.
     fn bounds_from(&self, own: Bounds) -> Result<Bounds> {
         let size = match self.size {

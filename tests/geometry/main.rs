@@ -5,6 +5,7 @@ mod conversion;
 mod distance;
 mod earthworks;
 mod fractal;
+mod functions;
 mod implicit;
 mod intersections;
 mod junctions;

@@ -1,10 +1,15 @@
 //! Tests of the plugin, in apps that have no window and no renderer.
 
 mod assets;
+mod copies;
 mod distances;
 mod lifecycle;
 #[cfg(feature = "avian")]
 mod physics;
+mod processor;
+mod props;
 mod queries;
 mod support;
 mod traffic;
+#[cfg(feature = "render")]
+mod viewers;

@@ -136,3 +136,53 @@ fn a_ball_rolls_through_a_junction_and_a_tunnel_without_a_bump() {
     }
     assert!(app.world().get::<Transform>(ball).unwrap().translation.x > 150.0);
 }
+
+#[test]
+fn colliders_take_their_settings_from_their_road_or_terrain() {
+    let mut app = physical_app();
+    let layers = CollisionLayers::new(0b10, 0b100);
+    let land = app.world_mut().spawn((hill(20.0), Solid, layers, Friction::new(0.3))).id();
+    let road = app.world_mut().spawn((straight_road(), Friction::new(1.2), ChildOf(land))).id();
+    let found = |app: &mut App, xz: Vec2, mask: u32| {
+        settle(app);
+        let filter = SpatialQueryFilter::from_mask(mask);
+        let hit = ask::<SpatialQuery, _>(app, move |space| {
+            space.cast_ray(xz.extend(200.0).xzy(), Dir3::NEG_Y, 1000.0, false, &filter)
+        })?;
+        Some(app.world().get::<Friction>(hit.entity).map(|friction| friction.dynamic_coefficient))
+    };
+    let (on_grass, on_asphalt) = (Vec2::new(30.0, 200.0), Vec2::new(30.0, -100.0));
+    assert_eq!([found(&mut app, on_grass, 0b01), found(&mut app, on_asphalt, 0b01)], [None, None]);
+    assert_eq!(
+        [found(&mut app, on_grass, 0b10), found(&mut app, on_asphalt, 0b10)],
+        [Some(Some(0.3)), Some(Some(1.2))]
+    );
+
+    edit(&mut app, land, |terrain: &mut Terrain| terrain.seed = 5);
+    app.world_mut().entity_mut(road).remove::<Friction>();
+    assert_eq!([found(&mut app, on_grass, 0b10), found(&mut app, on_asphalt, 0b10)], [Some(Some(0.3)); 2]);
+    app.world_mut().entity_mut(land).remove::<(CollisionLayers, Friction)>();
+    assert_eq!([found(&mut app, on_grass, 0b10), found(&mut app, on_grass, 0b01)], [None, Some(None)]);
+}
+
+#[test]
+fn a_body_waits_for_the_ground_and_the_terrain_hears_it_land() {
+    #[derive(Resource, Default)]
+    struct Landed(Vec<Entity>);
+
+    let mut app = physical_app();
+    app.init_resource::<Landed>();
+    let start = Transform::from_xyz(3.0, 2.0, 3.0);
+    let ball = app.world_mut().spawn((RigidBody::Dynamic, Collider::sphere(0.5), start, WaitForGround)).id();
+    (0..100).for_each(|_| app.update());
+    assert_eq!(*app.world().get::<Transform>(ball).unwrap(), start);
+
+    let note = |start: On<CollisionStart>, mut landed: ResMut<Landed>| landed.0.push(start.collider2);
+    let land = app.world_mut().spawn((raster(9, 9, [20.0, 20.0], |_, _| 0.0), Solid)).observe(note).id();
+    settle(&mut app);
+    // Avian takes no notice of this on a collider that it already has.
+    app.world_mut().entity_mut(land).insert(CollisionEventsEnabled);
+    (0..200).for_each(|_| app.update());
+    assert!((app.world().get::<Transform>(ball).unwrap().translation.y - 0.5).abs() < 0.01);
+    assert_eq!(app.world().resource::<Landed>().0, [ball]);
+}

@@ -95,6 +95,19 @@ pub fn world_vertices(app: &App, piece: Entity) -> Vec<Vec3> {
         .collect()
 }
 
+/// Runs frames until something holds. The limit only ends a test that has already failed.
+#[track_caller]
+pub fn run_until(app: &mut App, mut is_done: impl FnMut(&mut World) -> bool) {
+    for _ in 0..30_000 {
+        app.update();
+        if is_done(app.world_mut()) {
+            return;
+        }
+        std::thread::sleep(Duration::from_millis(1));
+    }
+    panic!("it never happened");
+}
+
 /// Runs frames until an entity that has just been changed is ready, or refused.
 pub fn finish(app: &mut App, entity: Entity) {
     for frame in 0..200_000 {

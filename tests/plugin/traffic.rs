@@ -5,16 +5,7 @@ use bevy::time::TimeUpdateStrategy;
 use bevy_landform::plugin::Following;
 use bevy_landform::prelude::*;
 
-use crate::support::{app, ask, edit, hill, settle, straight_road};
-
-fn run_until(app: &mut App, done: impl Fn(&mut World) -> bool) {
-    let reached = (0..100_000).any(|_| {
-        app.update();
-        std::thread::yield_now();
-        done(app.world_mut())
-    });
-    assert!(reached);
-}
+use crate::support::{app, ask, edit, hill, run_until, settle, straight_road};
 
 #[test]
 fn a_follower_keeps_its_speed_over_hills_and_through_a_junction() {

@@ -66,6 +66,10 @@ pub fn show(form: &mut Form, terrain: &mut Terrain, scale: Scale) {
         Source::Raster { heights } => {
             form.heading(&format!("A raster of {} × {}", heights.grid().columns(), heights.grid().rows()))
         }
+        Source::Function { .. } => {
+            form.heading("The game's own function");
+            form.note("A saved level holds its heights, as a raster.");
+        }
     }
     if let Some(link) = &terrain.file {
         form.note(format_args!("From {}", super::super::files::name_of(&link.path)));

@@ -16,8 +16,6 @@ const PAN_PER_PIXEL: f32 = 0.0012;
 const ZOOM_PER_LINE: f32 = 0.15;
 /// Of the distance to the focus, in a second.
 const FLIGHT_SPEED: f32 = 0.6;
-/// The default far plane, a kilometre away, would cull most of a landscape.
-const FAR: f32 = 1e8;
 /// Just short of straight down, where the camera would flip.
 const STEEPEST: f32 = 1.55;
 
@@ -104,20 +102,13 @@ impl OrbitCamera {
 
 /// How a game's camera and cursor were before the editor took them.
 #[derive(Component)]
+#[component(clone_behavior = Ignore)]
 pub struct Borrowed {
     transform: Transform,
-    projection: Projection,
     cursor: Option<CursorOptions>,
 }
 
-type Lent = (
-    Entity,
-    &'static Transform,
-    &'static GlobalTransform,
-    &'static Projection,
-    Option<&'static Borrowed>,
-    Has<OrbitCamera>,
-);
+type Lent = (Entity, &'static Transform, &'static GlobalTransform, Option<&'static Borrowed>, Has<OrbitCamera>);
 
 pub fn borrow_camera(
     editor: Res<Editor>,
@@ -128,14 +119,11 @@ pub fn borrow_camera(
     mut commands: Commands,
 ) {
     let wanted = scene.camera().filter(|_| editor.open);
-    for (entity, transform, placed, projection, borrowed, orbits) in &cameras {
+    for (entity, transform, placed, borrowed, orbits) in &cameras {
         match borrowed {
             Some(borrowed) if wanted != Some(entity) => {
                 cursor.iter_mut().zip(borrowed.cursor.clone()).for_each(|(cursor, before)| ***cursor = before);
-                commands
-                    .entity(entity)
-                    .remove::<(Borrowed, OrbitCamera)>()
-                    .insert((borrowed.transform, borrowed.projection.clone()));
+                commands.entity(entity).remove::<(Borrowed, OrbitCamera)>().insert(borrowed.transform);
             }
             // A camera's place in the world is known once there is ground for it to see.
             None if wanted == Some(entity)
@@ -148,7 +136,7 @@ pub fn borrow_camera(
                 cursor.iter_mut().for_each(|cursor| (cursor.visible, cursor.grab_mode) = (true, CursorGrabMode::None));
                 commands.entity(entity).insert((
                     OrbitCamera::looking(sight.origin, sight.get_point(reach)),
-                    Borrowed { transform: *transform, projection: projection.clone(), cursor: before },
+                    Borrowed { transform: *transform, cursor: before },
                 ));
             }
             _ => {}
@@ -243,13 +231,7 @@ fn places(session: &Session, view: &View, sight: Sight) -> Vec<DVec3> {
     }
 }
 
-type Placed = (
-    &'static mut OrbitCamera,
-    &'static mut Transform,
-    &'static mut Projection,
-    Option<&'static mut Sky>,
-    Option<&'static ChildOf>,
-);
+type Placed = (&'static mut OrbitCamera, &'static mut Transform, Option<&'static mut Sky>, Option<&'static ChildOf>);
 
 pub fn place_cameras(
     mut cameras: Query<Placed>,
@@ -258,7 +240,7 @@ pub fn place_cameras(
     editor: Res<Editor>,
     session: Res<Session>,
 ) {
-    for (mut camera, mut transform, mut projection, sky, parent) in &mut cameras {
+    for (mut camera, mut transform, sky, parent) in &mut cameras {
         if let (None, Some(bounds)) = (camera.distance, ground.bounds()) {
             // The panels hide two fifths of the window's width.
             let size = camera.frame_land(bounds, if editor.open { 1.3 } else { 1.0 });
@@ -273,11 +255,5 @@ pub fn place_cameras(
         let in_world = Transform::from_translation(eye).looking_at(camera.focus, Dir3::Y);
         let parent = parent.and_then(|parent| placed.get(parent.parent()).ok());
         transform.set_if_neq(parent.map_or(in_world, |parent| GlobalTransform::from(in_world).reparented_to(parent)));
-        if let Projection::Perspective(lens) = projection.bypass_change_detection()
-            && lens.far < FAR
-        {
-            lens.far = FAR;
-            projection.set_changed();
-        }
     }
 }

@@ -40,7 +40,7 @@ pub fn pin_at(session: &Session, view: &View, index: usize) -> Option<DVec3> {
             let height = control.heights.get(index / columns)?.get(index % columns)?;
             Some(view.ground.terrain().pins().get(index)?.with_z(*height))
         }
-        Source::Raster { .. } => None,
+        Source::Raster { .. } | Source::Function { .. } => None,
     }
 }
 

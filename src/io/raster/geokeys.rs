@@ -1,7 +1,6 @@
 //! The keys by which a GeoTIFF names its coordinate system (OGC GeoTIFF 1.1).
 
-use super::super::CoordinateSystem;
-use super::super::coordinates::System;
+use crate::link::{CoordinateSystem, GeoKeys, System};
 
 const MODEL_TYPE: u16 = 1024;
 const RASTER_TYPE: u16 = 1025;
@@ -22,15 +21,6 @@ const USER_DEFINED: u16 = 32_767;
 const WGS_84: u16 = 4326;
 const TRANSVERSE_MERCATOR: u16 = 1;
 const METRE: u16 = 9001;
-
-#[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct GeoKeys {
-    /// Each is a key, the tag that holds its value or 0, a count, and the value or its place in that tag.
-    pub entries: Vec<[u16; 4]>,
-    pub doubles: Vec<f64>,
-    pub text: String,
-}
 
 fn short(key: u16, value: u16) -> [u16; 4] {
     [key, 0, 1, value]

@@ -9,11 +9,12 @@ use tiff::encoder::{TiffEncoder, colortype};
 use tiff::tags::Tag;
 use tiff::{ColorType, TiffError, TiffResult};
 
-use super::super::coordinates::{System, metres_in_a_degree};
+use super::super::coordinates::metres_in_a_degree;
 use super::super::output::write_whole;
 use super::super::text::parse_number;
 use super::super::{CoordinateSystem, Input, Report};
-use super::{Cells, GeoKeys, buffer};
+use super::{Cells, buffer};
+use crate::link::{GeoKeys, System};
 use crate::terrain::Heightfield;
 use crate::{Bounds, Error, Result, check};
 

@@ -10,13 +10,13 @@ mod raw;
 use glam::{DVec2, DVec3};
 
 pub(super) use self::asc::write_asc;
-pub(super) use self::geokeys::GeoKeys;
 pub(super) use self::geotiff::write_geotiff;
 pub(super) use self::png::write_height_png;
 pub(super) use self::raw::{write_r16, write_r32};
-use super::coordinates::{MAY_BE_DEGREES, System, check_degrees, metres_in_a_degree};
+use super::coordinates::{MAY_BE_DEGREES, check_degrees, metres_in_a_degree};
 use super::sniff::Kind;
 use super::{CoordinateSystem, Input, Reading, Report};
+use crate::link::System;
 use crate::terrain::{Grid, HeightRange, Heightfield};
 use crate::{Bounds, Result, check, limits};
 

@@ -32,6 +32,7 @@ impl Linked for Terrain {
             Source::Fractal { control, .. } => !control.heights.is_empty(),
             Source::Samples { points, .. } => !points.is_empty(),
             Source::Raster { heights } => !Source::is_no_raster(heights),
+            Source::Function { .. } => true,
         }
     }
 
@@ -40,6 +41,7 @@ impl Linked for Terrain {
             Source::Fractal { control, .. } => control.heights.clear(),
             Source::Samples { points, .. } => *points = Arc::default(),
             Source::Raster { heights } => *heights = Source::no_raster(),
+            Source::Function { .. } => {}
         }
     }
 
@@ -48,6 +50,7 @@ impl Linked for Terrain {
             Source::Fractal { control, .. } => put(input.control_heights()?, &mut control.heights),
             Source::Samples { points, .. } => put(input.samples()?, points),
             Source::Raster { heights } => put(input.raster()?, heights),
+            Source::Function { .. } => return Err(input.error("a terrain from a function reads no file")),
         })
     }
 }
@@ -126,7 +129,7 @@ fn fill(
     fetch: impl Fn(&Path) -> Result<Input>,
     report: &mut Report,
 ) -> Result<Option<CoordinateSystem>> {
-    let Some(FileLink { path, options }) = description.link().take() else { return Ok(None) };
+    let Some(FileLink { path, options, .. }) = description.link().take() else { return Ok(None) };
     if description.has_numbers() {
         return Err(
             level.error(format_args!("what names the file {} has numbers of its own too: keep one", path.display()))
@@ -135,7 +138,7 @@ fn fill(
     let blame = |cause| level.error(format_args!("in a file that it names: {cause}"));
     let input = fetch(&path).map_err(blame)?.options(options).onto(report.system.clone());
     let read = description.read_numbers(&input).map_err(blame)?;
-    *description.link() = Some(input.link());
+    *description.link() = Some(input.link(&read));
     report.note(&read);
     report.warnings.extend(read.warnings.iter().map(|warning| format!("{}: {warning}", path.display())));
     Ok(read.system)
@@ -143,7 +146,7 @@ fn fill(
 
 /// Keeps the link and drops the numbers if reading the file gives this very description, and otherwise the reverse.
 fn leave_in_file<T: Linked>(description: &mut T, folder: &Path, system: &mut Option<CoordinateSystem>) {
-    let Some(FileLink { path, options }) = description.link().take() else { return };
+    let Some(FileLink { path, options, .. }) = description.link().take() else { return };
     let mut again = description.clone();
     let read =
         open_linked(&path).and_then(|input| again.read_numbers(&input.options(options.clone()).onto(system.clone())));

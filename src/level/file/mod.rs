@@ -12,8 +12,8 @@ use serde::{Deserialize, Serialize};
 use super::{Level, LevelPath};
 use crate::io::{CoordinateSystem, Input, Reading, write_whole};
 use crate::road::Road;
-use crate::terrain::Terrain;
-use crate::{Error, FilePlace, Result};
+use crate::terrain::{Size, Source, Terrain};
+use crate::{Error, FilePlace, Monitor, Result};
 
 /// Raise it for any change that an older reader would misread or refuse, and for a changed default, which
 /// then needs a migration: files leave defaults out.
@@ -43,6 +43,21 @@ fn dialect() -> ron::Options {
     ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME | Extensions::UNWRAP_VARIANT_NEWTYPES)
 }
 
+impl Terrain {
+    /// No file can hold a function, so its heights take its place.
+    fn bake_function(&mut self) -> Result<()> {
+        if let Source::Function { function } = &self.source
+            && !function.is_missing()
+        {
+            self.source = Source::Raster { heights: self.sampled(function, &Monitor::default())?.into() };
+            // The raster has the bounds now. Working them out again from these could change their last bits.
+            self.size = Size::Auto;
+            self.center = None;
+        }
+        Ok(())
+    }
+}
+
 impl Level {
     /// Reads a level file and the files that it names, or makes a level of any other file as
     /// [`Input::level`] does.
@@ -52,7 +67,8 @@ impl Level {
 
     /// Writes a level file, whole or not at all. Numbers that came from a file are left there if it still
     /// has them, and are otherwise written into the level. No other file is touched. Under a
-    /// folder called `assets` it names no file outside that folder, which Bevy would refuse to load.
+    /// folder called `assets` it names no file outside that folder, which Bevy would refuse to load. A terrain
+    /// [from a function](Terrain::from_fn) is written as a raster of its heights.
     ///
     /// ```
     /// use bevy_landform::prelude::*;
@@ -66,7 +82,10 @@ impl Level {
     /// ```
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
-        let Self { system, terrain, roads, paths } = self.with_links_from(path);
+        let Self { system, mut terrain, roads, paths } = self.with_links_from(path);
+        if let Some(terrain) = &mut terrain {
+            terrain.bake_function()?;
+        }
         let config = ron::ser::PrettyConfig::new().new_line("\n").escape_strings(true);
         let text = dialect()
             .to_string_pretty(&Stored { version: VERSION, system, terrain, roads, paths }, config)

@@ -3,10 +3,14 @@ use std::sync::Arc;
 use bevy::prelude::*;
 
 use super::Follows;
+use super::loaders::FileAsset;
+use crate::Result;
+use crate::io::CoordinateSystem;
 
 /// Gives its entity the [`Terrain`](crate::terrain::Terrain) or [`Road`](crate::road::Road) of a file, and a
 /// new one whenever the file changes. A broken file leaves the last good one.
 ///
+/// A road in degrees is projected onto the map of the terrain that it is under, and waits for that to load.
 /// The loaders' settings are [`ReadOptions`](crate::io::ReadOptions).
 ///
 /// ```
@@ -40,16 +44,21 @@ impl<Description: Asset> FromFile<Description> {
     }
 }
 
-impl<Description: Asset + Component + Clone> Follows for FromFile<Description> {
+impl<Description: FileAsset + Component> Follows for FromFile<Description> {
     type Asset = Description;
 
-    fn id(&self) -> AssetId<Description> {
-        self.handle.id()
+    fn handle(&self) -> &Handle<Description> {
+        &self.handle
     }
 
-    fn apply(description: Description, mut entity: EntityWorldMut) {
-        if let Some(adjusted) = entity.get::<Self>().map(|file| (file.adjust)(description)) {
+    fn apply(mut description: Description, map: Option<CoordinateSystem>, mut entity: EntityWorldMut) -> Result<()> {
+        if let Some(map) = &map {
+            description.put_on_map(map)?;
+        }
+        if let Some(file) = entity.get::<Self>() {
+            let adjusted = (file.adjust)(description);
             entity.insert(adjusted);
         }
+        Ok(())
     }
 }

@@ -6,7 +6,7 @@ use crate::io::CoordinateSystem;
 use crate::level::Level;
 use crate::plugin::BuildStatus;
 use crate::road::{OffsetPath, Road};
-use crate::terrain::Terrain;
+use crate::terrain::{Source, Terrain};
 
 /// Makes its entity the terrain of a [`Level`], with the roads and paths as children.
 ///
@@ -26,6 +26,7 @@ pub struct LevelRoot(pub Handle<Level>);
 /// The entities of a level's roads and paths, in the level's order. It is put beside the [`LevelRoot`].
 #[derive(Component, Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
+#[component(clone_behavior = Ignore)]
 pub struct LevelParts {
     /// One for each road.
     pub roads: Vec<Entity>,
@@ -35,15 +36,47 @@ pub struct LevelParts {
     pub system: Option<CoordinateSystem>,
 }
 
+/// The place of a road or path in its level's list. A clone of a level has no [`LevelParts`], which would name
+/// the original's entities, and finds its own by this.
+#[derive(Component, Clone, Copy)]
+struct PartNumber(usize);
+
+impl LevelParts {
+    fn of(root: &EntityWorldMut) -> Self {
+        if let Some(parts) = root.get::<Self>() {
+            return parts.clone();
+        }
+        let world = root.world();
+        let mut numbered = Vec::new();
+        let mut parents = vec![root.id()];
+        while let Some(parent) = parents.pop() {
+            for &child in world.get::<Children>(parent).into_iter().flatten() {
+                if let Some(number) = world.get::<PartNumber>(child) {
+                    numbered.push((number.0, child));
+                }
+                // A terrain below this one has its own parts.
+                if world.get::<Terrain>(child).is_none() {
+                    parents.push(child);
+                }
+            }
+        }
+        numbered.sort();
+        let (roads, paths) =
+            numbered.into_iter().map(|(_, part)| part).partition(|part| world.get::<Road>(*part).is_some());
+        Self { roads, paths, system: None }
+    }
+}
+
 impl Follows for LevelRoot {
     type Asset = Level;
 
-    fn id(&self) -> AssetId<Level> {
-        self.0.id()
+    fn handle(&self) -> &Handle<Level> {
+        &self.0
     }
 
-    fn apply(level: Level, entity: EntityWorldMut) {
+    fn apply(level: Level, _: Option<CoordinateSystem>, entity: EntityWorldMut) -> crate::Result<()> {
         level.place_on(entity);
+        Ok(())
     }
 }
 
@@ -60,10 +93,18 @@ impl Level {
     /// ```
     pub fn place_on(self, mut root: EntityWorldMut) {
         match self.terrain {
-            Some(terrain) => put(&mut root, terrain),
+            Some(mut terrain) => {
+                // A file cannot hold a game's function, so the one that the entity has stays.
+                if let Some(own) = root.get::<Terrain>().filter(|_| terrain.source.lacks_function())
+                    && matches!(own.source, Source::Function { .. })
+                {
+                    terrain.source = own.source.clone();
+                }
+                put(&mut root, terrain);
+            }
             None => _ = root.remove::<Terrain>().insert_if_new(Transform::IDENTITY).insert(BuildStatus::Ready),
         }
-        let (id, before) = (root.id(), root.get::<LevelParts>().cloned().unwrap_or_default());
+        let (id, before) = (root.id(), LevelParts::of(&root));
         let world = root.into_world_mut();
         let roads = assign(world, &before.roads, self.roads, |road: &Road| &road.name);
         let (paths, parents): (_, Vec<_>) = self.paths.into_iter().map(|path| (path.path, path.road)).unzip();
@@ -112,8 +153,9 @@ fn assign<T: Component<Mutability = Mutable> + PartialEq>(
     let tail = before.split_off(before.len() - kept);
     before.resize_with(values.len() - kept, || world.spawn_empty().id());
     before.extend(tail);
-    for (entity, value) in before.iter().zip(values) {
+    for (number, (entity, value)) in before.iter().zip(values).enumerate() {
         let mut entity = world.entity_mut(*entity);
+        entity.insert(PartNumber(number));
         if !name(&value).is_empty() && entity.get::<T>().is_none_or(|old| name(old) != name(&value)) {
             entity.insert(Name::new(name(&value).clone()));
         }

@@ -1,5 +1,5 @@
-//! The loaders claim no extension but the level's. Bevy picks them by the type of the handle, so a game's
-//! pictures and tables load as they did.
+//! Bevy picks these loaders by the type of the handle, so they need claim no extension but the level's, and a
+//! game's pictures and tables load as they did. Processed assets are the exception: see [`super::processed`].
 
 use std::collections::HashMap;
 use std::path::Path;
@@ -8,23 +8,87 @@ use bevy::asset::io::Reader;
 use bevy::asset::{AssetLoader, AssetPath, LoadContext};
 use bevy::prelude::*;
 
-use crate::io::{Contents, Input, ReadOptions, Reading};
+use super::processed::unclaimed;
+use crate::io::{Contents, CoordinateSystem, Input, ReadOptions, Reading};
 use crate::level::Level;
 use crate::road::Road;
 use crate::terrain::Terrain;
 use crate::{Error, FilePlace, Result};
 
+const TERRAIN_EXTENSIONS: [&str; 14] =
+    ["tif", "tiff", "asc", "raw", "r16", "r32", "csv", "tsv", "xyz", "txt", "png", "raw.json", "r16.json", "r32.json"];
+const ROAD_EXTENSIONS: [&str; 2] = ["gpx", "geojson"];
+
 pub fn register(app: &mut App) {
-    app.register_asset_loader(LevelLoader).register_asset_loader(TerrainLoader).register_asset_loader(RoadLoader);
+    let server = app.world().resource::<AssetServer>().clone();
+    app.register_asset_loader(LevelLoader(vec!["landform.ron"]))
+        .register_asset_loader(TerrainLoader(unclaimed(&server, &TERRAIN_EXTENSIONS)))
+        .register_asset_loader(RoadLoader(unclaimed(&server, &ROAD_EXTENSIONS)));
     if app.world().contains_resource::<Assets<Mesh>>() {
-        app.register_asset_loader(ObjLoader);
+        app.register_asset_loader(ObjLoader(unclaimed(&server, &["obj"])));
     }
 }
 
+/// A description that a file can give.
+pub trait FileAsset: Asset + Clone {
+    type Loader: AssetLoader<Settings = ReadOptions>;
+    /// Whether it is placed on the map of the terrain above its entity.
+    const LIES_ON_TERRAIN: bool = false;
+
+    /// Reads a file that names no others.
+    fn read(input: &Input) -> Result<Reading<Self>>;
+
+    fn put_on_map(&mut self, _: &CoordinateSystem) -> Result<()> {
+        Ok(())
+    }
+}
+
+impl FileAsset for Level {
+    type Loader = LevelLoader;
+
+    fn read(input: &Input) -> Result<Reading<Self>> {
+        match input.contents()? {
+            Contents::Level => Err(input.error("among processed assets, a level's name must end in .landform.ron")),
+            contents => input.level_as(contents),
+        }
+    }
+}
+
+impl FileAsset for Terrain {
+    type Loader = TerrainLoader;
+
+    fn read(input: &Input) -> Result<Reading<Self>> {
+        input.terrain()
+    }
+}
+
+impl FileAsset for Road {
+    type Loader = RoadLoader;
+    const LIES_ON_TERRAIN: bool = true;
+
+    fn read(input: &Input) -> Result<Reading<Self>> {
+        input.road()
+    }
+
+    fn put_on_map(&mut self, system: &CoordinateSystem) -> Result<()> {
+        self.project_onto(system)
+    }
+}
+
+/// Logs how a file was understood.
+pub fn logged<T>(Reading { value, report }: Reading<T>) -> T {
+    debug!("{report}");
+    for warning in &report.warnings {
+        warn!("{}: {warning}", report.path.display());
+    }
+    value
+}
+
 macro_rules! loader {
-    ($loader:ident, $asset:ty, $extensions:expr, |$input:ident, $context:ident| $read:expr) => {
+    ($loader:ident, $asset:ty, |$input:ident, $context:ident| $read:expr) => {
+        /// Holds the extensions that it claims. `.meta` files name it by its path, which must not change.
         #[derive(TypePath)]
-        struct $loader;
+        pub struct $loader(Vec<&'static str>);
 
         impl AssetLoader for $loader {
             type Asset = $asset;
@@ -40,23 +104,20 @@ macro_rules! loader {
                 let (path, mut bytes) = ($context.path().clone(), Vec::new());
                 reader.read_to_end(&mut bytes).await.map_err(|cause| FilePlace::new(path.path()).error(cause))?;
                 let $input = with_sidecar(path, bytes, $context).await.options(options.clone());
-                let Reading { value, report } = $read?;
-                debug!("{report}");
-                report.warnings.iter().for_each(|warning| warn!("{}: {warning}", report.path.display()));
-                Ok(value)
+                $read.map(logged)
             }
 
             fn extensions(&self) -> &[&str] {
-                &$extensions
+                &self.0
             }
         }
     };
 }
 
-loader!(LevelLoader, Level, ["landform.ron"], |input, context| read_level(&input, context).await);
-loader!(TerrainLoader, Terrain, [], |input, context| input.terrain());
-loader!(RoadLoader, Road, [], |input, context| input.road());
-loader!(ObjLoader, Mesh, [], |input, context| input
+loader!(LevelLoader, Level, |input, context| read_level(&input, context).await);
+loader!(TerrainLoader, Terrain, |input, context| input.terrain());
+loader!(RoadLoader, Road, |input, context| input.road());
+loader!(ObjLoader, Mesh, |input, context| input
     .mesh()
     .map(|reading| reading.map(|polygons| { crate::surface::shaded_polygons(&polygons.vertices, &polygons.faces) })));
 

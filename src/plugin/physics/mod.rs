@@ -1,10 +1,15 @@
 //! Colliders for avian.
 
+mod settings;
+mod waiting;
+
 use avian3d::parry::shape::{HeightFieldFlags, SharedShape};
 use avian3d::parry::utils::Array2;
 use avian3d::prelude::{Collider, ColliderOf, ContactGraph, RigidBody, Sleeping, TrimeshFlags, WakeBody};
 use bevy::prelude::*;
 
+pub use self::waiting::WaitForGround;
+use super::LandformSystems;
 use crate::surface::MeshData;
 use crate::terrain::{ChunkId, ChunkTree, Window};
 
@@ -14,11 +19,19 @@ const TILE_LEVEL: u8 = 1;
 /// Gives a terrain and its roads colliders that follow edits. On a road that has no terrain, it
 /// gives that road one.
 ///
-/// They have the triangles of the finest meshes, and are [`Piece`](super::Piece)s of one static body.
+/// They have the triangles of the finest meshes, and are [`Piece`](super::Piece)s of one static body. They take
+/// avian's settings for colliders, such as `CollisionLayers` and `Friction`, from their road or else from its terrain.
 #[derive(Component, Reflect, Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[reflect(Component)]
 #[require(RigidBody::Static)]
 pub struct Solid;
+
+pub(super) fn install(app: &mut App) {
+    app.register_type::<Solid>()
+        .register_type::<WaitForGround>()
+        .add_systems(PreUpdate, waiting::release_bodies.in_set(LandformSystems::Dress));
+    settings::install(app);
+}
 
 /// The square of ground that one collider covers.
 pub(super) struct Tile<'a> {

@@ -13,6 +13,7 @@ use super::looks::ChunkShading;
 use super::materials::{
     Cover, Paving, RoadMaterial, TerrainMaterial, WaterMaterial, path_material, sides_material, water_material,
 };
+use super::textures::TextureArray;
 use crate::Rgb;
 use crate::plugin::{LaidGround, LaidPath, LaidRoad, Piece, PieceKind};
 use crate::road::RoadPart;
@@ -29,63 +30,9 @@ impl FromWorld for Wardrobe {
         let by_software = world
             .get_resource::<RenderAdapterInfo>()
             .is_some_and(|adapter| format!("{:?}", adapter.device_type) == "Cpu");
-        Self { grain: world.resource_mut::<Assets<Image>>().add(super::grain::grain(if by_software { 1 } else { 8 })) }
-    }
-}
-
-/// A game's own pictures for a terrain's layers. Each replaces that colour of its
-/// [`Look`](crate::terrain::Look). They repeat, and rock is not stretched on cliffs.
-#[derive(Component, Reflect, Clone, Debug, PartialEq)]
-#[reflect(Component)]
-#[non_exhaustive]
-pub struct TerrainTextures {
-    /// For gentle ground.
-    pub grass: Option<Handle<Image>>,
-    /// For steep ground.
-    pub rock: Option<Handle<Image>>,
-    /// For high ground.
-    pub snow: Option<Handle<Image>>,
-    /// For shores, stream beds and earthworks.
-    pub sand: Option<Handle<Image>>,
-    /// The distance over which each repeats. Default 8.
-    pub tile_size: f32,
-}
-
-impl Default for TerrainTextures {
-    fn default() -> Self {
-        Self { grass: None, rock: None, snow: None, sand: None, tile_size: 8.0 }
-    }
-}
-
-impl TerrainTextures {
-    /// Sets the picture for gentle ground.
-    pub fn grass(mut self, image: Handle<Image>) -> Self {
-        self.grass = Some(image);
-        self
-    }
-
-    /// Sets the picture for steep ground.
-    pub fn rock(mut self, image: Handle<Image>) -> Self {
-        self.rock = Some(image);
-        self
-    }
-
-    /// Sets the picture for high ground.
-    pub fn snow(mut self, image: Handle<Image>) -> Self {
-        self.snow = Some(image);
-        self
-    }
-
-    /// Sets the picture for loose ground.
-    pub fn sand(mut self, image: Handle<Image>) -> Self {
-        self.sand = Some(image);
-        self
-    }
-
-    /// Sets the distance over which each repeats.
-    pub fn tile_size(mut self, size: f32) -> Self {
-        self.tile_size = size;
-        self
+        let mut images = world.resource_mut::<Assets<Image>>();
+        super::sky::add_skylight_map(&mut images);
+        Self { grain: images.add(super::grain::grain(if by_software { 1 } else { 8 })) }
     }
 }
 
@@ -124,7 +71,7 @@ impl PartialEq for CustomMaterial {
 #[derive(PartialEq)]
 enum Style {
     Custom(CustomMaterial),
-    Ground(Cover, TerrainTextures, Option<Handle<Image>>),
+    Ground { cover: Cover, pictures: Option<Handle<Image>>, heat: Option<Handle<Image>> },
     Road(Paving),
     Path(Rgb),
     Sides(Rgb),
@@ -132,6 +79,7 @@ enum Style {
 }
 
 #[derive(Component)]
+#[component(clone_behavior = Ignore)]
 pub(super) struct Dressed {
     style: Style,
     take_off: fn(&mut EntityCommands),
@@ -142,20 +90,20 @@ type Restyled = Or<(
     Changed<LaidRoad>,
     Changed<LaidPath>,
     Changed<CustomMaterial>,
-    Changed<TerrainTextures>,
+    Changed<TextureArray>,
     Changed<Overlay>,
 )>;
 
 #[derive(SystemParam)]
 pub(super) struct Owners<'w, 's> {
-    grounds: Query<'w, 's, (&'static LaidGround, Option<&'static TerrainTextures>)>,
+    grounds: Query<'w, 's, (&'static LaidGround, Option<&'static TextureArray>)>,
     overlays: Query<'w, 's, &'static Overlay>,
     roads: Query<'w, 's, &'static LaidRoad>,
     paths: Query<'w, 's, &'static LaidPath>,
     custom: Query<'w, 's, &'static CustomMaterial>,
     restyled: Query<'w, 's, (), Restyled>,
     lost_material: RemovedComponents<'w, 's, CustomMaterial>,
-    lost_textures: RemovedComponents<'w, 's, TerrainTextures>,
+    lost_textures: RemovedComponents<'w, 's, TextureArray>,
 }
 
 impl Owners<'_, '_> {
@@ -166,9 +114,9 @@ impl Owners<'_, '_> {
             }
             (PieceKind::Chunk(id), _) => {
                 let (ground, textures) = self.grounds.get(owner).ok()?;
-                let textures = textures.cloned().unwrap_or_default();
                 let overlay = self.overlays.get(owner).cloned().unwrap_or_default();
-                Style::Ground(Cover::new(ground, id, &textures, &overlay), textures, overlay.heat)
+                let pictures = textures.map(|array| array.image.clone());
+                Style::Ground { cover: Cover::new(ground, id, textures, &overlay), pictures, heat: overlay.heat }
             }
             (PieceKind::Road(part), _) => {
                 let road = self.roads.get(owner).ok()?;
@@ -197,8 +145,8 @@ impl Tailor<'_> {
         let grain = &self.wardrobe.grain;
         match style {
             Style::Custom(custom) => custom.clone(),
-            Style::Ground(cover, textures, heat) => {
-                CustomMaterial::new(self.terrain.add(cover.material(shading, textures, heat.clone(), grain)))
+            Style::Ground { cover, pictures, heat } => {
+                CustomMaterial::new(self.terrain.add(cover.material(shading, pictures.clone(), heat.clone(), grain)))
             }
             Style::Road(paving) => CustomMaterial::new(self.road.add(paving.material(grain))),
             Style::Path(color) => CustomMaterial::new(self.standard.add(path_material(*color))),

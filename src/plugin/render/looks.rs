@@ -18,6 +18,7 @@ pub struct Looks {
 
 /// A chunk's normals and maps. Other pieces have none.
 #[derive(Component, Default)]
+#[component(clone_behavior = Ignore)]
 pub struct ChunkShading {
     pub image: Handle<Image>,
     pub uv_transform: Vec4,

@@ -1,12 +1,20 @@
-//! The default materials. Each extends `StandardMaterial`, so lights, shadows and fog apply.
+//! The default materials.
+//!
+//! Baseline WebGPU and WebGL2 allow a shader 16 textures, and a camera with shadows, a sky and the usual effects takes
+//! 10. `StandardMaterial` would take the other 6, so these do not extend it, but call Bevy's lighting themselves.
+//! The ground binds 4 and the others 1.
 
-use bevy::pbr::{ExtendedMaterial, MaterialExtension};
+use bevy::material::OpaqueRendererMethod;
+use bevy::mesh::MeshVertexBufferLayoutRef;
+use bevy::pbr::{MaterialPipeline, MaterialPipelineKey, MeshPipelineKey};
 use bevy::prelude::*;
-use bevy::render::render_resource::{AsBindGroup, ShaderType};
+use bevy::render::render_resource::{
+    AsBindGroup, Face, RenderPipelineDescriptor, ShaderType, SpecializedMeshPipelineError,
+};
 use bevy::shader::ShaderRef;
 
-use super::TerrainTextures;
 use super::looks::ChunkShading;
+use super::textures::TextureArray;
 use crate::Rgb;
 use crate::plugin::LaidGround;
 use crate::road::{BuiltRoad, Markings, RoadPart};
@@ -14,32 +22,34 @@ use crate::terrain::{ChunkId, Look};
 
 /// Keeps a distant road from flickering through the ground just under it. In units of the depth's last
 /// bit, this is a few hundred-thousandths of the distance.
-const ROAD_DEPTH_BIAS: f32 = 300.0;
+const ROAD_DEPTH_BIAS: i32 = 300;
 /// A path lies on the finest ground, which a coarser level of detail may rise a few pixels above.
 const PATH_DEPTH_BIAS: f32 = 16_000.0;
 /// A dash and its gap, in lane widths.
 const DASH_PERIOD: f64 = 2.25;
 
-pub type TerrainMaterial = ExtendedMaterial<StandardMaterial, TerrainShader>;
-pub type RoadMaterial = ExtendedMaterial<StandardMaterial, RoadShader>;
-pub type WaterMaterial = ExtendedMaterial<StandardMaterial, WaterShader>;
-
+/// The methods that the lit materials share: one shader for forward and deferred rendering.
 macro_rules! shaded_by {
-    ($extension:ty, $file:literal) => {
-        impl MaterialExtension for $extension {
-            fn fragment_shader() -> ShaderRef {
-                concat!("embedded://bevy_landform/plugin/render/shaders/", $file).into()
-            }
+    ($file:literal) => {
+        fn fragment_shader() -> ShaderRef {
+            concat!("embedded://bevy_landform/plugin/render/shaders/", $file).into()
+        }
 
-            fn deferred_fragment_shader() -> ShaderRef {
-                Self::fragment_shader()
-            }
+        fn deferred_fragment_shader() -> ShaderRef {
+            Self::fragment_shader()
+        }
+
+        fn opaque_render_method(&self) -> OpaqueRendererMethod {
+            OpaqueRendererMethod::Auto
         }
     };
 }
-shaded_by!(TerrainShader, "terrain.wgsl");
-shaded_by!(RoadShader, "road.wgsl");
-shaded_by!(WaterShader, "water.wgsl");
+
+/// A mirror's camera sees every triangle wound the other way.
+fn cull_back_faces(descriptor: &mut RenderPipelineDescriptor, view: MeshPipelineKey) {
+    let is_mirrored = view.contains(MeshPipelineKey::INVERT_CULLING);
+    descriptor.primitive.cull_mode = Some(if is_mirrored { Face::Front } else { Face::Back });
+}
 
 fn linear(color: Rgb) -> Vec3 {
     Color::from(color).to_linear().to_vec3()
@@ -50,7 +60,7 @@ fn matt() -> StandardMaterial {
 }
 
 #[derive(Asset, AsBindGroup, TypePath, Clone)]
-pub struct TerrainShader {
+pub struct TerrainMaterial {
     #[uniform(100)]
     cover: Cover,
     #[texture(101)]
@@ -61,20 +71,30 @@ pub struct TerrainShader {
     #[texture(104, dimension = "2d_array")]
     #[sampler(105)]
     shading: Handle<Image>,
-    #[texture(106)]
-    grass: Option<Handle<Image>>,
+    /// A game's own pictures, a layer each.
+    #[texture(106, dimension = "2d_array")]
+    pictures: Option<Handle<Image>>,
     #[texture(107)]
-    rock: Option<Handle<Image>>,
-    #[texture(108)]
-    snow: Option<Handle<Image>>,
-    #[texture(109)]
-    sand: Option<Handle<Image>>,
-    #[texture(110)]
     heat: Option<Handle<Image>>,
+}
+
+impl Material for TerrainMaterial {
+    shaded_by!("terrain.wgsl");
+
+    fn specialize(
+        _: &MaterialPipeline,
+        descriptor: &mut RenderPipelineDescriptor,
+        _: &MeshVertexBufferLayoutRef,
+        key: MaterialPipelineKey<Self>,
+    ) -> Result<(), SpecializedMeshPipelineError> {
+        cull_back_faces(descriptor, key.mesh_key);
+        Ok(())
+    }
 }
 
 /// What the editor draws over a terrain's ground.
 #[derive(Component, Clone, Default, PartialEq)]
+#[component(clone_behavior = Ignore)]
 pub struct Overlay {
     /// The height between contours, or 0 for none.
     pub contours: f32,
@@ -108,10 +128,9 @@ pub struct Cover {
 }
 
 impl Cover {
-    pub fn new(ground: &LaidGround, chunk: ChunkId, textures: &TerrainTextures, overlay: &Overlay) -> Self {
+    pub fn new(ground: &LaidGround, chunk: ChunkId, textures: Option<&TextureArray>, overlay: &Overlay) -> Self {
         let (terrain, range) = (ground.terrain.description(), ground.terrain.range());
         let (look, size) = (terrain.look, ground.heights().grid().bounds().size().max_element());
-        let layers = [&textures.grass, &textures.rock, &textures.snow, &textures.sand];
         Self {
             grass: linear(look.grass),
             rock_slope: look.rock_slope as f32,
@@ -121,8 +140,8 @@ impl Cover {
             snow_line: look.snow_height(range, size).map_or(1e20, |height| height as f32),
             sand: linear(look.sand),
             water_level: terrain.water.map_or(-1e20, |water| water.level as f32),
-            textured: Vec4::from_array(layers.map(|layer| f32::from(layer.is_some()))),
-            tile_size: textures.tile_size.max(1e-6),
+            textured: textures.map_or(Vec4::ZERO, |array| Vec4::from_array(array.filled_layers().map(f32::from))),
+            tile_size: textures.map_or(1.0, |array| array.tile_size),
             relief: range.relief().max(1e-3 * size as f32),
             size: size as f32,
             contours: overlay.contours,
@@ -134,33 +153,59 @@ impl Cover {
     pub fn material(
         self,
         shading: &ChunkShading,
-        textures: &TerrainTextures,
+        pictures: Option<Handle<Image>>,
         heat: Option<Handle<Image>>,
         grain: &Handle<Image>,
     ) -> TerrainMaterial {
-        let TerrainTextures { grass, rock, snow, sand, .. } = textures.clone();
-        let extension = TerrainShader {
+        TerrainMaterial {
             cover: self,
             grain: grain.clone(),
             uv_transform: shading.uv_transform,
             shading: shading.image.clone(),
-            grass,
-            rock,
-            snow,
-            sand,
+            pictures,
             heat,
-        };
-        ExtendedMaterial { base: matt(), extension }
+        }
     }
 }
 
 #[derive(Asset, AsBindGroup, TypePath, Clone)]
-pub struct RoadShader {
+#[bind_group_data(RoadKey)]
+pub struct RoadMaterial {
     #[uniform(100)]
     paving: Paving,
     #[texture(101)]
     #[sampler(102)]
     grain: Handle<Image>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct RoadKey {
+    depth_bias: i32,
+}
+
+impl From<&RoadMaterial> for RoadKey {
+    fn from(material: &RoadMaterial) -> Self {
+        // A tunnel must not show through its hill.
+        let is_structure = material.paving.part == RoadPart::Structures as u32;
+        Self { depth_bias: if is_structure { 0 } else { ROAD_DEPTH_BIAS } }
+    }
+}
+
+impl Material for RoadMaterial {
+    shaded_by!("road.wgsl");
+
+    fn specialize(
+        _: &MaterialPipeline,
+        descriptor: &mut RenderPipelineDescriptor,
+        _: &MeshVertexBufferLayoutRef,
+        key: MaterialPipelineKey<Self>,
+    ) -> Result<(), SpecializedMeshPipelineError> {
+        cull_back_faces(descriptor, key.mesh_key);
+        if let Some(depth) = &mut descriptor.depth_stencil {
+            depth.bias.constant = key.bind_group_data.depth_bias;
+        }
+        Ok(())
+    }
 }
 
 #[derive(ShaderType, Clone, Copy, PartialEq)]
@@ -204,15 +249,7 @@ impl Paving {
     }
 
     pub fn material(self, grain: &Handle<Image>) -> RoadMaterial {
-        // A tunnel must not show through its hill.
-        let layer = if self.part == RoadPart::Structures as u32 { 0.0 } else { 1.0 };
-        let base = StandardMaterial {
-            perceptual_roughness: 0.85,
-            reflectance: 0.2,
-            depth_bias: layer * ROAD_DEPTH_BIAS,
-            ..default()
-        };
-        ExtendedMaterial { base, extension: RoadShader { paving: self, grain: grain.clone() } }
+        RoadMaterial { paving: self, grain: grain.clone() }
     }
 }
 
@@ -225,19 +262,33 @@ pub fn path_material(color: Rgb) -> StandardMaterial {
 }
 
 #[derive(Asset, AsBindGroup, TypePath, Clone)]
-pub struct WaterShader {
+pub struct WaterMaterial {
+    /// Where it is deep.
+    #[uniform(100)]
+    color: Vec4,
     #[texture(101)]
     #[sampler(102)]
     grain: Handle<Image>,
 }
 
+impl Material for WaterMaterial {
+    shaded_by!("water.wgsl");
+
+    fn alpha_mode(&self) -> AlphaMode {
+        AlphaMode::Blend
+    }
+
+    fn specialize(
+        _: &MaterialPipeline,
+        descriptor: &mut RenderPipelineDescriptor,
+        _: &MeshVertexBufferLayoutRef,
+        key: MaterialPipelineKey<Self>,
+    ) -> Result<(), SpecializedMeshPipelineError> {
+        cull_back_faces(descriptor, key.mesh_key);
+        Ok(())
+    }
+}
+
 pub fn water_material(color: Rgb, grain: &Handle<Image>) -> WaterMaterial {
-    let base = StandardMaterial {
-        base_color: color.into(),
-        alpha_mode: AlphaMode::Blend,
-        perceptual_roughness: 0.22,
-        reflectance: 0.35,
-        ..default()
-    };
-    ExtendedMaterial { base, extension: WaterShader { grain: grain.clone() } }
+    WaterMaterial { color: linear(color).extend(1.0), grain: grain.clone() }
 }

@@ -4,29 +4,36 @@ mod dress;
 mod grain;
 mod looks;
 mod materials;
+mod packing;
 mod picking;
 mod sky;
 mod stand_ins;
+mod textures;
 
 use bevy::asset::embedded_asset;
+use bevy::camera::visibility::VisibilitySystems;
 use bevy::pbr::PbrPlugin;
 use bevy::picking::PickingSystems;
 use bevy::picking::backend::ray::RayMap;
 use bevy::prelude::*;
 use bevy::shader::load_shader_library;
 
+pub use self::dress::CustomMaterial;
 pub(super) use self::dress::Wardrobe;
-pub use self::dress::{CustomMaterial, TerrainTextures};
 pub(super) use self::looks::Looks;
 pub(crate) use self::materials::Overlay;
 use self::materials::{RoadMaterial, TerrainMaterial, WaterMaterial};
 pub use self::sky::Sky;
 pub(super) use self::stand_ins::StandIns;
+pub use self::textures::TerrainTextures;
 use super::{LandformPlugin, LandformSystems};
 
 pub(super) fn install(app: &mut App, plugin: &LandformPlugin) {
     let picking = picking::pick_ground.in_set(PickingSystems::Backend).run_if(resource_exists::<RayMap>);
-    app.register_type::<Sky>().register_type::<TerrainTextures>().add_systems(PreUpdate, picking);
+    app.register_type::<Sky>()
+        .register_type::<sky::Haze>()
+        .register_type::<TerrainTextures>()
+        .add_systems(PreUpdate, picking);
     if !app.is_plugin_added::<PbrPlugin>() {
         return;
     }
@@ -43,11 +50,18 @@ pub(super) fn install(app: &mut App, plugin: &LandformPlugin) {
     ))
     .add_systems(
         PreUpdate,
-        (dress::dress_pieces, dress::share_render_layers, sky::raise_skies).in_set(LandformSystems::Dress),
-    );
+        (
+            (textures::allocate_arrays, dress::dress_pieces).chain(),
+            dress::share_render_layers,
+            (sky::supply_fog_and_light, sky::spawn_backdrops).after(stand_ins::supply),
+            stand_ins::warn_of_unseen_land,
+        )
+            .in_set(LandformSystems::Dress),
+    )
+    .add_systems(PostUpdate, sky::hide_backdrops_from_other_cameras.after(VisibilitySystems::CheckVisibility));
+    packing::install(app);
     if plugin.stand_ins {
-        app.insert_resource(StandIns)
-            .add_systems(PreUpdate, stand_ins::supply.in_set(LandformSystems::Dress).before(sky::raise_skies));
+        app.insert_resource(StandIns).add_systems(PreUpdate, stand_ins::supply.in_set(LandformSystems::Dress));
     }
 }
 

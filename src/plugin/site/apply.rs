@@ -11,6 +11,7 @@ use bevy::tasks::futures::check_ready;
 use super::build::SiteBuild;
 use super::pieces::{Content, Delivery, Wanted};
 use super::{Piece, Site, Stage, Workload, discard};
+use crate::plugin::generated::generated;
 use crate::plugin::roads::MapOwner;
 use crate::plugin::{BuildStatus, Built, LaidGround, LaidPath, LaidRoad, LandformSettings};
 use crate::road::{OffsetPath, Road};
@@ -168,7 +169,7 @@ impl Site {
 fn spawn(world: &mut World, piece: Piece, transform: Transform) -> Option<EntityWorldMut<'_>> {
     // The piece is in place at once, for whatever reads it before transforms are propagated.
     let placed = *world.get::<GlobalTransform>(piece.owner)? * transform;
-    Some(world.spawn((piece, transform, placed, ChildOf(piece.owner))))
+    Some(world.spawn((piece, generated(), transform, placed, ChildOf(piece.owner))))
 }
 
 fn fitted(mut entity: EntityWorldMut, fit: Fitting) -> Entity {
@@ -190,7 +191,11 @@ fn publish(built: &SiteBuild, members: &EntityHashSet, world: &mut World) {
     }
     let network: Arc<[Entity]> = built.roads.iter().map(|road| road.entity).collect();
     for road in built.roads.iter().filter(|road| members.contains(&road.entity)) {
-        put::<Road>(world, road.entity, LaidRoad { road: road.built.clone(), map, network: network.clone() });
+        put::<Road>(
+            world,
+            road.entity,
+            LaidRoad { road: road.built.clone(), map, network: network.clone(), local_from_site: road.local_from_site },
+        );
     }
     for path in built.paths.iter().filter(|path| members.contains(&path.entity)) {
         put::<OffsetPath>(world, path.entity, LaidPath { path: path.built.clone(), map });

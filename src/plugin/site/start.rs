@@ -23,6 +23,8 @@ pub struct Surroundings<'w, 's> {
     #[cfg(feature = "render")]
     stand_ins: Option<Res<'w, crate::plugin::render::StandIns>>,
     #[cfg(feature = "render")]
+    cameras: Query<'w, 's, (), With<Camera>>,
+    #[cfg(feature = "render")]
     wardrobe: Option<Res<'w, crate::plugin::render::Wardrobe>>,
     #[cfg(feature = "avian")]
     solid: Query<'w, 's, (), With<crate::plugin::Solid>>,
@@ -32,11 +34,13 @@ impl Surroundings<'_, '_> {
     fn view(&self, entity: Entity, site: &Site) -> View {
         // The viewers stay in the site's local space: only the job knows where the map will lie.
         let space = self.transforms.get(entity).ok().and_then(|transform| MapSpace::new(default(), transform));
-        let viewers =
-            space.filter(|_| site.plan.terrain.is_some() && self.meshes.is_some()).map(|space| self.viewers.of(space));
+        let viewers = space
+            .filter(|_| site.plan.terrain.is_some() && self.meshes.is_some())
+            .map(|space| self.viewers.of(entity, space));
+        let viewers = viewers.unwrap_or_default();
         View {
-            viewers: viewers.unwrap_or_default(),
-            detail: self.detail(),
+            detail: self.detail(!viewers.is_empty()),
+            viewers,
             meshes: self.meshes.is_some(),
             #[cfg(feature = "render")]
             rendered: self.wardrobe.is_some(),
@@ -45,15 +49,15 @@ impl Surroundings<'_, '_> {
         }
     }
 
-    fn detail(&self) -> crate::terrain::Detail {
+    fn detail(&self, is_viewed: bool) -> crate::terrain::Detail {
         // NaN would make every view differ from the last.
         let detail = self.settings.detail.pixel_error(self.settings.detail.pixel_error.max(0.0));
-        // A stand-in camera waits for the first build, which need not be fine everywhere.
+        // Where cameras decide, land that none of them sees need not be fine.
         #[cfg(feature = "render")]
-        if self.stand_ins.is_some() && self.viewers.is_empty() {
-            return detail.max_triangles(0);
-        }
-        detail
+        let follows_cameras = self.stand_ins.is_some() || !self.cameras.is_empty();
+        #[cfg(not(feature = "render"))]
+        let follows_cameras = false;
+        if follows_cameras && !is_viewed { detail.max_triangles(0) } else { detail }
     }
 }
 

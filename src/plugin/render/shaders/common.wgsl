@@ -1,6 +1,14 @@
 #define_import_path bevy_landform::common
 
-#import bevy_pbr::{mesh_functions, pbr_types::PbrInput}
+#import bevy_pbr::{
+    lighting::perceptualRoughnessToRoughness,
+    mesh_functions,
+    pbr_fragment::pbr_input_from_vertex_output,
+    pbr_types::{PbrInput, STANDARD_MATERIAL_FLAGS_FOG_ENABLED_BIT},
+}
+#ifdef SCREEN_SPACE_AMBIENT_OCCLUSION
+#import bevy_pbr::{mesh_view_bindings::screen_space_ambient_occlusion_texture, ssao_utils::ssao_multibounce}
+#endif
 #ifdef PREPASS_PIPELINE
 #import bevy_pbr::{prepass_io::{VertexOutput, FragmentOutput}, pbr_deferred_functions::deferred_output}
 #else
@@ -29,18 +37,38 @@ fn spot_of(in: VertexOutput) -> Spot {
     return Spot((to_local * vec4(world, 1.0)).xyz, (to_local * vec4(dpdx(world), 0.0)).xyz, (to_local * vec4(dpdy(world), 0.0)).xyz);
 }
 
-// A repeating picture projected along two directions, one repeat being this large.
-fn projected(image: texture_2d<f32>, spot: Spot, axes: mat2x3<f32>, size: f32) -> vec4<f32> {
-    return textureSampleGrad(image, grain_sampler, spot.position * axes / size, spot.across * axes / size, spot.down * axes / size);
-}
-
+// The grain projected along two directions, one repeat being this large.
 fn grain_on(spot: Spot, axes: mat2x3<f32>, size: f32) -> vec4<f32> {
-    return projected(grain_texture, spot, axes, size) - 0.5;
+    return textureSampleGrad(grain_texture, grain_sampler, spot.position * axes / size, spot.across * axes / size, spot.down * axes / size) - 0.5;
 }
 
 // Seen from above, turned by an angle so that the repeats of several sizes do not line up.
 fn grain_from_above(spot: Spot, angle: f32, size: f32) -> vec4<f32> {
     return grain_on(spot, mat2x3(cos(angle), 0.0, sin(angle), -sin(angle), 0.0, cos(angle)), size);
+}
+
+// What Bevy's lighting needs to know of a surface that is not metal. Its colour is still to be set.
+fn dielectric(in: VertexOutput, is_front: bool, roughness: f32, reflectance: f32) -> PbrInput {
+    var surface = pbr_input_from_vertex_output(in, is_front, false);
+    // The prepass holds the normal of whatever is opaque there, which under water is the bed.
+    surface.N = normalize(surface.world_normal);
+    surface.material.flags |= STANDARD_MATERIAL_FLAGS_FOG_ENABLED_BIT;
+    surface.material.perceptual_roughness = roughness;
+    surface.material.reflectance = vec3(reflectance);
+    return surface;
+}
+
+// With the camera's ambient occlusion, if it has any. The specular term is that of Lagarde and de Rousiers (2014).
+fn occluded(bare: PbrInput) -> PbrInput {
+    var surface = bare;
+#ifdef SCREEN_SPACE_AMBIENT_OCCLUSION
+    let open = textureLoad(screen_space_ambient_occlusion_texture, vec2<i32>(surface.frag_coord.xy), 0).r;
+    surface.diffuse_occlusion = min(surface.diffuse_occlusion, ssao_multibounce(open, surface.material.base_color.rgb));
+    let facing = max(dot(surface.N, surface.V), 0.0001);
+    let sharpness = exp2(-16.0 * perceptualRoughnessToRoughness(surface.material.perceptual_roughness) - 1.0);
+    surface.specular_occlusion = saturate(pow(facing + open, sharpness) - 1.0 + open);
+#endif
+    return surface;
 }
 
 fn lit(in: VertexOutput, surface: PbrInput) -> FragmentOutput {

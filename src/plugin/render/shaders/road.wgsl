@@ -1,5 +1,4 @@
-#import bevy_pbr::pbr_fragment::pbr_input_from_standard_material
-#import bevy_landform::common::{grain, grain_from_above, grain_on, lit, spot_of}
+#import bevy_landform::common::{dielectric, grain, grain_from_above, grain_on, lit, occluded, spot_of}
 #ifdef PREPASS_PIPELINE
 #import bevy_pbr::prepass_io::{VertexOutput, FragmentOutput}
 #else
@@ -55,7 +54,7 @@ fn paint(across: f32, along: f32) -> f32 {
 
 @fragment
 fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> FragmentOutput {
-    var surface = pbr_input_from_standard_material(in, is_front);
+    var surface = dielectric(in, is_front, 0.85, 0.2);
     let spot = spot_of(in);
     let clumps = grain_from_above(spot, 0.6, 37.0);
     let grit = grain_from_above(spot, 0.0, 2.3);
@@ -77,5 +76,5 @@ fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> Fragment
         color = CONCRETE * (1.0 + 0.5 * stains.r + 0.2 * clumps.r - 0.3 * stripes(in.uv.y / paving.dash_period + 0.5, 0.012));
     }
     surface.material.base_color = vec4(color, 1.0);
-    return lit(in, surface);
+    return lit(in, occluded(surface));
 }

@@ -7,6 +7,7 @@ struct Sky {
     horizon: vec4<f32>,
     zenith: vec4<f32>,
     clouds: f32,
+    default_exposure: f32,
 }
 
 @group(#{MATERIAL_BIND_GROUP}) @binding(0) var<uniform> sky: Sky;
@@ -42,6 +43,7 @@ fn fragment(in: Corner) -> @location(0) vec4<f32> {
         let glow = 0.35 * pow(towards, 12.0) + 1.5 * pow(towards, 400.0) + 20.0 * smoothstep(0.9998, 0.9999, towards);
         color += vec3(1.0, 0.9, 0.72) * glow * smoothstep(0.0, 0.1, up);
     }
+    color *= view.exposure / sky.default_exposure;
 #ifdef TONEMAP_IN_SHADER
     let mapped = tone_mapping(vec4(color, 1.0), view.color_grading).rgb;
     color = pow(max(pow(mapped, vec3(1.0 / 2.2)) + screen_space_dither(in.clip.xy), vec3(0.0)), vec3(2.2));

@@ -1,5 +1,5 @@
-#import bevy_pbr::{mesh_functions, pbr_fragment::pbr_input_from_standard_material}
-#import bevy_landform::common::{Spot, grain_from_above, grain_on, lit, projected, spot_of}
+#import bevy_pbr::mesh_functions
+#import bevy_landform::common::{Spot, dielectric, grain_from_above, grain_on, grain_sampler, lit, occluded, spot_of}
 #ifdef PREPASS_PIPELINE
 #import bevy_pbr::prepass_io::{VertexOutput, FragmentOutput}
 #else
@@ -28,11 +28,8 @@ struct Cover {
 @group(#{MATERIAL_BIND_GROUP}) @binding(103) var<uniform> uv_transform: vec4<f32>;
 @group(#{MATERIAL_BIND_GROUP}) @binding(104) var shading: texture_2d_array<f32>;
 @group(#{MATERIAL_BIND_GROUP}) @binding(105) var shading_sampler: sampler;
-@group(#{MATERIAL_BIND_GROUP}) @binding(106) var grass_texture: texture_2d<f32>;
-@group(#{MATERIAL_BIND_GROUP}) @binding(107) var rock_texture: texture_2d<f32>;
-@group(#{MATERIAL_BIND_GROUP}) @binding(108) var snow_texture: texture_2d<f32>;
-@group(#{MATERIAL_BIND_GROUP}) @binding(109) var sand_texture: texture_2d<f32>;
-@group(#{MATERIAL_BIND_GROUP}) @binding(110) var heat_texture: texture_2d<f32>;
+@group(#{MATERIAL_BIND_GROUP}) @binding(106) var pictures: texture_2d_array<f32>;
+@group(#{MATERIAL_BIND_GROUP}) @binding(107) var heat_texture: texture_2d<f32>;
 
 // Grain seen from all three axes, so that cliffs do not stretch it.
 struct Crags {
@@ -79,10 +76,16 @@ fn broad_grain(spot: Spot, facing: vec3<f32>) -> Broad {
     );
 }
 
-fn picture(image: texture_2d<f32>, spot: Spot, facing: vec3<f32>) -> vec3<f32> {
-    return projected(image, spot, ALONG_X, cover.tile_size).rgb * facing.x
-        + projected(image, spot, ALONG_Y, cover.tile_size).rgb * facing.y
-        + projected(image, spot, ALONG_Z, cover.tile_size).rgb * facing.z;
+fn picture_along(layer: i32, spot: Spot, axes: mat2x3<f32>) -> vec3<f32> {
+    let scaled = axes * (1.0 / cover.tile_size);
+    return textureSampleGrad(pictures, grain_sampler, spot.position * scaled, layer, spot.across * scaled, spot.down * scaled).rgb;
+}
+
+// One of the game's own pictures, by triplanar mapping.
+fn picture(layer: i32, spot: Spot, facing: vec3<f32>) -> vec3<f32> {
+    return picture_along(layer, spot, ALONG_X) * facing.x
+        + picture_along(layer, spot, ALONG_Y) * facing.y
+        + picture_along(layer, spot, ALONG_Z) * facing.z;
 }
 
 // From blue at 0 to red at 1.
@@ -119,7 +122,7 @@ fn overlaid(ground: vec3<f32>, spot: Spot, uv: vec2<f32>, slope: f32) -> vec3<f3
 
 @fragment
 fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> FragmentOutput {
-    var surface = pbr_input_from_standard_material(in, is_front);
+    var surface = dielectric(in, is_front, 0.95, 0.1);
     let spot = spot_of(in);
     let p = spot.position;
 
@@ -165,10 +168,10 @@ fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> Fragment
     var sand = cover.sand * (0.9 + 0.25 * field.r + 0.2 * clumps.r + 0.3 * blades.a);
     var snow = cover.snow * (0.86 + 0.06 * clumps.r);
 
-    if cover.textured.x > 0.0 { grass = picture(grass_texture, spot, facing) * (0.8 + 0.4 * dryness); }
-    if cover.textured.y > 0.0 { rock = picture(rock_texture, spot, facing) * (1.0 + 0.5 * cliff.tone); }
-    if cover.textured.z > 0.0 { snow = picture(snow_texture, spot, facing); }
-    if cover.textured.w > 0.0 { sand = picture(sand_texture, spot, facing); }
+    if cover.textured.x > 0.0 { grass = picture(0, spot, facing) * (0.8 + 0.4 * dryness); }
+    if cover.textured.y > 0.0 { rock = picture(1, spot, facing) * (1.0 + 0.5 * cliff.tone); }
+    if cover.textured.z > 0.0 { snow = picture(2, spot, facing); }
+    if cover.textured.w > 0.0 { sand = picture(3, spot, facing); }
 
     let above_snow = clamp((p.y - cover.snow_line) / cover.relief, -1.0, 1.0);
     let above_water = min((p.y - cover.water_level) / cover.relief, 1.0);
@@ -196,5 +199,5 @@ fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> Fragment
     surface.material.base_color = vec4(overlaid(max(color, vec3(0.0)), spot, in.uv, slope), 1.0);
     surface.N = mesh_functions::mesh_normal_local_to_world(bumped, in.instance_index);
     surface.diffuse_occlusion *= clamp(1.0 - 0.9 * gully - 0.6 * valley, 0.6, 1.0);
-    return lit(in, surface);
+    return lit(in, occluded(surface));
 }
