@@ -4,7 +4,7 @@ mod support;
 
 use bevy_landform::prelude::*;
 use bevy_landform::terrain::{ChunkTree, Detail, Lens, Viewer};
-use bevy_landform::{DVec2, DVec3, Monitor, Result};
+use bevy_landform::{Bounds, DVec2, DVec3, Monitor, Result};
 use support::{best_of, report, report_time};
 
 fn alps(samples: usize) -> Terrain {
@@ -12,7 +12,8 @@ fn alps(samples: usize) -> Terrain {
 }
 
 fn main() -> Result<()> {
-    // First, so that the peak of memory is its own.
+    // These first, the smaller before the larger, so that each peak of memory is its own.
+    streamed_terrain()?;
     large_terrain()?;
 
     let land = alps(2049).build()?;
@@ -38,7 +39,7 @@ fn large_terrain() -> Result<()> {
     for foot in [[0.0, 0.0], [-1900.0, -1900.0], [1000.0, -1000.0], [-600.0, 1400.0], [1500.0, 300.0]].map(DVec2::from)
     {
         let viewer = Viewer::new(
-            foot.extend(tree.heights().height_near(foot) + 1.8),
+            foot.extend(tree.height_at(foot).unwrap_or_default() + 1.8),
             Lens::perspective(1080.0, 45f64.to_radians()),
         );
         meshes.clear();
@@ -61,13 +62,23 @@ fn large_terrain() -> Result<()> {
     }
     report("4097² from the ground at 1080p: most triangles in view", in_view);
     report("4097² from the ground at 1080p: most triangles all round", all_round);
-    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    for (field, what) in
-        [("VmRSS:", "4097²: memory held with its meshes"), ("VmHWM:", "4097²: most memory while building")]
-    {
-        let kibibytes =
-            status.lines().find_map(|line| line.strip_prefix(field)?.trim().strip_suffix(" kB")?.parse::<f64>().ok());
-        report(what, kibibytes.map_or("known only on Linux".into(), |size| format!("{:.0} MB", size * 1.024e-3)));
-    }
+    report("4097²: memory held with its meshes", support::memory("VmRSS"));
+    report("4097²: most memory while building", support::memory("VmHWM"));
+    Ok(())
+}
+
+fn streamed_terrain() -> Result<()> {
+    let world = Level::new(support::open_world());
+    let area = Bounds::centered(DVec2::new(20_000.0, -9000.0), DVec2::splat(1000.0));
+    report_time("65,537²: its base and a window of 1 km²", best_of(3, || world.build()?.window(area)));
+    report("65,537²: most memory for that", support::memory("VmHWM"));
+
+    let tree = ChunkTree::new(&support::open_world().build()?);
+    let places = || (0..1000).map(|index| DVec2::new(31.7, 23.3) * f64::from(index));
+    let heights = best_of(3, || places().filter_map(|place| tree.height_at(place)).sum::<f64>());
+    report_time("65,537²: a height where nothing is loaded", heights / 1000);
+    let down = DVec3::new(-1.0, -0.3, -0.3);
+    let rays = best_of(3, || places().filter_map(|place| tree.raycast(place.extend(4500.0), down)).count());
+    report_time("65,537²: a ray cast of about 10 km there", rays / 1000);
     Ok(())
 }

@@ -39,12 +39,15 @@
 mod blend;
 mod check;
 mod color;
+#[cfg(feature = "bevy")]
+mod difference;
 mod error;
 pub mod limits;
 mod link;
 mod monitor;
 mod numeric;
 mod space;
+mod spatial;
 
 pub mod curve;
 #[cfg(feature = "editor")]
@@ -80,6 +83,7 @@ manual! {
     "render": Readme = "../README.md";
     "render": InBevy = "../docs/bevy.md";
     "render": TerrainPage = "../docs/terrain.md";
+    "render": StreamingPage = "../docs/streaming.md";
     "render": SamplesPage = "../docs/samples.md";
     "render": RoadsPage = "../docs/roads.md";
     "render": CurvesPage = "../docs/curves.md";
@@ -97,8 +101,8 @@ pub mod prelude {
     pub use crate::level::Level;
     #[cfg(feature = "bevy")]
     pub use crate::plugin::{
-        BuildStatus, Built, Distances, Follower, FromFile, Ground, LandformPlugin, LandformSystems, LevelRoot, Measure,
-        Props, Roads, Smoothed,
+        BuildStatus, Built, Distances, Follower, FromFile, Ground, GroundReady, LandformPlugin, LandformSystems,
+        LevelRoot, Measure, NeedsGround, Props, Roads, Smoothed,
     };
     #[cfg(feature = "render")]
     pub use crate::plugin::{CustomMaterial, Sky, TerrainTextures};

@@ -2,6 +2,8 @@
 
 /// Samples along one side of a grid.
 pub const GRID_SIDE: usize = 16_385;
+/// Samples along one side of a streamed terrain that has edges.
+pub const STREAMED_SIDE: usize = (1 << 20) + 1;
 /// Control heights along one side of a fractal terrain.
 pub const CONTROL_SIDE: usize = 1_025;
 /// Scattered samples in one set.

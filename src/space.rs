@@ -52,6 +52,14 @@ impl Bounds {
         (other.min - self.max).max(self.min - other.max).max(DVec2::ZERO).length()
     }
 
+    pub(crate) fn touches(&self, other: &Self) -> bool {
+        self.min.cmple(other.max).all() && other.min.cmple(self.max).all()
+    }
+
+    pub(crate) fn union(self, other: Self) -> Self {
+        Self { min: self.min.min(other.min), max: self.max.max(other.max) }
+    }
+
     /// 0 for x or 1 for y. Rounding does not decide it for a square.
     pub(crate) fn longer_axis(&self) -> usize {
         usize::from(self.size().y > 1.000_1 * self.size().x)

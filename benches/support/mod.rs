@@ -36,3 +36,17 @@ pub fn winding_road(north: f64) -> Vec<DVec2> {
         .map(|index| DVec2::new(-1900.0 + 77.0 * index, north + 210.0 * (0.45 * index).sin()))
         .collect()
 }
+
+/// A figure of `/proc/self/status`, such as `VmRSS` for the memory held or `VmHWM` for the most so far.
+pub fn memory(field: &str) -> String {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let kibibytes = |line: &str| line.strip_prefix(field)?.trim_matches([':', ' ', '\t', 'k', 'B']).parse::<f64>().ok();
+    status.lines().find_map(kibibytes).map_or("known only on Linux".into(), |size| format!("{:.0} MB", size * 1.024e-3))
+}
+
+/// Mountains 65,536 m across, with a sample every metre.
+pub fn open_world() -> bevy_landform::terrain::Terrain {
+    let mut control = bevy_landform::terrain::TerrainPreset::Alpine.control_heights(1);
+    control.heights.iter_mut().flatten().for_each(|height| *height *= 4.0);
+    bevy_landform::terrain::Terrain::fractal(control).size(65_536.0).streamed(1.0)
+}

@@ -12,7 +12,7 @@ use super::viewport::Built;
 use crate::Monitor;
 use crate::plugin::Workload;
 use crate::road::{BuiltRoad, Lane, Span};
-use crate::terrain::Heightfield;
+use crate::terrain::{BuiltTerrain, Heights};
 
 const STATIONS: usize = 400;
 /// A bend is tight where its radius is less than this many widths.
@@ -79,7 +79,7 @@ pub struct Survey {
 }
 
 impl Survey {
-    fn new(road: &BuiltRoad, ground: &Heightfield) -> Self {
+    fn new(road: &BuiltRoad, ground: &BuiltTerrain) -> Self {
         let station = |index: usize| {
             let distance = road.plan_length() * index as f64 / STATIONS as f64;
             let pose = road.pose_at(distance, Lane::Center);
@@ -129,7 +129,7 @@ impl Surveys {
 }
 
 pub fn survey_roads(session: Res<Session>, built: Built, workload: Res<Workload>, mut surveys: ResMut<Surveys>) {
-    let Some(ground) = built.ground(&session).map(|ground| ground.terrain().heights()) else { return };
+    let Some(ground) = built.ground(&session).map(|ground| ground.terrain()) else { return };
     surveys.0.resize_with(session.roads().len(), default);
     for (survey, road) in surveys.0.iter_mut().zip(built.roads(&session)) {
         let Some(road) = road else { continue };

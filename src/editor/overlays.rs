@@ -72,7 +72,7 @@ pub fn apply(
             let overlays = &mut session.overlays;
             if !overlays.variance || !has_variance(terrain) {
                 (*variance, overlays.largest_deviation) = (default(), None);
-            } else if variance.heat.follow(terrain.heights(), &workload, || {
+            } else if variance.heat.follow(terrain.base_heights(), &workload, || {
                 let terrain = terrain.clone();
                 move |monitor: &Monitor| heat(&terrain, monitor)
             }) && let Some(Some(heat)) = &mut variance.heat.value

@@ -131,6 +131,8 @@ pub struct Session {
     pub viewport: Rect,
     pub sight: Option<Sight>,
     pub requests: Vec<Request>,
+    /// Edits that a panel has made while it still reads the level, which applying them at once would copy.
+    pub deferred: Vec<Edit>,
     pub notice: Option<Notice>,
     /// Whether a dialog is waiting for an answer.
     pub is_asking: bool,
@@ -218,6 +220,7 @@ impl Session {
     }
 
     pub fn delete_selection(&mut self) {
+        self.tidy();
         let (Some(edit), roads) = (self.deletion(), self.roads().len()) else { return };
         self.apply(edit);
         self.document.end_gesture();
@@ -236,8 +239,11 @@ impl Session {
             self.roads().get(road).filter(|_| self.ride.is_none()).map(|description| Ride::new(road, description));
     }
 
-    /// Lets go of whatever an undo or the game has taken away.
+    /// Applies the deferred edits, and lets go of whatever an undo or the game has taken away.
     pub fn tidy(&mut self) {
+        for edit in std::mem::take(&mut self.deferred) {
+            self.apply(edit);
+        }
         let level = self.document.level();
         let is_there = match self.selection {
             Selection::Terrain => true,

@@ -1,11 +1,11 @@
 //! Keeps the document and the entities that show it in step, whichever of them changes.
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
+use bevy::ecs::change_detection::Tick;
 use bevy::prelude::*;
 
-use super::document::Document;
+use super::document::{Document, Revision};
 use super::files::{Request, is_level_file};
 use super::{Editor, Session, Target};
 use crate::level::{Level, LevelPath};
@@ -16,8 +16,10 @@ use crate::terrain::{Resolution, Terrain};
 #[derive(Resource, Default)]
 pub struct Mirror {
     /// The document that the entities show, and at what coarser resolution.
-    shown: Arc<Level>,
+    shown: Revision,
     preview: Option<usize>,
+    /// When the editor last changed the entities itself.
+    pushed_at: Tick,
     may_have_changed: bool,
     /// Where the game's assets are on the disk.
     assets: Option<PathBuf>,
@@ -89,14 +91,23 @@ fn described<T: Component + Clone>(world: &World, entities: &[Entity], known: &[
 }
 
 type AnyChanged = Or<(Changed<Terrain>, Changed<Road>, Changed<OffsetPath>)>;
+type Described = AnyOf<(Ref<'static, Terrain>, Ref<'static, Road>, Ref<'static, OffsetPath>)>;
 
 pub fn notice_changes(
-    changed: Query<(), AnyChanged>,
+    changed: Query<Described, AnyChanged>,
     mut roads: RemovedComponents<Road>,
     mut paths: RemovedComponents<OffsetPath>,
     mut mirror: ResMut<Mirror>,
 ) {
-    mirror.may_have_changed |= !changed.is_empty() || roads.read().count() + paths.read().count() > 0;
+    fn is_foreign<T>(description: Option<Ref<T>>, own_change: Tick) -> bool {
+        description.is_some_and(|description| description.is_changed() && description.last_changed() != own_change)
+    }
+
+    let own = mirror.pushed_at;
+    for (terrain, road, path) in &changed {
+        mirror.may_have_changed |= is_foreign(terrain, own) || is_foreign(road, own) || is_foreign(path, own);
+    }
+    mirror.may_have_changed |= roads.read().count() + paths.read().count() > 0;
 }
 
 /// Starts editing a terrain that is already in the world.
@@ -112,7 +123,7 @@ pub fn attach(world: &mut World, Target { terrain, source }: Target) {
     }
     world.resource_scope(|world, mut mirror: Mut<Mirror>| {
         let document = Document::new(mirror.gather(world, terrain));
-        (mirror.shown, mirror.preview) = (document.level().clone(), None);
+        (mirror.shown, mirror.preview) = (document.revision(), None);
         let asset = world.get::<LevelRoot>(terrain).and_then(|root| mirror.on_disk(root.0.path()?.path()));
         let mut session = world.resource_mut::<Session>();
         session.begin(document);
@@ -149,8 +160,7 @@ pub fn pull(world: &mut World) {
     };
     world.resource_scope(|world, mut mirror: Mut<Mirror>| {
         let document = &world.resource::<Session>().document;
-        let is_shown =
-            Arc::ptr_eq(&mirror.shown, document.level()) && mirror.preview.is_none() && !document.is_in_gesture();
+        let is_shown = mirror.shown == document.revision() && mirror.preview.is_none() && !document.is_in_gesture();
         if !is_shown || !std::mem::take(&mut mirror.may_have_changed) {
             return;
         }
@@ -163,10 +173,10 @@ pub fn pull(world: &mut World) {
         }
         // The reload of a level just saved must not undo what has been done since.
         if document.saved() == Some(&level) {
-            mirror.shown = Arc::new(level);
+            mirror.shown = Revision::default();
         } else {
             document.adopt(level);
-            mirror.shown = document.level().clone();
+            mirror.shown = document.revision();
             if document.is_dirty() {
                 session.say("The level was changed from outside the editor. Undo brings back your version.");
             }
@@ -179,7 +189,8 @@ pub fn push(world: &mut World) {
     world.resource_mut::<Session>().tidy();
     let (session, mirror) = (world.resource::<Session>(), world.resource::<Mirror>());
     let (level, root) = (session.document.level().clone(), session.root.filter(|root| world.get_entity(*root).is_ok()));
-    let is_current = Arc::ptr_eq(&level, &mirror.shown);
+    let revision = session.document.revision();
+    let is_current = revision == mirror.shown;
     if (is_current && (mirror.preview.is_none() || session.document.is_in_gesture()))
         || (root.is_none() && *level == Level::default())
     {
@@ -187,16 +198,20 @@ pub fn push(world: &mut World) {
     }
     let built_side = root
         .and_then(|root| world.get::<LaidGround>(root))
-        .map(|ground| ground.heights().grid())
+        .map(|ground| ground.terrain().grid())
         .map(|grid| grid.columns().max(grid.rows()));
     let preview = session.document.preview_side().filter(|side| built_side.is_some_and(|built| built >= *side));
-    let mut shown = Level::clone(&level);
-    if let (Some(terrain), Some(side)) = (&mut shown.terrain, preview) {
-        terrain.resolution = Resolution::Longest(side);
-    }
     let root = root.unwrap_or_else(|| world.spawn(Name::new("Terrain")).id());
-    shown.place_on(world.entity_mut(root));
+    let pushed_at = world.change_tick();
+    level.update_entities(world.entity_mut(root), |terrain| {
+        if let Some(side) = preview {
+            terrain.resolution = Resolution::Longest(side);
+            terrain.streaming = None;
+        }
+    });
     world.resource_mut::<Session>().root = Some(root);
     let mut mirror = world.resource_mut::<Mirror>();
-    (mirror.shown, mirror.preview) = (level, preview);
+    mirror.shown = revision;
+    mirror.preview = preview;
+    mirror.pushed_at = pushed_at;
 }

@@ -114,6 +114,40 @@ impl FractalSurface {
                 .of(|column| self.south.height(&self.columns[column], south) - down.of(|row| self.rows[row][column]))
     }
 
+    /// The [heights](Self::height) where some columns and rows cross, the first row first. Each net line is evaluated
+    /// once for each of them.
+    pub(crate) fn heights_at(&self, easts: &[f64], souths: &[f64], heights: &mut [f32]) {
+        let nets = [Net::One, Net::Two];
+        let across: Vec<_> = easts.iter().map(|east| nets.map(|net| self.blend(&self.east, *east, net))).collect();
+        let mut along_rows = vec![Vec::new(); self.rows.len()];
+        for (line, &south) in heights.chunks_mut(easts.len()).zip(souths) {
+            let mut along_columns = vec![None; self.columns.len()];
+            for (index, (height, &east)) in line.iter_mut().zip(easts).enumerate() {
+                let is_quadratic = [(&self.east, east), (&self.south, south)]
+                    .into_iter()
+                    .all(|(axis, t)| self.net == Net::Two && self.net_along(axis, t) == Net::Two);
+                let across = across[index][usize::from(is_quadratic)];
+                let down = Blend::new(&self.south, south, nets[usize::from(is_quadratic)]);
+                for row in down.lines {
+                    if along_rows[row].is_empty() {
+                        along_rows[row] = easts.iter().map(|east| self.east.height(&self.rows[row], *east)).collect();
+                    }
+                }
+                for column in across.lines {
+                    along_columns[column].get_or_insert_with(|| self.south.height(&self.columns[column], south));
+                }
+                let off_rows =
+                    |column: usize| along_columns[column].unwrap_or_default() - down.of(|row| self.rows[row][column]);
+                *height = (down.of(|row| along_rows[row][index]) + across.of(off_rows)) as f32;
+            }
+        }
+    }
+
+    /// The blend along an axis, with the best net that it allows up to `most`.
+    fn blend(&self, axis: &Axis, t: f64, most: Net) -> Blend {
+        Blend::new(axis, t, if most == Net::Two { self.net_along(axis, t) } else { Net::One })
+    }
+
     /// The heights on a grid over the whole square, the north row first.
     ///
     /// Each net line is evaluated once, so a sample costs a few multiplications.

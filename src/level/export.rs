@@ -6,12 +6,16 @@ use super::BuiltLevel;
 use super::picture::Painter;
 use crate::io::{NamedMesh, OutputFormat, write_heights, write_meshes};
 use crate::road::RoadPart;
+use crate::surface::MeshData;
 use crate::terrain::Water;
-use crate::{FilePlace, Result, Rgb};
+use crate::{Bounds, Error, FilePlace, MapFrame, Result, Rgb};
 
 const KERB: Rgb = Rgb(196, 60, 52);
 const CONCRETE: Rgb = Rgb(176, 174, 168);
 const WATER_OPACITY: f32 = 0.85;
+const TOO_LARGE: Error = Error::Unsolvable(
+    "a streamed terrain cannot be exported whole: export a part of it, with `landform bake --window` or BuiltLevel::cropped",
+);
 
 /// How a level is written by [`BuiltLevel::export`].
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -33,6 +37,7 @@ impl BuiltLevel {
     /// Writes all its [`meshes`](Self::meshes), or its ground as a raster, in the format that the name asks for.
     pub fn export(&self, path: impl AsRef<Path>, export: &Export) -> Result<()> {
         let path = path.as_ref();
+        self.check_not_streamed().map_err(|cause| FilePlace::new(path).error(cause))?;
         if OutputFormat::MESHES.contains(&OutputFormat::among(OutputFormat::ALL, path)?) {
             let remedy =
                 |cause| FilePlace::new(path).error(format_args!("{cause}: take a coarser level of detail with --lod"));
@@ -43,12 +48,17 @@ impl BuiltLevel {
         write_heights(path, ground, self.system.as_ref())
     }
 
+    fn check_not_streamed(&self) -> Result<()> {
+        if self.terrain().is_some_and(|terrain| terrain.is_streamed()) { Err(TOO_LARGE) } else { Ok(()) }
+    }
+
     /// The ground at a [level of detail](Export::lod), its water, each part of each road, and each path, all
     /// in the level's [`frame`](Self::frame).
     pub fn meshes(&self, lod: u8) -> Result<Vec<NamedMesh>> {
+        self.check_not_streamed()?;
         let frame = self.frame();
         let mut meshes = Vec::new();
-        if let (Some(terrain), Some(tree)) = (self.terrain().map(|terrain| terrain.description()), self.chunk_tree()) {
+        if let (Some(terrain), Some(tree)) = (self.terrain().map(|terrain| terrain.settings()), self.chunk_tree()) {
             let mut ground = NamedMesh::new("ground", tree.whole_mesh(lod)?);
             let (grid, painter) = (tree.grid(), Painter::new(terrain, tree.heights(), tree.grid()));
             let color = |uv: &[f32; 2]| {
@@ -62,10 +72,11 @@ impl BuiltLevel {
                 NamedMesh { opacity: WATER_OPACITY, ..NamedMesh::new("water", sheet).color(water.color) }
             }));
         }
+        let over_ground = |mesh| if self.is_cropped { within(mesh, self.bounds(), frame) } else { mesh };
         let named = |name: &str, kind: &str, index: usize| {
             if name.is_empty() { format!("{kind}_{index}") } else { name.into() }
         };
-        let gravel = self.terrain().map(|terrain| terrain.description().look).unwrap_or_default().sand;
+        let gravel = self.terrain().map(|terrain| terrain.settings().look).unwrap_or_default().sand;
         for (index, road) in self.roads().iter().enumerate() {
             let name = named(&road.description().name, "road", index);
             meshes.extend(RoadPart::ALL.iter().map(|part| {
@@ -75,15 +86,34 @@ impl BuiltLevel {
                     RoadPart::Kerbs => ("kerbs", KERB),
                     RoadPart::Structures => ("structures", CONCRETE),
                 };
-                NamedMesh::new(format!("{name}_{suffix}"), road.mesh(*part, frame)).color(color)
+                NamedMesh::new(format!("{name}_{suffix}"), over_ground(road.mesh(*part, frame))).color(color)
             }));
         }
         for (index, path) in self.paths().iter().enumerate() {
-            let mesh = path.description.mesh(&path.parts, frame);
+            let mesh = over_ground(path.description.mesh(&path.parts, frame));
             meshes
                 .push(NamedMesh::new(named(&path.description.name, "path", index), mesh).color(path.description.color));
         }
         meshes.retain(|named| !named.mesh.triangles.is_empty());
         Ok(meshes)
     }
+}
+
+/// The triangles that touch an area, with only their own vertices.
+fn within(mesh: MeshData, area: Bounds, frame: MapFrame) -> MeshData {
+    let on_map = |corner: u32| frame.to_map(glam::Vec3::from(mesh.positions[corner as usize]).as_dvec3()).truncate();
+    let mut part = MeshData::default();
+    let mut renumbered = vec![None; mesh.positions.len()];
+    for triangle in mesh.triangles.iter().filter(|triangle| Bounds::of(triangle.map(on_map)).touches(&area)) {
+        let corners = triangle.map(|corner| corner as usize).map(|corner| {
+            *renumbered[corner].get_or_insert_with(|| {
+                part.positions.push(mesh.positions[corner]);
+                part.normals.push(mesh.normals[corner]);
+                part.uvs.push(mesh.uvs[corner]);
+                part.positions.len() as u32 - 1
+            })
+        });
+        part.triangles.push(corners);
+    }
+    part
 }

@@ -7,6 +7,7 @@ mod file;
 mod import;
 mod picture;
 mod showcase;
+mod window;
 
 pub use build::{BuiltLevel, BuiltPath};
 pub use description::{Level, LevelPath};

@@ -28,7 +28,7 @@ impl BuiltLevel {
         let grid = Grid::new(self.bounds(), counts.x as usize, counts.y as usize)?;
         let mut picture = Picture { width: grid.columns(), pixels: vec![PAPER; grid.len()] };
         if let (Some(terrain), Some(ground)) = (self.terrain(), self.heights()) {
-            let painter = Painter::new(terrain.description(), ground, grid);
+            let painter = Painter::new(terrain.settings(), ground, grid);
             picture
                 .pixels
                 .par_iter_mut()
@@ -93,7 +93,7 @@ impl<'a> Painter<'a> {
     pub fn cover(&self, column: usize, row: usize) -> Vec3 {
         let (look, height) = (&self.terrain.look, f64::from(self.heights.height(column, row)));
         let relief = f64::from(self.range.relief()).max(1e-9);
-        let gradient = self.heights.gradient(column, row, 1) * self.exaggeration;
+        let gradient = self.heights.gradient(column, row) * self.exaggeration;
         let rocky = smoothstep(0.8 * look.rock_slope, 1.2 * look.rock_slope, gradient.length()) as f32;
         let snowy = self.snow.map_or(0.0, |line| smoothstep(line - 0.04 * relief, line + 0.04 * relief, height)) as f32;
         let upland = ((height - f64::from(self.range.low)) / relief) as f32;
@@ -106,7 +106,7 @@ impl<'a> Painter<'a> {
 
     fn color(&self, column: usize, row: usize) -> Rgb {
         let (height, relief) = (f64::from(self.heights.height(column, row)), f64::from(self.range.relief()).max(1e-9));
-        let gradient = self.heights.gradient(column, row, 1) * self.exaggeration;
+        let gradient = self.heights.gradient(column, row) * self.exaggeration;
         let mut color = self.cover(column, row) * (0.35 + 1.05 * upward_normal(gradient).dot(SUN).max(0.0)) as f32;
         if let Some(water) = self.terrain.water.filter(|water| water.level > height) {
             let depth = smoothstep(0.0, 0.06 * relief, water.level - height) as f32;

@@ -26,6 +26,7 @@ pub struct FileLink {
     /// The map that the numbers lay on when they were read. It follows from the file, so it is neither saved nor
     /// compared.
     #[cfg_attr(feature = "bevy", reflect(ignore, clone))]
+    #[cfg_attr(not(feature = "bevy"), expect(dead_code))]
     pub(crate) system: Option<CoordinateSystem>,
 }
 

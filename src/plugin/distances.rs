@@ -11,7 +11,7 @@ use super::errand::Errand;
 use super::mesh_assets::MeshChanges;
 use super::{BuildStatus, LaidGround, Smoothed, Workload};
 use crate::surface::{DistanceField, MeshPoint, Search, SurfaceMesh, SurfacePath, Triangles};
-use crate::terrain::{Heightfield, Terrain};
+use crate::terrain::{CutGround, Terrain};
 use crate::{Error, MapFrame, Monitor, Result};
 
 /// Asks for distances over the surface of a terrain, or of any entity with a `Mesh3d`.
@@ -128,7 +128,7 @@ struct Version {
 
 #[derive(Clone)]
 enum Shape {
-    Terrain { heights: Arc<Heightfield>, frame: MapFrame, resolution: usize },
+    Terrain { ground: Arc<CutGround>, frame: MapFrame, resolution: usize },
     Mesh(AssetId<Mesh>),
 }
 
@@ -136,9 +136,9 @@ impl PartialEq for Version {
     fn eq(&self, other: &Self) -> bool {
         let same_shape = match (&self.shape, &other.shape) {
             (
-                Shape::Terrain { heights, frame, resolution },
-                Shape::Terrain { heights: theirs, frame: their_frame, resolution: their_resolution },
-            ) => Arc::ptr_eq(heights, theirs) && (frame, resolution) == (their_frame, their_resolution),
+                Shape::Terrain { ground, frame, resolution },
+                Shape::Terrain { ground: theirs, frame: their_frame, resolution: their_resolution },
+            ) => Arc::ptr_eq(ground, theirs) && (frame, resolution) == (their_frame, their_resolution),
             (Shape::Mesh(own), Shape::Mesh(theirs)) => own == theirs,
             _ => false,
         };
@@ -168,7 +168,8 @@ impl Surface {
     fn build(&self) -> Result<SurfaceMesh> {
         let world_from_local = self.version.placed.affine().as_daffine3();
         match (&self.version.shape, &self.copy) {
-            (Shape::Terrain { heights, frame, resolution }, _) => heights
+            (Shape::Terrain { ground, frame, resolution }, _) => ground
+                .heights()
                 .surface_mesh_with(*resolution, |point| world_from_local.transform_point3(frame.to_local_f64(point))),
             (Shape::Mesh(_), Some(copy)) => {
                 copy.as_ref().map_err(Error::clone)?.welded(|point: DVec3| world_from_local.transform_point3(point))
@@ -210,7 +211,7 @@ impl Surfaces<'_, '_> {
             self.targets.get(measure.over).map_err(|_| NO_SURFACE)?;
         let shape = match (ground, mesh) {
             (Some(ground), _) => Shape::Terrain {
-                heights: ground.heights().clone(),
+                ground: ground.chunk_tree().ground().clone(),
                 frame: ground.chunk_tree().frame(),
                 resolution: measure.resolution,
             },

@@ -19,7 +19,8 @@ pub struct LaidGround {
 }
 
 impl LaidGround {
-    /// The heights on the map, with the roads cut in.
+    /// The heights on the map with the roads cut in, as [`ChunkTree::heights`] gives them: put together at the first
+    /// call after each edit, and of a streamed terrain only its base. [`Ground`] and [`ChunkTree::height_at`] copy nothing.
     pub fn heights(&self) -> &Arc<Heightfield> {
         self.tree.heights()
     }
@@ -69,7 +70,8 @@ pub struct GroundHit {
 /// Reads every built terrain in world space, however each is moved, turned or scaled.
 ///
 /// The answers are those of the finest mesh, whatever level of detail is shown. They are `None`
-/// until a terrain's first build ends.
+/// until a terrain's first build ends. On a streamed terrain they are worked out on the spot wherever nothing is
+/// loaded, so they are the same everywhere and at any time.
 ///
 /// ```
 /// # use bevy::prelude::*;
@@ -140,7 +142,7 @@ impl Ground<'_, '_> {
         Some(self.one(terrain)?.space.point_to_world(map))
     }
 
-    /// The smallest box along the world's axes that holds every terrain.
+    /// The smallest box along the world's axes that holds every terrain. Of a streamed one, it holds the base.
     pub fn bounds(&self) -> Option<bevy::math::bounding::Aabb3d> {
         let mut corners = self.placed().flat_map(|terrain| terrain.corners()).peekable();
         corners.peek()?;
@@ -169,7 +171,7 @@ impl<'a> Placed<'a> {
     }
 
     fn corners(&self) -> [Vec3; 8] {
-        let (bounds, range) = (self.tree.bounds(self.tree.root()), self.tree.range());
+        let (bounds, range) = (self.tree.ground().terrain.bounds(), self.tree.range());
         let (low, high) = (bounds.min.extend(range.low.into()), bounds.max.extend(range.high.into()));
         std::array::from_fn(|corner| {
             self.space.point_to_world(DVec3::select(
@@ -184,8 +186,7 @@ impl<'a> Placed<'a> {
         let down = self.space.vector_to_map(Vec3::NEG_Y);
         if down.truncate() == bevy::math::DVec2::ZERO {
             let position = self.space.point_to_map(xz.extend(0.0).xzy()).truncate();
-            let heights = self.tree.heights();
-            return Some(self.point(position.extend(heights.height_at(position)?), heights.normal_near(position)));
+            return Some(self.point(position.extend(self.tree.height_at(position)?), self.tree.normal_near(position)));
         }
         // Tilted, the world's vertical is a slanting line on the map.
         let top = self.corners().iter().map(|corner| corner.y).fold(f32::MIN, f32::max);

@@ -1,5 +1,6 @@
 //! The Bevy plugin. Its systems only notice changes, start tasks and apply their results.
 
+mod anchors;
 mod assets;
 mod distances;
 mod errand;
@@ -20,10 +21,12 @@ mod status;
 mod viewers;
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use bevy::math::DVec3;
 use bevy::prelude::*;
 
+pub use self::anchors::{GroundReady, NeedsGround};
 pub use self::assets::{FromFile, LevelParts, LevelRoot};
 pub use self::distances::{Distances, Measure};
 pub use self::follow::{Follower, Following};
@@ -42,7 +45,7 @@ pub use self::viewers::TerrainViewer;
 #[cfg(feature = "editor")]
 pub(crate) use self::{render::Overlay, space::MapSpace};
 use crate::road::{OffsetPath, Road};
-use crate::terrain::{Detail, Heightfield, Terrain};
+use crate::terrain::{ChunkTree, Detail, Heightfield, Terrain};
 
 /// Builds every [`Terrain`], [`Road`] and [`OffsetPath`], and builds it again when it changes.
 ///
@@ -104,11 +107,30 @@ pub struct LandformSettings {
     /// About the most that is handed to the renderer in one frame, in bytes. A larger result is
     /// handed over across frames and then shown at once. Default 8 MB.
     pub upload_budget: usize,
+    /// How long the ground takes to blend from one level of detail to another. Default a quarter of a second.
+    #[reflect(default = "default_blend_time")]
+    pub blend_time: Duration,
+    /// The most bytes of heights that each streamed terrain keeps, besides its base and its meshes. Default 24 MB.
+    #[reflect(default = "default_tile_budget")]
+    pub tile_budget: usize,
+}
+
+fn default_blend_time() -> Duration {
+    Duration::from_millis(250)
+}
+
+fn default_tile_budget() -> usize {
+    ChunkTree::DEFAULT_TILE_BUDGET
 }
 
 impl Default for LandformSettings {
     fn default() -> Self {
-        Self { detail: Detail::default(), upload_budget: 8_000_000 }
+        Self {
+            detail: Detail::default(),
+            upload_budget: 8_000_000,
+            blend_time: default_blend_time(),
+            tile_budget: default_tile_budget(),
+        }
     }
 }
 
@@ -124,6 +146,7 @@ impl Plugin for LandformPlugin {
             .register_type::<Follower>()
             .register_type::<Measure>()
             .register_type::<Smoothed>()
+            .register_type::<NeedsGround>()
             .register_type::<Piece>()
             .register_type::<Generated>()
             .register_type::<TerrainViewer>()
@@ -139,7 +162,11 @@ impl Plugin for LandformPlugin {
             .add_systems(Update, (follow::follow, props::set_out, props::clear_away).in_set(LandformSystems::Follow))
             .add_systems(
                 PostUpdate,
-                ((site::notice_edits, site::start_jobs).chain(), distances::measure, smoothed::smooth)
+                (
+                    (site::notice_edits, site::start_jobs, site::mark_ready_places).chain(),
+                    distances::measure,
+                    smoothed::smooth,
+                )
                     .in_set(LandformSystems::Notice),
             );
         assets::install(app);

@@ -9,7 +9,7 @@ use super::profile::{Brief, Pin, Profile, Target};
 use super::{Banking, Road, RoadPoint, Widths};
 use crate::blend::{lerp, smoothstep};
 use crate::curve::{CurvePoint, PhSpline, Waypoint};
-use crate::terrain::BuiltTerrain;
+use crate::terrain::{BuiltTerrain, Heights};
 use crate::{Result, check, limits};
 
 const GRAVITY: f64 = 9.81;
@@ -208,8 +208,8 @@ fn brief<'a>(road: &Road, plan: &PhSpline, knots: &'a [f64], pins: &'a [Pin]) ->
 
 fn fit_profile(brief: &Brief, plan: &PhSpline, terrain: Option<&BuiltTerrain>) -> Profile {
     let Some(terrain) = terrain else { return Profile::fit(brief, None) };
-    let dry = terrain.description().water.map_or(f64::NEG_INFINITY, |water| water.level + FREEBOARD * brief.width);
-    Profile::fit(brief, Some(&|distance| terrain.heights().height_near(plan.position_at(distance)).max(dry)))
+    let dry = terrain.settings().water.map_or(f64::NEG_INFINITY, |water| water.level + FREEBOARD * brief.width);
+    Profile::fit(brief, Some(&|distance| terrain.height_near(plan.position_at(distance)).max(dry)))
 }
 
 fn bank_for_speed(road: &Road, plan: &PhSpline, distance: f64) -> f64 {

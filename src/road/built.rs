@@ -10,8 +10,8 @@ use super::sections::{Section, Side, sections};
 use super::structures::Pier;
 use super::{Draft, Junction, Lane, Road, RoadPose, Span, SpanStretch, join};
 use crate::curve::PhSpline;
-use crate::terrain::{BuiltTerrain, Heightfield};
-use crate::{Result, limits};
+use crate::terrain::{BuiltTerrain, Heights};
+use crate::{Bounds, Result, limits};
 
 /// The centre line from one section to the next.
 type Chord = GeomWithData<Line<[f64; 3]>, usize>;
@@ -82,7 +82,7 @@ impl Road {
     /// [`Level`](crate::level::Level) does that, for all its roads together.
     pub fn build(&self, terrain: Option<&BuiltTerrain>) -> Result<BuiltRoad> {
         let mut roads = join(vec![Draft::new(self, terrain)?], terrain).roads;
-        BuiltRoad::settle_all(&mut roads, terrain.map(|terrain| &**terrain.heights()));
+        BuiltRoad::settle_all(&mut roads, terrain.map(|terrain| terrain as &dyn Heights));
         Ok(roads.swap_remove(0))
     }
 }
@@ -281,8 +281,26 @@ impl BuiltRoad {
         self.chords();
     }
 
+    /// Whether the heights in an area can have a say in the road: its profile, spans, shoulders or piers.
+    pub(crate) fn reads_ground_in(&self, area: Bounds) -> bool {
+        let widest = |section: &Section| section.width(Side::Left).max(section.width(Side::Right));
+        let margin = self.description.width + self.description.shoulder_width();
+        let sections = std::iter::once(&self.sections).chain(&self.rims);
+        let is_near = |pair: &[Section]| {
+            let chord = Bounds::of([pair[0].center(), pair[1].center()]);
+            chord.grown(margin + widest(&pair[0]).max(widest(&pair[1]))).touches(&area)
+        };
+        sections.flat_map(|sections| sections.windows(2)).any(is_near)
+    }
+
+    /// Whether any of it lies outside an area.
+    pub(crate) fn leaves(&self, area: Bounds) -> bool {
+        let own = self.plan().bounds().grown(self.description.width);
+        !area.contains(own.min) || !area.contains(own.max)
+    }
+
     /// Lets shoulders and piers down to the finished ground.
-    pub(crate) fn settle_all(roads: &mut [Self], ground: Option<&Heightfield>) {
+    pub(crate) fn settle_all(roads: &mut [Self], ground: Option<&dyn Heights>) {
         let piers: Vec<Vec<Pier>> = roads
             .iter()
             .map(|road| {
@@ -304,7 +322,7 @@ impl BuiltRoad {
     }
 
     /// `None` if it would stand on a road, or has no height.
-    fn pier(&self, section: Section, roads: &[Self], ground: Option<&Heightfield>) -> Option<Pier> {
+    fn pier(&self, section: Section, roads: &[Self], ground: Option<&dyn Heights>) -> Option<Pier> {
         let (width, top) = (self.description.width, section.pose.position.z);
         let feet = [section.offset(Side::Left, 0.0), 0.0, section.offset(Side::Right, 0.0)]
             .map(|offset| section.point(0.6 * offset).truncate());

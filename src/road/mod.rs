@@ -22,7 +22,6 @@ mod warning;
 pub use alignment::{Lane, RoadPose};
 pub use built::{BuiltRoad, RoadPlace};
 pub use description::{Banking, Crossings, Markings, Road, RoadPreset};
-pub(crate) use earthworks::reshape;
 pub use mesh::RoadPart;
 pub use network::{Arm, Junction};
 pub(crate) use network::{Draft, Network, join};

@@ -8,7 +8,7 @@ use super::sections::Side;
 use super::{BuiltRoad, Lane, Span};
 use crate::curve::{Join, OffsetPoint, PhSpline, TrimmedOffset, Waypoint};
 use crate::surface::MeshData;
-use crate::terrain::Heightfield;
+use crate::terrain::{Heightfield, Heights};
 use crate::{Error, MapFrame, Result, Rgb, check, limits};
 
 /// The path strays from the true offset by at most this share of its own width.
@@ -142,6 +142,10 @@ impl OffsetPath {
     /// The parts that are left after trimming. They lie on the road as far as its shoulders reach,
     /// and beyond on the ground, or else level with the road's edge.
     pub fn drape(&self, road: Option<&BuiltRoad>, ground: Option<&Heightfield>) -> Result<Vec<DrapedPath>> {
+        self.drape_over(road, ground.map(|ground| ground as &dyn Heights))
+    }
+
+    pub(crate) fn drape_over(&self, road: Option<&BuiltRoad>, ground: Option<&dyn Heights>) -> Result<Vec<DrapedPath>> {
         check::positive("the path's width", self.width)?;
         check::not_negative("the path's height", self.height)?;
         let own = self.curve.as_ref().map(|curve| PhSpline::through(&curve.points, curve.closed)).transpose()?;
@@ -201,7 +205,7 @@ impl OffsetPath {
         })
     }
 
-    fn height_at(&self, point: OffsetPoint, road: Option<&BuiltRoad>, ground: Option<&Heightfield>) -> f64 {
+    fn height_at(&self, point: OffsetPoint, road: Option<&BuiltRoad>, ground: Option<&dyn Heights>) -> f64 {
         let on_ground = ground.map(|ground| ground.height_near(point.position));
         let Some(road) = road else { return on_ground.unwrap_or(0.0) };
         let (pose, shoulder) = (road.pose_at(point.distance, Lane::Center), road.description().shoulder_width());

@@ -73,12 +73,12 @@ pub(super) fn choose(
         .collect();
 
     if let Some(terrain) = terrain.filter(|_| road.earthworks) {
-        let water = terrain.description().water.map_or(f64::NEG_INFINITY, |water| water.level);
+        let water = terrain.settings().water.map_or(f64::NEG_INFINITY, |water| water.level);
         // The least and the most that the ground lies above the road, across its width.
         let cover = |interval: &&[f64]| {
             let (place, height) = (alignment.plan.at(middle(interval)), alignment.profile.at(middle(interval)).height);
-            let ground = [-0.5, 0.0, 0.5]
-                .map(|share| terrain.heights().height_at(place.offset(share * road.width)).unwrap_or(height));
+            let ground =
+                [-0.5, 0.0, 0.5].map(|share| terrain.height_at(place.offset(share * road.width)).unwrap_or(height));
             let (low, high) = (
                 ground.into_iter().fold(f64::INFINITY, f64::min),
                 ground.into_iter().fold(f64::NEG_INFINITY, f64::max),

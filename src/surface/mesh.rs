@@ -17,6 +17,15 @@ pub struct MeshData {
 }
 
 impl MeshData {
+    pub(crate) fn with_room_for(vertices: usize) -> Self {
+        Self {
+            positions: Vec::with_capacity(vertices),
+            normals: Vec::with_capacity(vertices),
+            uvs: Vec::with_capacity(vertices),
+            triangles: Vec::new(),
+        }
+    }
+
     /// Adds a vertex that is given in map axes.
     pub(crate) fn push(&mut self, frame: MapFrame, position: DVec3, normal: DVec3, uv: Vec2) {
         self.positions.push(frame.to_local(position).into());

@@ -1,42 +1,44 @@
-//! From a description to heights: the source, then each layer, then the pins.
+//! From a description to heights: the base, then the strokes, then the nudges to the given heights.
 
-use std::sync::Arc;
+use std::collections::BTreeSet;
+use std::sync::{Arc, OnceLock};
 
-use glam::DVec3;
+use glam::{DVec2, DVec3};
 
-use super::erosion::{Pyramid, flow_over};
-use super::layer::Surroundings;
-use super::maps::Land;
-use super::pin::{self, Missed};
-use super::random::Seed;
-use super::source::PlacedSource;
-use super::{HeightRange, Heightfield, Layer, Terrain, TerrainMap};
+use super::base::{self, Base, Finest};
+use super::erosion::flow_over;
+use super::facet::Facet;
+use super::held::HeldPins;
+use super::sculpted::{self, Blurs, SculptedTiles, Strokes, changed_areas};
+use super::tile::{Mosaic, Patch, Region, TileId};
+use super::{Grid, HeightRange, Heightfield, Heights, Missed, Snapshot, Terrain, TerrainMap, Window};
 use crate::scatter::FittedSurface;
-use crate::{Error, MapFrame, Monitor, Result, check};
+use crate::{Bounds, Error, MapFrame, Monitor, Result, check};
 
 /// A terrain's ground before any road is cut into it.
 ///
-/// It keeps the costly stages of its build, so that [`Terrain::rebuild`] can start from them.
+/// It keeps the costly stages of its build, so that [`Terrain::rebuild`] can start from them. Clones share them all.
 #[derive(Clone)]
-pub struct BuiltTerrain {
-    description: Terrain,
-    source: Arc<PlacedSource>,
-    relief: f64,
-    stages: Vec<Stage>,
-    pub(super) land: Land,
-    missed: Missed,
+pub struct BuiltTerrain(Arc<Parts>);
+
+struct Parts {
+    snapshot: Snapshot,
+    base: Arc<Base>,
+    pins: HeldPins,
+    ground: Sculpted,
     range: HeightRange,
+    /// These two are put together only if they are asked for.
+    description: OnceLock<Terrain>,
+    whole: OnceLock<Arc<Heightfield>>,
 }
 
-/// The ground with this many layers on it.
-#[derive(Clone)]
-struct Stage {
-    layers: usize,
-    land: Land,
+enum Sculpted {
+    Resident { strokes: SculptedTiles, nudged: Mosaic },
+    Streamed(Blurs),
 }
 
 impl Terrain {
-    /// Builds the ground, on every core.
+    /// Builds the ground, on every core. Of a streamed terrain, that is only the base.
     pub fn build(&self) -> Result<BuiltTerrain> {
         self.rebuild(None, &Monitor::default())
     }
@@ -44,166 +46,284 @@ impl Terrain {
     /// Builds the ground, reusing what it shares with an earlier build. The result has the same
     /// bits as a fresh one.
     pub fn rebuild(&self, earlier: Option<&BuiltTerrain>, monitor: &Monitor) -> Result<BuiltTerrain> {
-        self.check_extras()?;
-        let earlier_source = earlier.map(|earlier| earlier.source.as_ref());
-        let earlier = earlier.filter(|earlier| self.has_source_of(&earlier.description));
-        if let Some(earlier) = earlier
-            .filter(|earlier| (&earlier.description.layers, earlier.description.exact) == (&self.layers, self.exact))
-        {
-            return Ok(BuiltTerrain { description: self.clone(), ..earlier.clone() });
-        }
-        let (source, relief, mut stages) = match earlier {
-            Some(earlier) => {
-                let shared =
-                    self.layers.iter().zip(&earlier.description.layers).take_while(|(own, other)| own == other).count();
-                let stages = earlier.stages.iter().filter(|stage| stage.layers <= shared).cloned().collect();
-                (earlier.source.clone(), earlier.relief, stages)
-            }
-            None => {
-                let source = PlacedSource::new(self, earlier_source, monitor)?;
-                let stages = vec![Stage { layers: 0, land: source.sample(source.grid, monitor)? }];
-                let relief = source.relief();
-                (Arc::new(source), relief, stages)
-            }
-        };
-
-        let Stage { layers: done, mut land } = stages[stages.len() - 1].clone();
-        let around = Surroundings { pins: &source.pins, relief, seed: Seed(self.seed), guide: None, monitor };
-        let mut guide = Guide { source: &source, stage: None };
-        for (index, layer) in self.layers.iter().enumerate().skip(done) {
-            monitor.check()?;
-            let guide = if layer.needs_guide() { Some(guide.under(&self.layers[..index], &around)?) } else { None };
-            layer.apply(&mut land, &Surroundings { guide, ..around })?;
-            if layer.is_costly() {
-                stages.push(Stage { layers: index + 1, land: land.clone() });
-            }
-        }
-        let missed = self.meet_pins(&mut land, &source.pins);
-        land.heights.check_finite()?;
-        let range = land.heights.range();
-        Ok(BuiltTerrain { description: self.clone(), source, relief, stages, land, missed, range })
-    }
-
-    fn check_extras(&self) -> Result<()> {
-        check::point("the terrain's origin", self.origin.unwrap_or_default())?;
-        check::finite("the water level", self.water.map_or(0.0, |water| water.level))?;
-        self.look.check()?;
-        self.layers
-            .iter()
-            .enumerate()
-            .try_for_each(|(index, layer)| layer.check().map_err(|error| error.within(format_args!("layer {index}"))))
-    }
-
-    fn has_source_of(&self, other: &Self) -> bool {
-        (self.size, self.center, self.resolution, self.seed) == (other.size, other.center, other.resolution, other.seed)
-            && self.source == other.source
-    }
-
-    fn meet_pins(&self, land: &mut Land, pins: &[DVec3]) -> Missed {
-        // A pin that an unpinned layer may have moved is let go.
-        let unpinned: Vec<&Layer> = self.layers.iter().filter(|layer| layer.enabled && !layer.pinned).collect();
-        let margin = land.heights.grid().spacing().length();
-        let held: Vec<DVec3> = pins
-            .iter()
-            .copied()
-            .filter(|pin| !unpinned.iter().any(|layer| layer.reaches(pin.truncate(), margin)))
-            .collect();
-        if self.exact && Missed::measure(&land.heights, &held).count > 0 {
-            pin::pass_through(land.heights_mut(), &held);
-        }
-        Missed::measure(&land.heights, &held)
+        Snapshot::of(self, earlier.map(|earlier| &earlier.0.snapshot)).build(earlier, monitor)
     }
 }
 
-/// The same build on the guide grid, carried only as far as some layer asks for it.
-struct Guide<'a> {
-    source: &'a PlacedSource,
-    stage: Option<Stage>,
+impl Snapshot {
+    pub fn build(&self, earlier: Option<&BuiltTerrain>, monitor: &Monitor) -> Result<BuiltTerrain> {
+        self.check()?;
+        if let Some(unchanged) = earlier.filter(|earlier| earlier.0.snapshot == *self) {
+            return Ok(unchanged.clone());
+        }
+        let earlier = earlier.map(|earlier| &*earlier.0);
+        let base = self.base(earlier, monitor)?;
+        let earlier = earlier.filter(|earlier| Arc::ptr_eq(&earlier.base, &base));
+
+        let no_layers = Default::default();
+        let old_layers = earlier.map_or(&no_layers, |earlier| &earlier.snapshot.layers);
+        let changes = self.layers.changes_since(old_layers);
+        let areas = changed_areas(&changes, old_layers, &self.layers);
+        let earlier_pins = earlier.map(|earlier| (&earlier.pins, &areas[..]));
+        let pins = HeldPins::new(&base, &self.layers, self.settings.exact, earlier_pins);
+
+        let strokes = Strokes { base: &base, layers: &self.layers };
+        let ground = match &base.finest {
+            Finest::Resident(bare) => {
+                let result = earlier.and_then(Parts::resident).map(|(strokes, _)| strokes);
+                let before = result.map(|result| sculpted::Earlier { result, layers: old_layers, changes: &changes });
+                let strokes = SculptedTiles::new(strokes, bare, before, monitor)?;
+                Sculpted::Resident { nudged: nudged(&strokes.ground, &pins, earlier), strokes }
+            }
+            Finest::Streamed(refinement) => {
+                let result = earlier.and_then(Parts::blurs);
+                let before = result.map(|result| sculpted::Earlier { result, layers: old_layers, changes: &changes });
+                Sculpted::Streamed(Blurs::new(strokes, refinement, before, monitor)?)
+            }
+        };
+        let range = match &ground {
+            Sculpted::Resident { nudged, .. } => checked_range(nudged)?,
+            Sculpted::Streamed(_) => base.range,
+        };
+        let snapshot = self.clone();
+        let parts = Parts { snapshot, base, pins, ground, range, description: OnceLock::new(), whole: OnceLock::new() };
+        Ok(BuiltTerrain(Arc::new(parts)))
+    }
+
+    fn check(&self) -> Result<()> {
+        let settings = &self.settings;
+        check::point("the terrain's origin", settings.origin.unwrap_or_default())?;
+        check::finite("the water level", settings.water.map_or(0.0, |water| water.level))?;
+        settings.look.check()?;
+        settings.streaming.unwrap_or_default().check()?;
+        self.layers.check()
+    }
+
+    fn base(&self, earlier: Option<&Parts>, monitor: &Monitor) -> Result<Arc<Base>> {
+        let layers = || self.layers.range(0..self.layers.base_count());
+        let Some(Parts { snapshot, base, .. }) = earlier else {
+            return Base::new(&self.settings, layers().cloned().collect(), None, monitor).map(Arc::new);
+        };
+        let has_same_source =
+            Arc::ptr_eq(&self.settings, &snapshot.settings) || self.settings.has_source_of(&snapshot.settings);
+        if has_same_source && layers().eq(&base.layers) {
+            return Ok(base.clone());
+        }
+        let earlier = base::Earlier { base, has_same_source };
+        Base::new(&self.settings, layers().cloned().collect(), Some(earlier), monitor).map(Arc::new)
+    }
 }
 
-impl Guide<'_> {
-    fn under(&mut self, layers: &[Layer], around: &Surroundings) -> Result<&Heightfield> {
-        let mut stage = match self.stage.take() {
-            Some(stage) => stage,
-            None => Stage {
-                layers: 0,
-                land: self.source.sample(Pyramid::new(self.source.grid).guide_grid(), around.monitor)?,
-            },
-        };
-        for layer in &layers[stage.layers..] {
-            layer.apply(&mut stage.land, around)?;
+impl Parts {
+    fn resident(&self) -> Option<(&SculptedTiles, &Mosaic)> {
+        match &self.ground {
+            Sculpted::Resident { strokes, nudged } => Some((strokes, nudged)),
+            Sculpted::Streamed(_) => None,
         }
-        stage.layers = layers.len();
-        Ok(&self.stage.insert(stage).land.heights)
     }
+
+    fn blurs(&self) -> Option<&Blurs> {
+        match &self.ground {
+            Sculpted::Resident { .. } => None,
+            Sculpted::Streamed(blurs) => Some(blurs),
+        }
+    }
+}
+
+/// The sculpted ground with the nudges on it. `earlier` has the same base.
+fn nudged(sculpted: &Mosaic, pins: &HeldPins, earlier: Option<&Parts>) -> Mosaic {
+    let (mut nudged, mut dirty) = match earlier.and_then(Parts::resident) {
+        Some((strokes, nudged)) => (nudged.clone(), BTreeSet::from_iter(sculpted.unshared_tiles(&strokes.ground))),
+        None => (sculpted.clone(), BTreeSet::new()),
+    };
+    let old_nudges = earlier.map_or_else(Arc::default, |earlier| earlier.pins.nudges.clone());
+    dirty.extend(pins.nudges.differences(&old_nudges).into_iter().map(TileId::of));
+    for id in dirty {
+        let mut tile = sculpted.tile(id);
+        if pins.nudges.apply(&mut tile) {
+            nudged.set(id, tile);
+        } else {
+            nudged.copy_from(sculpted, id);
+        }
+    }
+    nudged
+}
+
+fn checked_range(ground: &Mosaic) -> Result<HeightRange> {
+    let range = ground.range();
+    if range.low.abs().max(range.high.abs()) > crate::limits::MAGNITUDE as f32 {
+        ground.assembled().check_finite()?;
+    }
+    Ok(range)
 }
 
 impl BuiltTerrain {
     /// What it was built from.
     pub fn description(&self) -> &Terrain {
-        &self.description
+        self.0.description.get_or_init(|| self.0.snapshot.to_terrain())
     }
 
-    /// The ground.
+    /// The description less its layers, which costs nothing.
+    pub(crate) fn settings(&self) -> &Terrain {
+        &self.0.snapshot.settings
+    }
+
+    /// The ground as one heightfield, which is put together at the first call.
+    ///
+    /// Of a streamed terrain this is only the coarse base, with no strokes. [`height_at`](Self::height_at) and
+    /// [`BuiltLevel::window`](crate::level::BuiltLevel::window) give its finest heights.
     pub fn heights(&self) -> &Arc<Heightfield> {
-        &self.land.heights
+        match self.resident() {
+            Some(ground) => self.0.whole.get_or_init(|| ground.assembled()),
+            None => &self.0.base.land.heights,
+        }
     }
 
-    /// Its lowest and highest height.
+    /// Where its finest samples are.
+    pub fn grid(&self) -> Grid {
+        self.0.base.grid()
+    }
+
+    /// The part of the map that it covers. Of an endless terrain, the part that its base covers.
+    pub fn bounds(&self) -> Bounds {
+        self.0.base.source.coarse.bounds()
+    }
+
+    /// Whether its finest heights are made only when they are asked for.
+    pub fn is_streamed(&self) -> bool {
+        self.resident().is_none()
+    }
+
+    /// The height of its finest triangles at a map position, streamed or not. `None` off the terrain.
+    pub fn height_at(&self, position: DVec2) -> Option<f64> {
+        Heights::height_at(self, position)
+    }
+
+    /// Its lowest and highest height. Of a streamed terrain, those of the base.
     pub fn range(&self) -> HeightRange {
-        self.range
+        self.0.range
     }
 
     /// How its map lies in its entity's local space.
     pub fn frame(&self) -> MapFrame {
-        self.description.origin.map_or(MapFrame::suited_to(self.source.grid.bounds()), |origin| MapFrame { origin })
+        self.settings().origin.map_or(MapFrame::suited_to(self.bounds()), |origin| MapFrame { origin })
     }
 
     /// The control heights or samples, as points on the map.
     pub fn pins(&self) -> &[DVec3] {
-        &self.source.pins
+        &self.0.base.source.pins
     }
 
     /// The control heights or samples that the triangles do not pass through, because they lie
     /// closer together than the grid can show or because [`Terrain::exact`] is off.
     pub fn missed(&self) -> Missed {
-        self.missed
+        self.0.pins.nudges.missed
     }
 
     /// For a terrain from samples, the surface fitted to them, before any layer.
     pub fn surface(&self) -> Option<&FittedSurface> {
-        self.source.surface()
+        self.0.base.source.surface()
     }
 
     /// For a terrain from samples by kriging, the variance of each height, in height units squared.
     pub fn variance_map(&self, monitor: &Monitor) -> Result<TerrainMap> {
         let surface = self.surface().ok_or(Error::Unsolvable("only a terrain from samples has a variance"))?;
-        Heightfield::from_surface(self.source.grid, surface.variance(monitor)?.as_ref(), monitor).map(TerrainMap)
+        let variance = surface.variance(monitor)?;
+        Heightfield::from_surface(self.0.base.source.coarse, variance.as_ref(), monitor).map(TerrainMap)
     }
 
     /// The area that drains through each place, in map units squared.
     pub fn flow_map(&self) -> TerrainMap {
-        TerrainMap(self.land.maps.as_ref().map_or_else(|| flow_over(self.heights()), |maps| maps.flow.clone()))
+        TerrainMap(self.base().land.maps.as_ref().map_or_else(|| flow_over(self.heights()), |maps| maps.flow.clone()))
     }
 
-    /// The slope at each sample, as rise over run.
+    /// The slope at each sample of [`heights`](Self::heights), as rise over run.
     pub fn slope_map(&self) -> TerrainMap {
         TerrainMap(self.heights().slopes())
     }
 
     /// The depth of what the last erosion laid down, in height units. Zero if there was none.
     pub fn sediment_map(&self) -> TerrainMap {
-        TerrainMap(
-            self.land.maps.as_ref().map_or_else(|| Heightfield::zero(self.source.grid), |maps| maps.sediment.clone()),
-        )
+        let Base { land, source, .. } = self.base();
+        TerrainMap(land.maps.as_ref().map_or_else(|| Heightfield::zero(source.coarse), |maps| maps.sediment.clone()))
+    }
+
+    /// The first failure of a streamed terrain's height function in the places asked for so far.
+    pub(crate) fn fault(&self) -> Option<&Error> {
+        match &self.0.base.finest {
+            Finest::Resident(_) => None,
+            Finest::Streamed(refinement) => refinement.fault(),
+        }
+    }
+
+    /// The base's heights, which stay the same allocation while only strokes change.
+    #[cfg(feature = "editor")]
+    pub(crate) fn base_heights(&self) -> &Arc<Heightfield> {
+        &self.0.base.land.heights
+    }
+
+    pub(super) fn base(&self) -> &Base {
+        &self.0.base
+    }
+
+    /// All the heights, unless it is streamed.
+    pub(super) fn resident(&self) -> Option<&Mosaic> {
+        self.0.resident().map(|(_, nudged)| nudged)
+    }
+
+    pub(super) fn patch(&self, region: Region) -> Patch {
+        let Parts { snapshot, base, pins, ground, .. } = &*self.0;
+        match ground {
+            Sculpted::Resident { nudged, .. } => nudged.patch(region),
+            Sculpted::Streamed(blurs) => {
+                let mut patch = base.finest.patch(region);
+                blurs.apply_before(usize::MAX, Strokes { base, layers: &snapshot.layers }, &mut patch);
+                pins.nudges.apply(&mut patch);
+                patch
+            }
+        }
+    }
+
+    /// Windows that hold every sample that differs from another build's. `None` if they cannot be compared.
+    pub(crate) fn differences(&self, other: &Self) -> Option<Vec<Window>> {
+        let (new, old) = (&*self.0, &*other.0);
+        if let (Some(own), Some(others)) = (self.resident(), other.resident()) {
+            return (self.grid() == other.grid()).then(|| own.differences(others));
+        }
+        if !self.shares_base_with(other) {
+            return None;
+        }
+        let layers = &new.snapshot.layers;
+        let mut areas = changed_areas(&layers.changes_since(&old.snapshot.layers), &old.snapshot.layers, layers);
+        areas.extend(new.blurs()?.areas_not_in(old.blurs()?, layers));
+        let mut windows: Vec<Window> = areas.into_iter().filter_map(|area| self.grid().window(area)).collect();
+        windows.extend(new.pins.nudges.differences(&old.pins.nudges).into_iter().map(Window::from));
+        Some(windows)
+    }
+
+    pub(crate) fn shares_base_with(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0.base, &other.0.base)
+    }
+}
+
+impl Heights for BuiltTerrain {
+    fn grid(&self) -> Grid {
+        self.grid()
+    }
+
+    fn corners(&self, facet: &Facet) -> [f32; 3] {
+        match self.resident() {
+            Some(ground) => ground.corners(facet),
+            None => self.patch(Region::round(self.grid(), facet)).corners(facet),
+        }
     }
 }
 
 impl std::fmt::Debug for BuiltTerrain {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("BuiltTerrain")
-            .field("grid", &self.source.grid)
-            .field("missed", &self.missed)
+            .field("grid", &self.grid())
+            .field("missed", &self.missed())
             .finish_non_exhaustive()
     }
 }

@@ -2,7 +2,7 @@ use std::sync::{Arc, LazyLock};
 
 use glam::{DVec2, DVec3};
 
-use super::{Grid, HeightFunction, Heightfield, Layer, Look, Natural, Water};
+use super::{Grid, HeightFunction, Heightfield, Layer, Look, Natural, Streaming, Water};
 use crate::fractal::FractalCoons;
 use crate::link::FileLink;
 use crate::scatter::{Method, Restraint};
@@ -52,6 +52,9 @@ pub struct Terrain {
     pub look: Look,
     /// A level sheet of water.
     pub water: Option<Water>,
+    /// If set, its finest heights are made only where they are needed, so that it can be far larger than memory.
+    #[cfg_attr(feature = "bevy", reflect(default))]
+    pub streaming: Option<Streaming>,
 }
 
 #[cfg(feature = "bevy")]
@@ -109,6 +112,7 @@ fn is_default<T: Default + PartialEq>(value: &T) -> bool {
 
 impl Source {
     /// Whether it is a game's function that was left behind in saving.
+    #[cfg(feature = "bevy")]
     pub(crate) fn lacks_function(&self) -> bool {
         matches!(self, Self::Function { function } if function.is_missing())
     }
@@ -243,6 +247,7 @@ impl Terrain {
             exact: true,
             look: Look::default(),
             water: None,
+            streaming: None,
         }
     }
 
@@ -265,7 +270,7 @@ impl Terrain {
     /// Land from a game's own function of map position, x east and y north.
     ///
     /// It is called from several threads, and must give the same height for the same place. A saved level holds
-    /// the heights that it gave, as a raster.
+    /// the heights that it gave, as a raster, unless it is [streamed](Self::streamed).
     ///
     /// ```
     /// use bevy_landform::prelude::*;
@@ -360,5 +365,74 @@ impl Terrain {
     pub fn water(mut self, water: impl Into<Water>) -> Self {
         self.water = Some(water.into());
         self
+    }
+
+    /// Makes its finest heights only where they are needed: with cells of this size, or as a [`Streaming`] says.
+    ///
+    /// ```
+    /// use bevy_landform::prelude::*;
+    ///
+    /// let heights = [[400, 2900, 900], [200, 1500, 3300], [0, 700, 300]];
+    /// let world = Terrain::fractal(heights).size(65_536.0).streamed(1.0).build()?;
+    /// assert_eq!(world.grid().columns(), 65_537);
+    /// assert_eq!(world.height_at([0.0, 0.0].into()), Some(1500.0));
+    /// # Ok::<(), bevy_landform::Error>(())
+    /// ```
+    #[doc(alias = "open world", alias = "paging", alias = "tiles")]
+    pub fn streamed(mut self, streaming: impl Into<Streaming>) -> Self {
+        let was_endless = self.is_endless();
+        self.streaming.insert(streaming.into()).endless |= was_endless;
+        self
+    }
+
+    /// Streams a terrain [from a function](Self::from_fn) with no edges. See [`Streaming::endless`].
+    #[doc(alias = "infinite")]
+    pub fn endless(mut self) -> Self {
+        self.streaming.get_or_insert_default().endless = true;
+        self
+    }
+
+    pub(crate) fn is_endless(&self) -> bool {
+        self.streaming.is_some_and(|streaming| streaming.endless)
+    }
+
+    /// A copy of everything but the layers, of which there may be very many.
+    pub(crate) fn without_layers(&self) -> Self {
+        Self { source: self.source.clone(), file: self.file.clone(), layers: Vec::new(), ..*self }
+    }
+
+    /// Whether all but the layers is the same.
+    pub(crate) fn has_settings_of(&self, other: &Self) -> bool {
+        // Every field is named, so that a new one cannot be forgotten.
+        let Self {
+            file,
+            origin,
+            exact,
+            look,
+            water,
+            layers: _,
+            source: _,
+            size: _,
+            center: _,
+            resolution: _,
+            seed: _,
+            streaming: _,
+        } = self;
+        self.has_source_of(other)
+            && *file == other.file
+            && *origin == other.origin
+            && *exact == other.exact
+            && *look == other.look
+            && *water == other.water
+    }
+
+    /// Whether the heights under the layers are the same.
+    pub(crate) fn has_source_of(&self, other: &Self) -> bool {
+        self.size == other.size
+            && self.center == other.center
+            && self.resolution == other.resolution
+            && self.seed == other.seed
+            && self.streaming == other.streaming
+            && self.source == other.source
     }
 }

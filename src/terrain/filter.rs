@@ -11,22 +11,34 @@ struct Taps {
     weights: [f32; 4],
 }
 
+/// [`Taps`], with the weights that give the rise per sample. That is a cubic B-spline's: the interpolant's own has a
+/// kink at every sample, which would show in whatever it steers.
+pub(super) struct CubicTaps {
+    pub samples: [usize; 4],
+    pub weights: [f32; 4],
+    pub slopes: [f32; 4],
+}
+
+/// Past an end the line runs straight on, so that a slope stays a slope.
+fn run_straight_on(mut weights: [f32; 4], index: usize, count: usize) -> [f32; 4] {
+    for (is_end, [outer, end, inner]) in [(index == 0, [0, 1, 2]), (index + 2 == count, [3, 2, 1])] {
+        if is_end {
+            weights[end] += 2.0 * weights[outer];
+            weights[inner] -= weights[outer];
+            weights[outer] = 0.0;
+        }
+    }
+    weights
+}
+
 impl Taps {
     fn at(place: f64, count: usize) -> Self {
         let place = place.max(0.0).min((count - 1) as f64);
         let index = (place as usize).min(count - 2);
         let t = (place - index as f64) as f32;
         let s = 1.0 - t;
-        let mut weights =
-            [-0.5 * t * s * s, s + t * s * (1.0 - 1.5 * t), t + t * s * (1.0 - 1.5 * s), -0.5 * t * t * s];
-        // Past an end the line runs straight on, so that a slope stays a slope.
-        for (is_end, [outer, end, inner]) in [(index == 0, [0, 1, 2]), (index + 2 == count, [3, 2, 1])] {
-            if is_end {
-                weights[end] += 2.0 * weights[outer];
-                weights[inner] -= weights[outer];
-                weights[outer] = 0.0;
-            }
-        }
+        let weights = [-0.5 * t * s * s, s + t * s * (1.0 - 1.5 * t), t + t * s * (1.0 - 1.5 * s), -0.5 * t * t * s];
+        let weights = run_straight_on(weights, index, count);
         Self { samples: [index.saturating_sub(1), index, index + 1, (index + 2).min(count - 1)], weights }
     }
 
@@ -69,6 +81,15 @@ impl Heightfield {
         Taps::at(place.y, self.grid().rows()).of(|row| across.of(|column| self.row(row)[column]))
     }
 
+    /// What is needed to evaluate the cubic interpolant, and its slope, at one column or row with a fraction.
+    pub(super) fn cubic_taps(place: f64, count: usize) -> CubicTaps {
+        let Taps { samples, weights } = Taps::at(place, count);
+        let t = (place.max(0.0).min((count - 1) as f64) - samples[1] as f64) as f32;
+        let s = 1.0 - t;
+        let slopes = [-0.5 * s * s, t * (1.5 * t - 2.0), s * (2.0 - 1.5 * s), 0.5 * t * t];
+        CubicTaps { samples, weights, slopes: run_straight_on(slopes, samples[1], count) }
+    }
+
     /// Nearly a Gaussian blur whose deviation is about `radius` samples: three box blurs.
     pub(crate) fn blurred(&self, radius: usize) -> Self {
         self.box_blurred(radius).box_blurred(radius).box_blurred(radius)
@@ -107,6 +128,6 @@ impl Heightfield {
 
     /// The rise per unit of distance at each sample.
     pub(crate) fn slopes(&self) -> Self {
-        Self::from_fn(self.grid(), |column, row| self.gradient(column, row, 1).length() as f32)
+        Self::from_fn(self.grid(), |column, row| self.gradient(column, row).length() as f32)
     }
 }

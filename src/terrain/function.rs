@@ -30,23 +30,24 @@ impl HeightFunction {
         self.0.is_none()
     }
 
-    /// Fills a row of heights, with `position` giving the place of each.
+    /// Fills a row of heights, with `position` giving the place of each. A bad height is left as it was.
     pub(super) fn fill(&self, heights: &mut [f32], position: impl Fn(usize) -> DVec2) -> Result<()> {
         let Some(function) = &self.0 else {
             return Err(Error::Unsolvable(
                 "the terrain's heights come from a game's function, which no file holds: give it again with Terrain::function",
             ));
         };
-        let fill = || {
-            for (index, height) in heights.iter_mut().enumerate() {
-                let at = position(index);
-                let value = (function.0)(at);
-                check::finite(format_args!("the function's height at ({}, {})", at.x, at.y), value)?;
-                *height = value as f32;
+        let mut outcome = Ok(());
+        for (index, height) in heights.iter_mut().enumerate() {
+            let at = position(index);
+            let value = catch_unwind(AssertUnwindSafe(|| (function.0)(at)))
+                .map_err(|_| Error::Unsolvable("the terrain's height function panicked"))?;
+            match check::finite(format_args!("the function's height at ({}, {})", at.x, at.y), value) {
+                Ok(()) => *height = value as f32,
+                Err(error) => outcome = outcome.and(Err(error)),
             }
-            Ok(())
-        };
-        catch_unwind(AssertUnwindSafe(fill)).unwrap_or(Err(Error::Unsolvable("the terrain's height function panicked")))
+        }
+        outcome
     }
 }
 

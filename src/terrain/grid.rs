@@ -20,7 +20,54 @@ pub(crate) struct Window {
     pub south: usize,
 }
 
+/// One of a grid's samples. They sort as they are stored, the north row first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Sample {
+    pub row: usize,
+    pub column: usize,
+}
+
+impl From<Sample> for Window {
+    fn from(Sample { row, column }: Sample) -> Self {
+        Self { west: column, east: column, north: row, south: row }
+    }
+}
+
 impl Window {
+    pub fn width(&self) -> usize {
+        self.east - self.west + 1
+    }
+
+    pub fn height(&self) -> usize {
+        self.south - self.north + 1
+    }
+
+    pub fn len(&self) -> usize {
+        self.width().saturating_mul(self.height())
+    }
+
+    pub fn contains(&self, sample: Sample) -> bool {
+        self.overlaps(&sample.into())
+    }
+
+    pub fn intersection(&self, other: &Self) -> Option<Self> {
+        self.overlaps(other).then(|| Self {
+            west: self.west.max(other.west),
+            east: self.east.min(other.east),
+            north: self.north.max(other.north),
+            south: self.south.min(other.south),
+        })
+    }
+
+    pub fn union(&self, other: &Self) -> Self {
+        Self {
+            west: self.west.min(other.west),
+            east: self.east.max(other.east),
+            north: self.north.min(other.north),
+            south: self.south.max(other.south),
+        }
+    }
+
     pub fn overlaps(&self, other: &Self) -> bool {
         self.west <= other.east && other.west <= self.east && self.north <= other.south && other.north <= self.south
     }
@@ -41,10 +88,17 @@ impl Grid {
     /// Checks that the rectangle has an area, and that the counts are from 2 to
     /// [`GRID_SIDE`](crate::limits::GRID_SIDE).
     pub fn new(bounds: Bounds, columns: usize, rows: usize) -> Result<Self> {
+        let grid = Self::of_any_size(bounds, columns, rows)?;
+        check::grid_sides(columns, rows)?;
+        Ok(grid)
+    }
+
+    /// A grid that may be too large to hold.
+    pub(super) fn of_any_size(bounds: Bounds, columns: usize, rows: usize) -> Result<Self> {
         check::positive("the terrain's width", bounds.size().x)?;
         check::positive("the terrain's length", bounds.size().y)?;
         check::point("the terrain's centre", bounds.center())?;
-        check::grid_sides(columns, rows)?;
+        check::at_least("samples along a side of the grid", columns.min(rows), 2)?;
         Ok(Self { bounds, columns, rows })
     }
 
@@ -69,7 +123,16 @@ impl Grid {
     }
 
     pub(crate) fn len(&self) -> usize {
-        self.columns * self.rows
+        self.columns.saturating_mul(self.rows)
+    }
+
+    pub(crate) fn all(&self) -> Window {
+        Window { west: 0, north: 0, east: self.columns - 1, south: self.rows - 1 }
+    }
+
+    /// Whether a position is on the grid. An edge counts, give or take f32's rounding of it.
+    pub(crate) fn covers(&self, position: DVec2) -> bool {
+        self.bounds.grown(self.bounds.size().max_element() * f64::from(f32::EPSILON)).contains(position)
     }
 
     /// The column and row of the last sample.
@@ -108,6 +171,12 @@ impl Grid {
             north: first.y as usize,
             south: last.y as usize,
         })
+    }
+
+    /// A window as a grid of its own. It must have at least two samples each way.
+    #[cfg(feature = "avian")]
+    pub(crate) fn part(&self, window: Window) -> Self {
+        Self { bounds: self.area(window), columns: window.width(), rows: window.height() }
     }
 
     pub(crate) fn area(&self, window: Window) -> Bounds {

@@ -1,7 +1,8 @@
 use glam::{DVec2, DVec3, Vec4};
 use rayon::prelude::*;
 
-use super::{Grid, Window};
+use super::facet::{Facet, gradient_at};
+use super::{Grid, Heights, Sample};
 use crate::{Result, check};
 
 /// Heights on a [`Grid`], joined by triangles. Every cell is split from its north-east to its
@@ -53,11 +54,17 @@ impl HeightRange {
     }
 }
 
-/// The three samples round a place, and their shares in its height.
-pub(crate) struct Facet {
-    pub samples: [usize; 3],
-    pub weights: [f64; 3],
-    pub north_west: bool,
+impl Heights for Heightfield {
+    fn grid(&self) -> Grid {
+        self.grid
+    }
+
+    #[inline]
+    fn corners(&self, facet: &Facet) -> [f32; 3] {
+        let height = |sample: Sample| self.heights[sample.row * self.grid.columns() + sample.column];
+        let [a, b, c] = facet.samples;
+        [height(a), height(b), height(c)]
+    }
 }
 
 impl Heightfield {
@@ -155,77 +162,25 @@ impl Heightfield {
         self.heights.par_chunks(1 << 14).map(HeightRange::of).reduce(|| HeightRange::EMPTY, HeightRange::union)
     }
 
-    pub(crate) fn range_in(&self, window: Window) -> HeightRange {
-        (window.north..=window.south)
-            .map(|row| HeightRange::of(&self.row(row)[window.west..=window.east]))
-            .fold(HeightRange::EMPTY, HeightRange::union)
-    }
-
-    /// The triangle under a position, or under the nearest position on the grid.
-    pub(crate) fn facet(&self, position: DVec2) -> Facet {
-        let place = self.grid.place(position).max(DVec2::ZERO).min(self.grid.last());
-        let cell = place.floor().min(self.grid.last() - 1.0);
-        let DVec2 { x: east, y: south } = place - cell;
-        let first = cell.y as usize * self.grid.columns() + cell.x as usize;
-        let (north_east, south_west) = (first + 1, first + self.grid.columns());
-        if east + south <= 1.0 {
-            Facet {
-                samples: [first, north_east, south_west],
-                weights: [1.0 - east - south, east, south],
-                north_west: true,
-            }
-        } else {
-            Facet {
-                samples: [south_west + 1, south_west, north_east],
-                weights: [east + south - 1.0, 1.0 - east, 1.0 - south],
-                north_west: false,
-            }
-        }
-    }
-
-    pub(crate) fn height_on(&self, facet: &Facet) -> f64 {
-        facet.samples.iter().zip(facet.weights).map(|(sample, weight)| weight * f64::from(self.heights[*sample])).sum()
-    }
-
     /// The height of the triangles at a map position, or `None` off the grid.
     pub fn height_at(&self, position: DVec2) -> Option<f64> {
-        self.covers(position).then(|| self.height_near(position))
-    }
-
-    /// Whether a position is on the grid. An edge counts, give or take f32's rounding of it.
-    pub(crate) fn covers(&self, position: DVec2) -> bool {
-        let bounds = self.grid.bounds();
-        bounds.grown(bounds.size().max_element() * f64::from(f32::EPSILON)).contains(position)
+        Heights::height_at(self, position)
     }
 
     /// The height at a map position, or at the nearest one on the grid.
     pub fn height_near(&self, position: DVec2) -> f64 {
-        self.height_on(&self.facet(position))
+        Heights::height_near(self, position)
     }
 
     /// The upward unit normal of the triangle at a map position, or at the nearest one on the grid.
     pub fn normal_near(&self, position: DVec2) -> DVec3 {
-        let facet = self.facet(position);
-        let [corner, beside, across] = facet.samples.map(|sample| f64::from(self.heights[sample]));
-        let rise = DVec2::new(beside - corner, corner - across) * if facet.north_west { 1.0 } else { -1.0 };
-        upward_normal(rise / self.grid.spacing())
+        Heights::normal_near(self, position)
     }
 
-    /// The rise per unit east and north at a sample, between the samples `reach` to either side.
+    /// The rise per unit east and north at a sample, between its neighbours.
     #[inline]
-    pub(crate) fn gradient(&self, column: usize, row: usize, reach: usize) -> DVec2 {
-        let (west, east) = (column.saturating_sub(reach), (column + reach).min(self.grid.columns() - 1));
-        let (north, south) = (row.saturating_sub(reach), (row + reach).min(self.grid.rows() - 1));
-        let rise = DVec2::new(
-            (self.height(east, row) - self.height(west, row)).into(),
-            (self.height(column, north) - self.height(column, south)).into(),
-        );
-        rise / (DVec2::new((east - west) as f64, (south - north) as f64) * self.grid.spacing())
-    }
-
-    /// The normal that shades a sample. It depends on the sample alone, so chunks agree on it.
-    pub(crate) fn shading_normal(&self, column: usize, row: usize) -> DVec3 {
-        upward_normal(self.gradient(column, row, 1))
+    pub(crate) fn gradient(&self, column: usize, row: usize) -> DVec2 {
+        gradient_at(self.grid, Sample { column, row }, 1, |column, row| self.height(column, row))
     }
 
     /// A sample as a point on the map.

@@ -7,10 +7,11 @@ use rayon::prelude::*;
 
 use super::maps::Land;
 use super::random::Seed;
+use super::tile::Patch;
 use super::{Grid, HeightFunction, Heightfield, Resolution, Size, Source, Style, Terrain};
 use crate::fractal::FractalSurface;
 use crate::scatter::{FittedSurface, Interpolant, Samples};
-use crate::{Bounds, Monitor, Result, check};
+use crate::{Bounds, Error, Monitor, Result, check, limits};
 
 /// Cells along the longer side when the resolution is left open.
 const DEFAULT_CELLS: usize = 512;
@@ -18,24 +19,41 @@ const DEFAULT_CELLS: usize = 512;
 const DEFAULT_SIZE: f64 = 100.0;
 /// The side of a terrain from a function, if it is left open.
 const FUNCTION_SIZE: f64 = 1024.0;
+/// Cells along the longer side of a streamed terrain's base. Twice as many would take over a second to erode.
+const BASE_CELLS: f64 = 1024.0;
+/// Cells along the side of an endless terrain. Their numbers still fit 32 bits, with room for margins.
+const ENDLESS_CELLS: usize = 1 << 26;
+/// The side of an endless terrain's base, in cells, if it is left open.
+const ENDLESS_BASE_SIZE: f64 = 65_536.0;
 
 pub(super) struct PlacedSource {
     shape: Shape,
-    pub grid: Grid,
+    /// The base's grid.
+    pub coarse: Grid,
+    /// The finest grid, which is the base's unless the terrain is streamed.
+    pub fine: Grid,
     /// The places on the terrain whose heights are given.
     pub pins: Vec<DVec3>,
-    seed: Seed,
+    pub seed: Seed,
 }
 
 enum Shape {
     Fractal(Box<FractalSurface>, Style),
     Fitted(Box<FittedSurface>),
     Raster(Arc<Heightfield>),
+    /// With its heights on the base.
+    Streamed(HeightFunction, Arc<Heightfield>),
 }
 
 impl PlacedSource {
     pub fn new(terrain: &Terrain, earlier: Option<&Self>, monitor: &Monitor) -> Result<Self> {
-        let placed = |shape, grid, pins| Self { shape, grid, pins, seed: Seed(terrain.seed) };
+        let placed =
+            |shape, fine, pins| Self { shape, coarse: terrain.base_of(fine), fine, pins, seed: Seed(terrain.seed) };
+        if terrain.is_endless() && !matches!(terrain.source, Source::Function { .. }) {
+            return Err(Error::Unsolvable(
+                "only a terrain from a function can be endless: give this one a size, or use Terrain::from_fn",
+            ));
+        }
         match &terrain.source {
             Source::Fractal { control, style } => {
                 let surface = FractalSurface::new(control)?;
@@ -72,6 +90,11 @@ impl PlacedSource {
                 let grid = terrain.grid_over(terrain.bounds_from(raster.grid().bounds())?, raster.grid().last())?;
                 Ok(placed(Shape::Raster(raster.clone()), grid, Vec::new()))
             }
+            Source::Function { function } if terrain.streaming.is_some() => {
+                let (grid, fine) = terrain.grids_of_function()?;
+                let shape = Shape::Streamed(function.clone(), Arc::new(sampled_on(grid, function, monitor)?));
+                Ok(Self { shape, coarse: grid, fine, pins: Vec::new(), seed: Seed(terrain.seed) })
+            }
             // As a raster, it is the very ground that a saved level gives back.
             Source::Function { function } => {
                 let heights = terrain.sampled(function, monitor)?;
@@ -88,10 +111,56 @@ impl PlacedSource {
         }
     }
 
+    pub fn raster(&self) -> Option<&Arc<Heightfield>> {
+        match &self.shape {
+            Shape::Raster(raster) => Some(raster),
+            _ => None,
+        }
+    }
+
+    /// Whether it can be asked for its height anywhere, and so needs no grid.
+    pub fn has_every_scale(&self) -> bool {
+        match self.shape {
+            Shape::Fractal(_, style) => style == Style::Pure,
+            Shape::Fitted(_) | Shape::Streamed(..) => true,
+            Shape::Raster(_) => false,
+        }
+    }
+
+    /// Fills a patch of the finest grid, if it [has every scale](Self::has_every_scale).
+    pub fn fill(&self, patch: &mut Patch) -> Result<()> {
+        let region = patch.region;
+        let lines = patch.heights.chunks_mut(region.steps.width());
+        let mut outcome = Ok(());
+        match &self.shape {
+            Shape::Fractal(surface, Style::Pure) => {
+                let easts: Vec<f64> = region.columns().map(|column| column as f64 / self.fine.last().x).collect();
+                let souths: Vec<f64> = region.rows().map(|row| row as f64 / self.fine.last().y).collect();
+                surface.heights_at(&easts, &souths, &mut patch.heights);
+            }
+            Shape::Fitted(surface) => {
+                let eastings = region.eastings();
+                for (line, northing) in lines.zip(region.northings()) {
+                    for (height, easting) in line.iter_mut().zip(&eastings) {
+                        *height = surface.height(DVec2::new(*easting, northing)) as f32;
+                    }
+                }
+            }
+            Shape::Streamed(function, _) => {
+                let eastings = region.eastings();
+                for (line, northing) in lines.zip(region.northings()) {
+                    outcome = outcome.and(function.fill(line, |index| DVec2::new(eastings[index], northing)));
+                }
+            }
+            Shape::Fractal(..) | Shape::Raster(_) => {}
+        }
+        outcome
+    }
+
     /// The range of the heights that the user gave, which no resolution changes.
     pub fn relief(&self) -> f64 {
         match &self.shape {
-            Shape::Raster(raster) => raster.range().relief().into(),
+            Shape::Raster(raster) | Shape::Streamed(_, raster) => raster.range().relief().into(),
             _ => Bounds::of(self.pins.iter().map(|pin| DVec2::splat(pin.z))).size().x,
         }
     }
@@ -107,8 +176,10 @@ impl PlacedSource {
             Shape::Fractal(surface, Style::Pure) => {
                 Heightfield::trusted(grid, surface.sample_as(grid.columns(), grid.rows(), |height| height as f32)?)
             }
-            Shape::Raster(raster) if raster.grid() == grid => return Ok(Land { heights: raster.clone(), maps: None }),
-            Shape::Raster(raster) => raster.resampled(grid),
+            Shape::Raster(raster) | Shape::Streamed(_, raster) if raster.grid() == grid => {
+                return Ok(Land { heights: raster.clone(), maps: None });
+            }
+            Shape::Raster(raster) | Shape::Streamed(_, raster) => raster.resampled(grid),
             Shape::Fitted(surface) => Heightfield::from_surface(grid, surface.as_ref(), monitor)?,
         };
         Ok(Land::new(heights, None))
@@ -132,23 +203,51 @@ fn square_cells(bounds: Bounds, longest: usize) -> DVec2 {
     (bounds.size() / bounds.size().max_element() * longest as f64).round().max(DVec2::ONE)
 }
 
+fn sampled_on(grid: Grid, function: &HeightFunction, monitor: &Monitor) -> Result<Heightfield> {
+    let mut heights = Heightfield::zero(grid);
+    monitor.begin("filling the grid", grid.rows());
+    let rows: Vec<Result<()>> = heights
+        .par_rows_mut()
+        .map(|(row, heights)| {
+            monitor.advance(1)?;
+            function.fill(heights, |column| grid.position(column, row))
+        })
+        .collect();
+    // The first error in the rows' order, whichever thread met one first.
+    rows.into_iter().collect::<Result<()>>()?;
+    Ok(heights)
+}
+
 impl Terrain {
-    /// A function's heights on the terrain's grid.
+    /// A function's heights on the grid of the terrain's base.
     pub(crate) fn sampled(&self, function: &HeightFunction, monitor: &Monitor) -> Result<Heightfield> {
-        let bounds = self.bounds_from(Bounds::centered(DVec2::ZERO, DVec2::splat(FUNCTION_SIZE)))?;
-        let grid = self.grid_over(bounds, square_cells(bounds, DEFAULT_CELLS))?;
-        let mut heights = Heightfield::zero(grid);
-        monitor.begin("filling the grid", grid.rows());
-        let rows: Vec<Result<()>> = heights
-            .par_rows_mut()
-            .map(|(row, heights)| {
-                monitor.advance(1)?;
-                function.fill(heights, |column| grid.position(column, row))
-            })
-            .collect();
-        // The first error in the rows' order, whichever thread met one first.
-        rows.into_iter().collect::<Result<()>>()?;
-        Ok(heights)
+        sampled_on(self.grids_of_function()?.0, function, monitor)
+    }
+
+    /// The base's grid and the finest.
+    fn grids_of_function(&self) -> Result<(Grid, Grid)> {
+        if !self.is_endless() {
+            let bounds = self.bounds_from(Bounds::centered(DVec2::ZERO, DVec2::splat(FUNCTION_SIZE)))?;
+            let fine = self.grid_over(bounds, square_cells(bounds, DEFAULT_CELLS))?;
+            return Ok((self.base_of(fine), fine));
+        }
+        let cell = self.streaming.and_then(|streaming| streaming.cell).unwrap_or(1.0);
+        let home = self.bounds_from(Bounds::centered(DVec2::ZERO, DVec2::splat(ENDLESS_BASE_SIZE * cell)))?;
+        let cells = square_cells(home, DEFAULT_CELLS);
+        let everywhere = Bounds::centered(home.center(), DVec2::splat(ENDLESS_CELLS as f64 * cell));
+        Ok((
+            Grid::new(home, cells.x as usize + 1, cells.y as usize + 1)?,
+            Grid::of_any_size(everywhere, ENDLESS_CELLS + 1, ENDLESS_CELLS + 1)?,
+        ))
+    }
+
+    fn base_of(&self, fine: Grid) -> Grid {
+        let shrinking = BASE_CELLS / fine.last().max_element();
+        if self.streaming.is_none() || shrinking >= 1.0 {
+            return fine;
+        }
+        let cells = (fine.last() * shrinking).round().max(DVec2::ONE);
+        fine.with_counts(cells.x as usize + 1, cells.y as usize + 1)
     }
 
     /// What the terrain covers, given what its source would.
@@ -172,14 +271,30 @@ impl Terrain {
     }
 
     fn grid_over(&self, bounds: Bounds, default_cells: DVec2) -> Result<Grid> {
-        let cells = match self.resolution {
-            Resolution::Auto => default_cells,
-            Resolution::Longest(samples) => {
-                check::grid_sides(samples, samples)?;
-                square_cells(bounds, samples - 1)
+        let samples = |cells: DVec2| cells.to_array().map(|cells| (cells as usize).saturating_add(1));
+        let [columns, rows] = match (self.streaming.and_then(|streaming| streaming.cell), self.resolution) {
+            (Some(cell), _) => samples((bounds.size() / cell).round().max(DVec2::ONE)),
+            (None, Resolution::Auto) => samples(default_cells),
+            (None, Resolution::Longest(longest)) => {
+                self.check_side(longest)?;
+                samples(square_cells(bounds, longest - 1))
             }
-            Resolution::Exact { columns, rows } => return Grid::new(bounds, columns, rows),
+            (None, Resolution::Exact { columns, rows }) => [columns, rows],
         };
-        Grid::new(bounds, cells.x as usize + 1, cells.y as usize + 1)
+        let grid = Grid::of_any_size(bounds, columns, rows)?;
+        self.check_side(columns.max(rows))?;
+        Ok(grid)
+    }
+
+    fn check_side(&self, samples: usize) -> Result<()> {
+        check::at_least("samples along a side of the grid", samples, 2)?;
+        match self.streaming {
+            Some(_) => check::at_most("samples along a side of a streamed terrain", samples, limits::STREAMED_SIDE),
+            None => check::at_most(
+                "samples along a side of the grid (a streamed terrain can have more)",
+                samples,
+                limits::GRID_SIDE,
+            ),
+        }
     }
 }

@@ -1,14 +1,14 @@
 use glam::{DVec2, DVec3, Vec2};
 
-use super::Heightfield;
+use super::{HeightRange, Heightfield, Heights};
 use crate::blend::smoothstep;
 use crate::surface::MeshData;
-use crate::{MapFrame, Rgb};
+use crate::{Bounds, MapFrame, Rgb};
 
 /// The bed is hidden at a depth of this share of the terrain's relief.
 const MURK: f64 = 0.05;
 /// An endless sheet reaches this many terrain sizes past each edge.
-const HORIZON: f64 = 40.0;
+pub(super) const HORIZON: f64 = 40.0;
 const MOST_CELLS: f64 = 192.0;
 
 /// A level sheet of water over a terrain.
@@ -44,9 +44,18 @@ impl Water {
     /// The sheet, wherever it is not wholly under the ground. U is its depth as a share of the depth
     /// at which the bed is hidden, and is negative under land.
     pub fn mesh(&self, ground: &Heightfield, frame: MapFrame) -> MeshData {
+        self.sheet(ground, ground.range(), frame)
+    }
+
+    /// The depth at which the bed is hidden.
+    pub(super) fn murk(range: HeightRange, size: f64) -> f64 {
+        (MURK * f64::from(range.relief())).max(1e-4 * size)
+    }
+
+    pub(super) fn sheet(&self, ground: &impl Heights, range: HeightRange, frame: MapFrame) -> MeshData {
         let bounds = ground.grid().bounds();
-        let (size, range) = (bounds.size().max_element(), ground.range());
-        let murk = (MURK * f64::from(range.relief())).max(1e-4 * size);
+        let size = bounds.size().max_element();
+        let murk = Self::murk(range, size);
         let cells = ground.grid().last().min(DVec2::splat(MOST_CELLS));
         let sheet = ground.grid().with_counts(cells.x as usize + 1, cells.y as usize + 1);
         // An endless sheet has one more line of vertices on each side, far out.
@@ -62,16 +71,9 @@ impl Water {
         {
             let inner = sheet.position(column.index, row.index);
             let depth = (self.level - ground.height_near(inner)) / murk;
-            // The sea darkens towards the terrain's edge, so that nobody sees the bed end.
-            let inset = (inner - bounds.min).min(bounds.max - inner).min_element();
-            let deepening = if self.endless { 1.5 * smoothstep(0.04 * size, 0.0, inset) } else { 0.0 };
             let position = inner + DVec2::new(column.outward, -row.outward) * HORIZON * size;
-            mesh.push(
-                frame,
-                position.extend(self.level),
-                DVec3::Z,
-                Vec2::new(depth.max(if deepening > 0.0 { deepening } else { depth }) as f32, 0.0),
-            );
+            let depth = self.deepened(depth, inner, bounds);
+            mesh.push(frame, position.extend(self.level), DVec3::Z, Vec2::new(depth as f32, 0.0));
         }
         // Rows run south, so seen from above each runs from right to left.
         mesh.join_sections(0, lines(sheet.columns() - 1).count());
@@ -80,6 +82,13 @@ impl Water {
         let dry = -(sheet.spacing().length() / murk) as f32;
         mesh.triangles.retain(|triangle| triangle.iter().any(|corner| mesh.uvs[*corner as usize][0] > dry));
         mesh
+    }
+
+    /// The sea darkens towards the terrain's edge, so that nobody sees the bed end.
+    pub(super) fn deepened(&self, depth: f64, position: DVec2, terrain: Bounds) -> f64 {
+        let inset = (position - terrain.min).min(terrain.max - position).min_element();
+        let deepening = 1.5 * smoothstep(0.04 * terrain.size().max_element(), 0.0, inset);
+        if self.endless && deepening > 0.0 { depth.max(deepening) } else { depth }
     }
 }
 

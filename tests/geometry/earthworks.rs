@@ -25,7 +25,7 @@ fn clearances(level: &BuiltLevel) -> impl Iterator<Item = f64> {
 }
 
 #[track_caller]
-fn assert_under(ground: &[[DVec3; 3]], road: &[[DVec3; 3]]) {
+pub fn assert_under(ground: &[[DVec3; 3]], road: &[[DVec3; 3]]) {
     let area = Bounds::of(ground.iter().flatten().map(|corner| corner.truncate()));
     for triangle in road.iter().filter(|triangle| area.contains(triangle[0].truncate())) {
         let reach = Bounds::of(triangle.map(DVec3::truncate));

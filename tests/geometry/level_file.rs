@@ -112,7 +112,7 @@ fn a_bad_level_is_refused_with_its_place() {
         ("Level(version: 1, terrain: (source: Fractal(stile: Pure)))", "`stile`"),
         ("Level(version: 1, roads: [(width: 3, width: 4)])", "duplicate field named `width`"),
         ("Level(version: 1, roads: [(points: [(height: 3)])])", "missing field named `at`"),
-        ("Level(rivers: [], version: 2)", "format version 2"),
+        ("Level(rivers: [], version: 3)", "format version 3"),
         ("Level(version: 7)", "format version 7"),
         ("Level(roads: [])", "`version`"),
         ("Level(version: 1, roads: [(wid", "line 1"),

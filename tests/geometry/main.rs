@@ -1,9 +1,11 @@
 //! Tests of everything that needs no Bevy.
 
+mod blends;
 mod chunks;
 mod conversion;
 mod distance;
 mod earthworks;
+mod edits;
 mod fractal;
 mod functions;
 mod implicit;
@@ -23,6 +25,7 @@ mod routes;
 mod scatter;
 mod spans;
 mod spline;
+mod streaming;
 mod support;
 mod tables;
 mod terrain;

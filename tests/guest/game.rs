@@ -133,6 +133,37 @@ impl Game {
         panic!("it never settled: {}", self.log());
     }
 
+    pub fn is_idle(&mut self) -> bool {
+        self.app.world().resource::<Workload>().is_idle()
+    }
+
+    /// Runs frames until something holds, with the land hidden: Mesa takes a second to draw a large one.
+    #[track_caller]
+    pub fn run_unseen(&mut self, is_done: fn(&mut Self) -> bool) {
+        let show = |world: &mut World, visibility: Visibility| {
+            world
+                .query_filtered::<&mut Visibility, With<Terrain>>()
+                .iter_mut(world)
+                .for_each(|mut own| *own = visibility);
+        };
+        show(self.world(), Visibility::Hidden);
+        self.run(2);
+        for _ in 0..20_000 {
+            if is_done(self) {
+                return show(self.world(), Visibility::Inherited);
+            }
+            self.run(1);
+            std::thread::sleep(Duration::from_millis(5));
+        }
+        panic!("it never happened: {}", self.log());
+    }
+
+    #[track_caller]
+    pub fn picture_of_slow_scene(&mut self, name: &str) -> Shot {
+        self.run_unseen(Self::is_idle);
+        self.picture(name)
+    }
+
     #[track_caller]
     pub fn picture(&mut self, name: &str) -> Shot {
         self.settle();

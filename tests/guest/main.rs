@@ -9,3 +9,4 @@ mod materials;
 #[path = "../plugin/processor.rs"]
 mod processor;
 mod sky;
+mod streaming;

@@ -9,6 +9,7 @@ mod physics;
 mod processor;
 mod props;
 mod queries;
+mod streaming;
 mod support;
 mod traffic;
 #[cfg(feature = "render")]

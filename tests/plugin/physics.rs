@@ -186,3 +186,43 @@ fn a_body_waits_for_the_ground_and_the_terrain_hears_it_land() {
     assert!((app.world().get::<Transform>(ball).unwrap().translation.y - 0.5).abs() < 0.01);
     assert_eq!(app.world().resource::<Landed>().0, [ball]);
 }
+
+#[test]
+fn a_streamed_world_is_solid_round_what_needs_it_on_a_server() {
+    let mut app = physical_app();
+    let land = app.world_mut().spawn((crate::streaming::world(), Solid)).id();
+    let colliders = |app: &mut App| pieces(app, |kind| matches!(kind, PieceKind::GroundCollider(_)));
+    settle(&mut app);
+    assert!(colliders(&mut app).is_empty());
+
+    let body = (RigidBody::Dynamic, Collider::sphere(0.5), LockedAxes::ALL_LOCKED.unlock_translation_y());
+    let ball = app.world_mut().spawn((body, Transform::from_xyz(9000.0, 6.0, -4000.0), WaitForGround)).id();
+    crate::support::run_until(&mut app, |world| world.get::<WaitForGround>(ball).is_none());
+    (0..200).for_each(|_| app.update());
+    let above =
+        app.world().get::<Transform>(ball).unwrap().translation.y - height_at(&mut app, 9000.0, -4000.0).unwrap();
+    assert!((above - 0.5).abs() < 0.02, "{above}");
+    let first = colliders(&mut app);
+    assert!((4..=9).contains(&first.len()));
+
+    app.world_mut().entity_mut(ball).insert((Position::from_xyz(-7000.0, 6.0, 500.0), WaitForGround));
+    crate::support::run_until(&mut app, |world| world.get::<WaitForGround>(ball).is_none());
+    assert!(colliders(&mut app).is_disjoint(&first));
+
+    // The ground that is shown stays solid when its description is refused.
+    edit(&mut app, land, |terrain: &mut Terrain| *terrain = hill(f64::NAN));
+    settle(&mut app);
+    assert!(!colliders(&mut app).is_empty());
+    app.world_mut().entity_mut(land).insert(crate::streaming::world());
+
+    app.world_mut().despawn(ball);
+    let spot = Vec2::new(-20_000.0, 7000.0);
+    let place =
+        app.world_mut().spawn((NeedsGround::within(10.0), Transform::from_translation(spot.extend(0.0).xzy()))).id();
+    edit(&mut app, land, |terrain: &mut Terrain| {
+        terrain.layers.push(Stroke::flatten([[-20_000.0, -7000.0]], 9.0, -20.0).into())
+    });
+    settle(&mut app);
+    assert!(app.world().get::<GroundReady>(place).is_some() && colliders(&mut app).is_disjoint(&first));
+    assert!((collider_height(&mut app, spot + 0.3) + 20.0).abs() < 1e-3);
+}

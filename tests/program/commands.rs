@@ -163,3 +163,30 @@ fn convert_says_how_it_read_and_reduces_to_a_level() {
         [Some(1.0), Some(5.0)]
     );
 }
+
+#[test]
+fn a_streamed_world_is_baked_in_windows_that_agree() {
+    let desk = Desk::with(&[("control.csv", "400,2900,900\n200,1500,3300\n0,700,300\n")]);
+    for style in ["natural", "pure"] {
+        let fractal = format!("fractal control.csv --extent 65536,4096 --size 65537,4097 --style {style} --streamed");
+        desk.succeed(&format!("{fractal} -o world.landform.ron"));
+        desk.succeed("bake world.landform.ron --window 32700,2000,32800,2100 -o a.tif --picture a.png");
+        desk.succeed("bake world.landform.ron --window 32900.5,2048,32768,1990 -o b.tif");
+        let (a, b) = (desk.raster("a.tif"), desk.raster("b.tif"));
+        assert_eq!([a.grid().columns(), a.grid().rows(), b.grid().columns(), b.grid().rows()], [101, 101, 133, 59]);
+        assert_eq!(a.height(68, 52), 1500.0);
+        assert!((0..33).all(|column| (0..49).all(|row| a.height(68 + column, 52 + row) == b.height(column, row))));
+
+        desk.succeed("bake world.landform.ron --window -5,-5,20,10 -o part.obj");
+        assert_eq!(desk.shell("grep -c '^v ' part.obj").trim(), (21 * 11).to_string());
+        for (arguments, code, words) in [
+            (format!("{fractal} -o whole.tif"), 1, "--window"),
+            ("bake world.landform.ron --window -9,-9,-1,-1 -o whole.tif".into(), 1, "lies from (0, 0)"),
+            ("bake world.landform.ron --window 1,2,3 -o whole.tif".into(), 2, "four numbers"),
+        ] {
+            let run = desk.run(&arguments);
+            assert!(run.code == Some(code) && run.messages.contains(words), "{arguments}: {}", run.messages);
+        }
+        assert!(!desk.path("whole.tif").exists());
+    }
+}

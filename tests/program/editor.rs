@@ -2,7 +2,7 @@
 
 use bevy_landform::DVec2;
 use bevy_landform::prelude::*;
-use bevy_landform::terrain::Source;
+use bevy_landform::terrain::{Brush, BuiltTerrain, Effect, Source};
 
 use crate::screen::{Screen, wait_for};
 use crate::support::Desk;
@@ -91,4 +91,28 @@ fn work_survives_a_kill_and_quitting_asks_to_save_it() {
     });
     assert_only_the_summit_rose(&saved(&desk));
     assert!(status.success() && recovery_copies(&desk) == 0);
+}
+
+#[test]
+#[ignore = "needs Xvfb and xdotool"]
+fn a_streamed_world_is_opened_sculpted_and_saved() {
+    let text =
+        LEVEL.replace("version: 1", "version: 2").replace("Longest(1000)", "Longest(65536), streaming: (cell: 1)");
+    let desk = Desk::with(&[(NAME, &text)]);
+    let screen = Screen::new(&desk);
+    let _editor = screen.launch(&format!("edit {NAME}"));
+    let start = summit(&screen) + DVec2::new(40.0, 30.0);
+    screen.perform("key 3");
+    screen.drag(start, start + 60.0 * DVec2::X);
+    screen.perform("key ctrl+s");
+
+    wait_for("the save", || (std::fs::read_to_string(desk.path(NAME)).unwrap() != text).then_some(()));
+    let terrain = Level::load(desk.path(NAME)).unwrap().value.terrain.unwrap();
+    let [Layer { effect: Effect::Stroke(stroke), .. }] = &terrain.layers[..] else { panic!("{terrain:?}") };
+    let Brush::Raise(rise) = stroke.brush else { panic!("{stroke:?}") };
+    let mut bare = terrain.clone();
+    bare.layers.clear();
+    let [before, after] = [bare, terrain.clone()].map(|terrain| terrain.build().unwrap());
+    let height = |ground: &BuiltTerrain| ground.height_at(stroke.path[0]).unwrap();
+    assert!(after.grid().columns() == 65_537 && (height(&after) - height(&before) - rise).abs() < 1e-3);
 }

@@ -4,7 +4,7 @@ use bevy_landform::io::{CoordinateSystem, OutputFormat, Reading, write_roads_csv
 use bevy_landform::level::Level;
 
 use crate::Outcome;
-use crate::arguments::Pair;
+use crate::arguments::{Area, Pair};
 use crate::input::told;
 use crate::output::Output;
 
@@ -14,7 +14,8 @@ use crate::output::Output;
 
 Examples:
   landform bake island.landform.ron -o island.glb --lod 1
-  landform bake island.landform.ron -o island.r16 --size 2017 --picture map.png --roads roads.csv"
+  landform bake island.landform.ron -o island.r16 --size 2017 --picture map.png --roads roads.csv
+  landform bake world.landform.ron -o part.tif --window 30000,30000,31000,31000"
 )]
 pub struct Bake {
     /// The level
@@ -23,6 +24,9 @@ pub struct Bake {
     /// Samples east and north, both edges included [default: the level's]
     #[arg(long, value_name = "N[,M]")]
     size: Option<Pair<usize>>,
+    /// Write only the finest samples within these map bounds, edges included. A streamed level needs it
+    #[arg(long, value_name = "X0,Y0,X1,Y1", allow_hyphen_values = true)]
+    window: Option<Area>,
     /// Also write each road's centre line as road,s,x,y,z,curvature,bank
     #[arg(long, value_name = "OUT.csv")]
     roads: Option<PathBuf>,
@@ -46,9 +50,12 @@ impl Bake {
 
         if let (Some(terrain), Some(size)) = (&mut level.terrain, self.size) {
             terrain.resolution = size.0.into();
+            if let Some(streaming) = terrain.streaming.as_mut().filter(|streaming| !streaming.endless) {
+                streaming.cell = None;
+            }
         }
         report.system = self.epsg.map(CoordinateSystem::epsg).or(report.system);
-        let built = self.output.write_level(level, &report)?;
+        let built = self.output.write_part(level, self.window.map(|window| window.0), &report)?;
         if let Some(path) = &self.roads {
             write_roads_csv(path, built.roads().iter().map(AsRef::as_ref), self.step)?;
             eprintln!("{}: {} roads", path.display(), built.roads().len());

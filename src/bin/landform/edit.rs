@@ -120,6 +120,10 @@ impl Edit {
             picture.write_png(path)?;
             eprintln!("{}: a shaded map", path.display());
         }
+        if level.terrain().is_some_and(|terrain| terrain.is_streamed()) {
+            eprintln!("A streamed terrain has no one mesh: `landform bake --window` writes a part of it.");
+            return Ok(());
+        }
         let mesh = stem.with_extension("obj");
         let side = level.heights().map_or(0, |ground| ground.grid().columns().max(ground.grid().rows()));
         level.export(

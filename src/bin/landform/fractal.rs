@@ -4,7 +4,7 @@ use bevy_landform::DVec2;
 use bevy_landform::fractal::{FractalCoons, Net, Scaling};
 use bevy_landform::io::{FileLink, Reading};
 use bevy_landform::level::Level;
-use bevy_landform::terrain::{Style, Terrain};
+use bevy_landform::terrain::{Streaming, Style, Terrain};
 
 use crate::Outcome;
 use crate::arguments::Pair;
@@ -18,7 +18,8 @@ use crate::output::Output;
 
 Examples:
   landform fractal heights.csv --extent 2000,2000 --size 513 -o land.glb
-  landform fractal heights.csv --extent 100 --size 257 --style pure --dimension 1.3 -o land.png"
+  landform fractal heights.csv --extent 100 --size 257 --style pure --dimension 1.3 -o land.png
+  landform fractal heights.csv --extent 65536 --size 65537 --streamed -o world.landform.ron"
 )]
 pub struct Fractal {
     /// A matrix of heights, the north row first
@@ -51,6 +52,9 @@ pub struct Fractal {
     /// Bend a pure grid through control heights that fall between its samples, as a natural one always is
     #[arg(long)]
     exact: bool,
+    /// Write a level whose finest heights are made only where they are needed, so that --size may be up to 1048577
+    #[arg(long)]
+    streamed: bool,
     #[command(flatten)]
     output: Output,
 }
@@ -76,6 +80,7 @@ impl Fractal {
             Terrain::fractal(control).size(self.extent.0).center(center).resolution(self.size.0).seed(self.seed);
         let mut terrain =
             if self.style == StyleName::Pure { terrain.style(Style::Pure).exact(self.exact) } else { terrain };
+        terrain.streaming = self.streamed.then(Streaming::default);
         terrain.file = Some(FileLink::new(&self.control, Default::default()));
         self.output.write_level(Level::new(terrain), &report).map(drop)
     }

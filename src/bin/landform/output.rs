@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use bevy_landform::Bounds;
 use bevy_landform::io::{CoordinateSystem, OutputFormat, Report, write_heights};
 use bevy_landform::level::{BuiltLevel, Export, Level};
 use bevy_landform::terrain::Heightfield;
@@ -92,9 +93,20 @@ impl Output {
     }
 
     /// Builds and writes a level that came from the file of a `source`.
-    pub fn write_level(&self, mut description: Level, source: &Report) -> Outcome<BuiltLevel> {
+    pub fn write_level(&self, description: Level, source: &Report) -> Outcome<BuiltLevel> {
+        self.write_part(description, None, source)
+    }
+
+    /// The same, or only a window of it.
+    pub fn write_part(&self, mut description: Level, window: Option<Bounds>, source: &Report) -> Outcome<BuiltLevel> {
+        if window.is_some() && is_level(&self.path) {
+            return Err(Failure::Usage("--window writes a raster or a mesh, not a level".into()));
+        }
         description.system.clone_from(&source.system);
-        let level = watched(|monitor| description.rebuild(None, monitor)).map_err(blame(&source.path))?;
+        let mut level = watched(|monitor| description.rebuild(None, monitor)).map_err(blame(&source.path))?;
+        if let Some(window) = window {
+            level = watched(|monitor| level.cropped(window, monitor)).map_err(blame(&source.path))?;
+        }
         if is_level(&self.path) {
             description.save(&self.path)?;
             eprintln!("{}: a level", self.path.display());

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use glam::{DVec2, DVec3};
 
+use super::record::{Reach, layers_of};
 use crate::io::CoordinateSystem;
 use crate::level::{Level, LevelPath};
 use crate::road::{Road, RoadPoint};
@@ -19,12 +20,15 @@ pub struct PointId {
 #[derive(Clone, Debug)]
 pub enum Edit {
     SetTerrain(Box<Terrain>),
+    /// All of the terrain but its layers.
+    SetSettings(Box<Terrain>),
     SetSystem(Option<CoordinateSystem>),
     /// A sample, or a control height counted row by row. Those only rise and fall.
     MovePin(usize, DVec3),
     AddSample(DVec3),
     RemoveSample(usize),
     AddLayer(Layer),
+    InsertLayer(usize, Layer),
     SetLayer(usize, Layer),
     SwapLayers(usize, usize),
     RemoveLayer(usize),
@@ -58,12 +62,12 @@ impl Edit {
     /// As the Undo menu puts it.
     pub fn name(&self) -> &'static str {
         match self {
-            Self::SetTerrain(_) | Self::SetSystem(_) => "change the terrain",
+            Self::SetTerrain(_) | Self::SetSettings(_) | Self::SetSystem(_) => "change the terrain",
             Self::MovePin(..) => "move a height",
             Self::AddSample(_) => "add a sample",
             Self::RemoveSample(_) => "delete a sample",
             Self::AddLayer(Layer { effect: Effect::Stroke(_), .. }) | Self::ExtendStroke(_) => "sculpt",
-            Self::AddLayer(_) => "add a layer",
+            Self::AddLayer(_) | Self::InsertLayer(..) => "add a layer",
             Self::SetLayer(..) => "change a layer",
             Self::SwapLayers(..) => "reorder the layers",
             Self::RemoveLayer(_) => "delete a layer",
@@ -77,6 +81,37 @@ impl Edit {
             Self::AddPath(_) => "add a path",
             Self::SetPath(..) => "change a path",
             Self::RemovePath(_) => "delete a path",
+        }
+    }
+
+    /// All that it may change in a level, its coordinate system aside.
+    pub(super) fn reach(&self, level: &Level) -> Reach {
+        let one = |index: usize| Some(index..index.saturating_add(1));
+        let gap = |index: usize| Some(index..index);
+        let layers = |layers| Reach { layers, ..Reach::default() };
+        let roads = |roads| Reach { roads, ..Reach::default() };
+        let paths = |paths| Reach { paths, ..Reach::default() };
+        let layer_count = layers_of(level).len();
+        match *self {
+            Self::SetTerrain(_) => Reach { settings: true, ..layers(Some(0..layer_count)) },
+            Self::SetSettings(_) | Self::MovePin(..) | Self::AddSample(_) | Self::RemoveSample(_) => {
+                Reach { settings: true, ..Reach::default() }
+            }
+            Self::SetSystem(_) => Reach::default(),
+            Self::AddLayer(_) => layers(gap(layer_count)),
+            Self::InsertLayer(index, _) => layers(gap(index)),
+            Self::SetLayer(index, _) | Self::RemoveLayer(index) => layers(one(index)),
+            Self::SwapLayers(a, b) => layers(Some(a.min(b)..a.max(b).saturating_add(1))),
+            Self::ExtendStroke(_) => layers(one(layer_count.saturating_sub(1))),
+            Self::AddRoad(_) => roads(gap(level.roads.len())),
+            Self::SetRoad(road, _) | Self::CloseRoad(road) => roads(one(road)),
+            Self::InsertPoint(id, _) | Self::SetPoint(id, _) => roads(one(id.road)),
+            // Paths name their roads by number.
+            Self::RemoveRoad(road) | Self::RemovePoint(PointId { road, .. }) => {
+                Reach { roads: one(road), ..paths(Some(0..level.paths.len())) }
+            }
+            Self::AddPath(_) => paths(gap(level.paths.len())),
+            Self::SetPath(index, _) | Self::RemovePath(index) => paths(one(index)),
         }
     }
 
@@ -145,6 +180,8 @@ impl Edit {
                 terrain.file = None;
             }
             (Self::AddLayer(layer), _) => layers.push(layer),
+            (Self::InsertLayer(index, layer), _) => layers.insert(index.min(layers.len()), layer),
+            (Self::SetSettings(settings), _) => *terrain = Terrain { layers: std::mem::take(layers), ..*settings },
             (Self::SetLayer(index, layer), _) => set(layers, index, layer),
             (Self::SwapLayers(a, b), _) if a.max(b) < layers.len() => layers.swap(a, b),
             (Self::RemoveLayer(index), _) => remove(layers, index),

@@ -1,15 +1,17 @@
 //! The level being edited, with its history. Nothing here draws, or knows of Bevy.
 
 mod edit;
+mod record;
 #[cfg(test)]
 mod tests;
 
 use std::collections::VecDeque;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 pub use self::edit::{Edit, PointId};
+use self::record::{Reach, Record};
 use crate::level::Level;
-use crate::terrain::{Effect, Layer, Source, Terrain};
 
 /// The oldest steps are forgotten once the history holds this many points, which is about a gigabyte.
 const MOST_POINTS: usize = 40_000_000;
@@ -17,46 +19,82 @@ const MOST_POINTS: usize = 40_000_000;
 const PREVIEW_SIDE: usize = 129;
 const OUTSIDE: &str = "a change made outside the editor";
 
-/// A whole level to go back or forward to. Samples and rasters are shared between steps until they change.
+/// Names one state of one document. Undo brings back the earlier name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Revision(u64);
+
+impl Default for Revision {
+    fn default() -> Self {
+        static COUNT: AtomicU64 = AtomicU64::new(0);
+        Self(COUNT.fetch_add(1, Relaxed))
+    }
+}
+
+/// The level at one revision. The document's next edit copies the level if one of these is still held.
+#[derive(Clone)]
+pub struct Version {
+    pub level: Arc<Level>,
+    pub revision: Revision,
+}
+
 struct Step {
     name: &'static str,
-    level: Arc<Level>,
+    record: Record,
+    /// That of the other side.
+    revision: Revision,
     points: usize,
 }
 
 #[derive(Default)]
 pub struct Document {
     level: Arc<Level>,
+    revision: Revision,
     undo: VecDeque<Step>,
     redo: Vec<Step>,
-    /// The level as it was when the gesture under way began.
+    /// What the steps of both hold.
+    points: usize,
+    /// What the gesture under way has changed so far.
     gesture: Option<Step>,
     /// `None` for recovered work, which is in no file of the user's.
-    saved: Option<Arc<Level>>,
+    saved: Option<Version>,
 }
 
 impl Document {
     pub fn new(level: Level) -> Self {
-        let level = Arc::new(level);
-        Self { saved: Some(level.clone()), level, ..Self::default() }
+        let mut document = Self::unsaved(level);
+        document.saved = Some(document.version());
+        document
     }
 
     pub fn unsaved(level: Level) -> Self {
         Self { level: Arc::new(level), ..Self::default() }
     }
 
-    /// It is another `Arc` after every change.
+    /// Edits change it in place, unless a clone of it is still held.
     pub fn level(&self) -> &Arc<Level> {
         &self.level
     }
 
+    pub fn revision(&self) -> Revision {
+        self.revision
+    }
+
+    pub fn version(&self) -> Version {
+        Version { level: self.level.clone(), revision: self.revision }
+    }
+
     /// All edits until [`end_gesture`](Self::end_gesture) make one step.
     pub fn apply(&mut self, edit: Edit) {
-        let mut level = Level::clone(&self.level);
-        let name = edit.name();
-        edit.apply(&mut level);
-        let before = std::mem::replace(&mut self.level, Arc::new(level));
-        self.gesture.get_or_insert(Step { name, level: before, points: 0 });
+        self.prepare(edit.name(), edit.reach(&self.level));
+        edit.apply(Arc::make_mut(&mut self.level));
+    }
+
+    /// Records what is about to change.
+    fn prepare(&mut self, name: &'static str, reach: Reach) {
+        let revision = std::mem::take(&mut self.revision);
+        let step =
+            self.gesture.get_or_insert_with(|| Step { name, record: Record::new(&self.level), revision, points: 0 });
+        step.record.cover(&self.level, reach);
     }
 
     pub fn is_in_gesture(&self) -> bool {
@@ -65,32 +103,48 @@ impl Document {
 
     pub fn end_gesture(&mut self) {
         let Some(mut step) = self.gesture.take() else { return };
-        if step.level == self.level {
-            self.level = step.level;
+        if !step.record.differs_from(&self.level) {
+            self.revision = step.revision;
             return;
         }
-        step.points = points_held(&step.level, &self.level);
-        self.redo.clear();
+        step.points = step.record.points(&self.level);
+        self.points += step.points;
+        self.forget_redo();
         self.undo.push_back(step);
-        while self.undo.len() > 1 && self.undo.iter().map(|step| step.points).sum::<usize>() > MOST_POINTS {
-            self.undo.pop_front();
+        while self.undo.len() > 1 && self.points > MOST_POINTS {
+            self.points -= self.undo.pop_front().map_or(0, |step| step.points);
         }
     }
 
+    fn forget_redo(&mut self) {
+        self.points -= self.redo.drain(..).map(|step| step.points).sum::<usize>();
+    }
+
+    fn cross(&mut self, step: &mut Step) {
+        step.record.swap(Arc::make_mut(&mut self.level));
+        std::mem::swap(&mut step.revision, &mut self.revision);
+    }
+
     pub fn cancel_gesture(&mut self) {
-        self.level = self.gesture.take().map_or(self.level.clone(), |step| step.level);
+        if let Some(mut step) = self.gesture.take() {
+            self.cross(&mut step);
+        }
     }
 
     pub fn undo(&mut self) {
         self.end_gesture();
-        let step = self.undo.pop_back();
-        self.redo.extend(step.map(|step| Step { level: std::mem::replace(&mut self.level, step.level), ..step }));
+        if let Some(mut step) = self.undo.pop_back() {
+            self.cross(&mut step);
+            self.redo.push(step);
+        }
     }
 
     pub fn redo(&mut self) {
         self.end_gesture();
-        let step = self.redo.pop();
-        self.undo.extend(step.map(|step| Step { level: std::mem::replace(&mut self.level, step.level), ..step }));
+        if let Some(mut step) = self.redo.pop() {
+            self.cross(&mut step);
+            self.undo.push_back(step);
+        }
     }
 
     pub fn next_undo(&self) -> Option<&'static str> {
@@ -104,63 +158,36 @@ impl Document {
     /// Takes what the game or a reloaded file has made of the level. A run of such changes is one step, so that
     /// Undo brings back any work that they replaced.
     pub fn adopt(&mut self, level: Level) {
-        let (was_saved, before) = (!self.is_dirty(), std::mem::replace(&mut self.level, Arc::new(level)));
-        if self.next_undo() != Some(OUTSIDE) {
-            self.gesture = Some(Step { name: OUTSIDE, level: before, points: 0 });
-            self.end_gesture();
-        }
+        let was_saved = !self.is_dirty();
+        self.end_gesture();
+        // Even if this takes back the last such change, the steps that were undone do not fit the result.
+        self.forget_redo();
+        self.gesture = self.undo.pop_back_if(|step| step.name == OUTSIDE);
+        self.points -= self.gesture.as_ref().map_or(0, |step| step.points);
+        self.prepare(OUTSIDE, Reach::between(&self.level, &level));
+        self.level = Arc::new(level);
+        self.end_gesture();
         if was_saved {
-            self.mark_saved(self.level.clone());
+            self.mark_saved(self.version());
         }
     }
 
-    pub fn mark_saved(&mut self, level: Arc<Level>) {
-        self.saved = Some(level);
+    pub fn mark_saved(&mut self, version: Version) {
+        self.saved = Some(version);
     }
 
     pub fn saved(&self) -> Option<&Level> {
-        self.saved.as_deref()
+        self.saved.as_ref().map(|saved| &*saved.level)
     }
 
     pub fn is_dirty(&self) -> bool {
-        self.saved.as_ref().map_or(*self.level != Level::default(), |saved| !Arc::ptr_eq(saved, &self.level))
+        self.saved.as_ref().map_or_else(|| *self.level != Level::default(), |saved| saved.revision != self.revision)
     }
 
     /// The resolution to show while a gesture is remaking the whole ground. Strokes and roads are quick to
-    /// redo over the full one.
+    /// redo over the full one, and an endless terrain has no whole to show.
     pub fn preview_side(&self) -> Option<usize> {
-        fn costly(terrain: &Terrain) -> impl PartialEq {
-            let is_stroke = |layer: &&Layer| matches!(layer.effect, Effect::Stroke(_));
-            let under_strokes = terrain.layers.len() - terrain.layers.iter().rev().take_while(is_stroke).count();
-            (
-                &terrain.source,
-                terrain.size,
-                terrain.center,
-                terrain.resolution,
-                terrain.seed,
-                &terrain.layers[..under_strokes],
-            )
-        }
-        (costly(self.gesture.as_ref()?.level.terrain.as_ref()?) != costly(self.level.terrain.as_ref()?))
-            .then_some(PREVIEW_SIDE)
+        let is_endless = self.level.terrain.as_ref()?.is_endless();
+        (!is_endless && self.gesture.as_ref()?.record.changes_the_base(&self.level)).then_some(PREVIEW_SIDE)
     }
-}
-
-/// About what keeping `level` costs beside `next`, in points of 24 bytes.
-fn points_held(level: &Level, next: &Level) -> usize {
-    let [own, shared] = [level, next].map(|level| level.terrain.as_ref().map(|terrain| &terrain.source));
-    let source = match (own, shared) {
-        (Some(Source::Samples { points, .. }), Some(Source::Samples { points: next, .. }))
-            if Arc::ptr_eq(points, next) =>
-        {
-            0
-        }
-        (Some(Source::Samples { points, .. }), _) => points.len(),
-        (Some(Source::Fractal { control, .. }), _) => control.heights.iter().map(Vec::len).sum(),
-        _ => 0,
-    };
-    let layers = level.terrain.iter().flat_map(|terrain| &terrain.layers);
-    let strokes =
-        layers.map(|layer| if let Effect::Stroke(stroke) = &layer.effect { 5 + stroke.path.len() } else { 5 });
-    100 + source + strokes.sum::<usize>() + level.roads.iter().map(|road| 5 * road.points.len()).sum::<usize>()
 }

@@ -8,7 +8,7 @@ use crate::road::{OffsetPath, Road, RoadPoint, RoadPreset};
 use crate::terrain::{Erosion, Layer, Noise, Stroke, Terrain, TerrainPreset};
 
 fn any_edit() -> impl Strategy<Value = Edit> {
-    (0..20, 0..4_usize, 0..5_usize, prop::array::uniform3(-1e3..1e3_f64)).prop_map(|(kind, first, second, place)| {
+    (0..22, 0..4_usize, 0..5_usize, prop::array::uniform3(-1e3..1e3_f64)).prop_map(|(kind, first, second, place)| {
         let (place, id) = (DVec3::from(place), PointId { road: first, index: second });
         let plan = place.truncate();
         let road = Road::through([plan, plan.perp(), -plan]).name(format!("\"{place}\"\n),"));
@@ -33,6 +33,8 @@ fn any_edit() -> impl Strategy<Value = Edit> {
             16 => Edit::RemovePoint(id),
             17 => Edit::AddPath(path),
             18 => Edit::SetPath(second, path),
+            19 => Edit::InsertLayer(second, Stroke::smooth([plan], 9.0).into()),
+            20 => Edit::SetSettings(Terrain::preset(TerrainPreset::Hills, 1).streamed(place.z).into()),
             _ => Edit::RemovePath(second),
         }
     })
@@ -99,4 +101,41 @@ fn work_that_the_game_overwrites_comes_back_with_one_undo() {
     (0..3).for_each(|seed| document.adopt(Level::new(Terrain::preset(TerrainPreset::Hills, seed))));
     document.undo();
     assert_eq!(*document.level(), mine);
+}
+
+#[test]
+fn fifty_thousand_strokes_are_undone_redone_and_saved_without_copying_the_level() {
+    const STROKES: usize = 50_000;
+    let mut document = Document::unsaved(Level::new(Terrain::preset(TerrainPreset::Hills, 1).streamed(1.0)));
+    let storage = std::sync::Arc::as_ptr(document.level());
+    let layers = |document: &Document| super::record::layers_of(document.level()).len();
+    for index in 0..STROKES {
+        document.apply(Edit::AddLayer(Stroke::raise([DVec2::splat(index as f64)], 5.0, 1.0).into()));
+        document.apply(Edit::ExtendStroke(DVec2::X));
+        document.end_gesture();
+    }
+    let sculpted = Level::clone(document.level());
+    (0..STROKES).for_each(|_| document.undo());
+    assert_eq!((layers(&document), document.next_undo()), (0, None));
+    (0..STROKES).for_each(|_| document.redo());
+    assert_eq!(std::sync::Arc::as_ptr(document.level()), storage);
+
+    let folder = tempfile::tempdir().unwrap();
+    document.level().save(folder.path().join("a.landform.ron")).unwrap();
+    assert!(
+        layers(&document) == STROKES && Level::load(folder.path().join("a.landform.ron")).unwrap().value == sculpted
+    );
+}
+
+#[test]
+fn nothing_is_redone_onto_a_level_that_the_game_has_changed_back() {
+    let mut document = Document::new(Level::showcase());
+    let mut blasted = Level::showcase();
+    Edit::AddLayer(Stroke::lower([DVec2::ZERO], 9.0, 1.0).into()).apply(&mut blasted);
+    document.adopt(blasted);
+    document.apply(Edit::AddLayer(Stroke::smooth([DVec2::ZERO], 9.0).into()));
+    document.undo();
+    document.adopt(Level::showcase());
+    document.redo();
+    assert_eq!(**document.level(), Level::showcase());
 }

@@ -5,7 +5,6 @@ mod dialogs;
 mod recovery;
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use bevy::prelude::*;
 use bevy::tasks::Task;
@@ -14,7 +13,7 @@ use bevy::tasks::futures::check_ready;
 pub use self::dialogs::show_dialogs;
 use self::dialogs::{Chooser, Purpose};
 use self::recovery::{Keeper, Slot};
-use super::document::{Document, Edit};
+use super::document::{Document, Edit, Version};
 use super::session::{Selection, Sight};
 use super::{Editor, EditorPlugin, Session, Target, sync};
 use crate::io::{Contents, Input, Reading, Report};
@@ -60,7 +59,7 @@ enum Outcome {
     IsLevel(PathBuf),
     Heights(Reading<Terrain>),
     Road(Reading<Road>),
-    Saved(PathBuf, Arc<Level>),
+    Saved(PathBuf, Version),
     Exported(PathBuf),
     Reduced(Terrain),
     Recovered(Level),
@@ -126,7 +125,8 @@ impl Files {
 
     fn carry_out(&mut self, request: Request, world: &mut World) {
         let session = world.resource::<Session>();
-        let (level, path) = (session.document.level().clone(), session.path.clone());
+        let version = session.document.version();
+        let (level, path) = (version.level.clone(), session.path.clone());
         let is_outdated = session.written_now().is_some_and(|written| Some(written) != session.written);
         let mut ask = |purpose| self.chooser = Some(Chooser::new(purpose, path.as_deref()));
         match request {
@@ -148,7 +148,7 @@ impl Files {
             }
             Request::Open(path) => self.start(world, OPENING, || Level::load(path).map(Outcome::Opened)),
             Request::SaveTo(path) => {
-                self.start(world, "Saving", move || level.save(&path).map(|()| Outcome::Saved(path, level)))
+                self.start(world, "Saving", move || level.save(&path).map(|()| Outcome::Saved(path, version)))
             }
             Request::Import(path) => self.start(world, "Reading", move || {
                 let input = Input::open(&path)?;
@@ -180,9 +180,9 @@ impl Files {
         match outcome {
             Outcome::IsLevel(path) => session.requests.push(Request::Open(path)),
             Outcome::Exported(path) => session.say(format_args!("Exported {}", path.display())),
-            Outcome::Saved(path, level) => {
+            Outcome::Saved(path, version) => {
                 session.say(format_args!("Saved {}", path.display()));
-                session.document.mark_saved(level);
+                session.document.mark_saved(version);
                 let has_moved =
                     session.path.as_ref().is_some_and(|before| before.canonicalize().ok() != path.canonicalize().ok());
                 session.set_path(Some(path));

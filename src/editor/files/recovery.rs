@@ -4,14 +4,17 @@
 use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
-use std::time::SystemTime;
+use std::time::{Instant, SystemTime};
 
 use bevy::tasks::Task;
 use bevy::tasks::futures::check_ready;
 
 use super::super::Session;
+use super::super::document::Revision;
 use crate::level::Level;
+
+/// After writing a copy, the keeper rests this many times as long as that took, so that a huge level costs little.
+const REST: u32 = 10;
 
 pub fn default_folder() -> PathBuf {
     let data =
@@ -88,40 +91,45 @@ impl Slot {
 pub struct Keeper {
     pub slot: Option<Slot>,
     /// The level that the slot has or is getting. `None` if it should have none.
-    kept: Option<Arc<Level>>,
+    kept: Option<Revision>,
+    rests_until: Option<Instant>,
     writing: Option<Task<Written>>,
 }
 
 struct Written {
     slot: Option<Slot>,
     outcome: Result<(), String>,
+    rests_until: Instant,
 }
 
 impl Keeper {
     pub fn follow(&mut self, folder: &Path, session: &mut Session) {
-        if let Some(Written { slot, outcome }) = self.writing.as_mut().and_then(check_ready) {
+        if let Some(Written { slot, outcome, rests_until }) = self.writing.as_mut().and_then(check_ready) {
             (self.slot, self.writing) = (slot, None);
+            self.rests_until = Some(rests_until);
             outcome.unwrap_or_else(|cause| {
                 session.complain(format_args!("Unsaved work cannot be kept against a crash: {cause}"))
             });
         }
-        let wanted = session.document.is_dirty().then(|| session.document.level().clone());
-        if self.writing.is_some()
-            || session.document.is_in_gesture()
-            || wanted.as_ref().map(Arc::as_ptr) == self.kept.as_ref().map(Arc::as_ptr)
-        {
+        let wanted = session.document.is_dirty().then(|| session.document.revision());
+        let is_resting = wanted.is_some() && self.rests_until.is_some_and(|end| Instant::now() < end);
+        if self.writing.is_some() || session.document.is_in_gesture() || wanted == self.kept || is_resting {
             return;
         }
-        self.kept.clone_from(&wanted);
+        self.kept = wanted;
+        let level = wanted.map(|_| session.document.level().clone());
         let (slot, folder, home) = (self.slot.take(), folder.to_owned(), session.path.clone());
         self.writing = Some(bevy::tasks::IoTaskPool::get().spawn(async move {
-            let Some(level) = wanted else {
+            let start = Instant::now();
+            let written =
+                |outcome, slot| Written { slot, outcome, rests_until: Instant::now() + REST * start.elapsed() };
+            let Some(level) = level else {
                 slot.into_iter().for_each(Slot::discard);
-                return Written { slot: None, outcome: Ok(()) };
+                return written(Ok(()), None);
             };
             match slot.map_or_else(|| Slot::create(&folder), Ok) {
-                Ok(slot) => Written { outcome: slot.keep(&level, home.as_deref()), slot: Some(slot) },
-                Err(cause) => Written { slot: None, outcome: Err(format!("{}: {cause}", folder.display())) },
+                Ok(slot) => written(slot.keep(&level, home.as_deref()), Some(slot)),
+                Err(cause) => written(Err(format!("{}: {cause}", folder.display())), None),
             }
         }));
     }

@@ -31,9 +31,9 @@ pub fn show(ui: &mut Ui, session: &mut Session, view: Option<&View>) {
                 edit(
                     form,
                     session,
-                    terrain,
+                    &terrain.without_layers(),
                     |form, terrain| terrain_form::show(form, terrain, scale),
-                    |terrain| Edit::SetTerrain(terrain.into()),
+                    |terrain| Edit::SetSettings(terrain.into()),
                 );
                 let tip = "Replace the source by a grid of control heights of the same roughness, which can be dragged";
                 if !matches!(terrain.source, Source::Fractal { .. }) && form.button("Restyle as control heights", tip) {
@@ -68,7 +68,7 @@ pub fn show(ui: &mut Ui, session: &mut Session, view: Option<&View>) {
                 );
                 if form.button("Add a barrier", "A wall or line that keeps its distance from this road") {
                     let path = OffsetPath::new(0.7 * level.roads[index].width).height(0.8).width(0.3);
-                    session.apply(Edit::AddPath(LevelPath { path, road: Some(index) }));
+                    session.deferred.push(Edit::AddPath(LevelPath { path, road: Some(index) }));
                     session.selection = Selection::Path(level.paths.len());
                 }
             }
@@ -91,6 +91,7 @@ pub fn show(ui: &mut Ui, session: &mut Session, view: Option<&View>) {
             }
             (_, None) => form.note("There is no terrain. File, New makes one, or drop a file on the window."),
         }
+        drop(level);
         if session.deletion().is_some() && form.button("Delete", "Delete the selection") {
             session.delete_selection();
         }
@@ -107,7 +108,7 @@ fn edit<T: Clone>(
     let mut copy = value.clone();
     show(form, &mut copy);
     if form.changed {
-        session.apply(edit(copy));
+        session.deferred.push(edit(copy));
     }
     form.ui.add_space(8.0);
 }

@@ -8,7 +8,7 @@ use super::super::document::Edit;
 use super::super::overlays::{contour_interval, has_variance};
 use super::super::session::{Selection, Sight, Tool};
 use super::{Facts, layer_form};
-use crate::terrain::{Erosion, Layer, Noise, Talus, Terraces};
+use crate::terrain::{Effect, Erosion, Layer, Noise, Talus, Terraces};
 
 pub fn road_name(session: &Session, index: usize) -> String {
     session
@@ -71,9 +71,13 @@ fn show_layers(ui: &mut Ui, session: &mut Session, layers: &[Layer]) {
                 Terraces::default().into(),
             ];
             for layer in kinds.into_iter().filter(|layer| ui.button(layer_form::name(layer)).clicked()) {
-                session.apply(Edit::AddLayer(layer));
+                // A streamed terrain's strokes must stay on top.
+                let is_streamed = session.terrain().is_some_and(|terrain| terrain.streaming.is_some());
+                let first_stroke = layers.iter().position(|layer| matches!(layer.effect, Effect::Stroke(_)));
+                let place = first_stroke.filter(|_| is_streamed).unwrap_or(layers.len());
+                session.deferred.push(Edit::InsertLayer(place, layer));
                 session.take_up(Tool::Select);
-                session.selection = Selection::Layer(layers.len());
+                session.selection = Selection::Layer(place);
             }
         });
     });
@@ -85,11 +89,11 @@ fn show_layers(ui: &mut Ui, session: &mut Session, layers: &[Layer]) {
         ui.spacing().interact_size.y,
     );
     list.auto_shrink([false, true]).show_rows(ui, height, layers.len(), |ui, rows| {
-        for (index, layer) in layers.iter().enumerate().take(rows.end).skip(rows.start) {
+        for (index, layer) in rows.clone().zip(&layers[rows]) {
             ui.horizontal(|ui| {
                 let mut enabled = layer.enabled;
                 if ui.checkbox(&mut enabled, "").on_hover_text("Switch it on or off").changed() {
-                    session.apply(Edit::SetLayer(index, Layer { enabled, ..layer.clone() }));
+                    session.deferred.push(Edit::SetLayer(index, Layer { enabled, ..layer.clone() }));
                 }
                 entry(ui, session, Selection::Layer(index), layer_form::name(layer));
                 ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
@@ -102,7 +106,7 @@ fn show_layers(ui: &mut Ui, session: &mut Session, layers: &[Layer]) {
                             .on_hover_text(tip)
                             .clicked()
                         {
-                            session.apply(Edit::SwapLayers(index, other));
+                            session.deferred.push(Edit::SwapLayers(index, other));
                             session.selection = Selection::Layer(other);
                         }
                     }

@@ -5,7 +5,7 @@ use super::form::{Form, Unit, number};
 use super::{layer_form, method_form};
 use crate::fractal::{FractalCoons, Net, Scaling};
 use crate::limits::GRID_SIDE;
-use crate::terrain::{Look, Resolution, Size, SnowLine, Source, Style, Terrain, Water};
+use crate::terrain::{Look, Resolution, Size, SnowLine, Source, Streaming, Style, Terrain, Water};
 
 /// The built terrain's measures, which give a setting a sensible value when it is first switched on.
 #[derive(Clone, Copy)]
@@ -15,6 +15,7 @@ pub struct Scale {
     pub low: f64,
     pub relief: f64,
     samples: [usize; 2],
+    cell: f64,
     missed: usize,
 }
 
@@ -27,16 +28,18 @@ impl Scale {
                 low: 0.0,
                 relief: 100.0,
                 samples: [513; 2],
+                cell: 2.0,
                 missed: 0,
             };
         };
-        let (grid, range) = (terrain.heights().grid(), terrain.range());
+        let (grid, range) = (terrain.grid(), terrain.range());
         Self {
-            size: grid.bounds().size(),
-            center: grid.bounds().center(),
+            size: terrain.bounds().size(),
+            center: terrain.bounds().center(),
             low: range.low.into(),
-            relief: f64::from(range.relief()).max(1e-3 * grid.bounds().size().x),
-            samples: [grid.columns(), grid.rows()],
+            relief: f64::from(range.relief()).max(1e-3 * terrain.bounds().size().x),
+            samples: [grid.columns(), grid.rows()].map(|side| side.min(GRID_SIDE)),
+            cell: grid.spacing().max_element(),
             missed: terrain.missed().count,
         }
     }
@@ -68,7 +71,10 @@ pub fn show(form: &mut Form, terrain: &mut Terrain, scale: Scale) {
         }
         Source::Function { .. } => {
             form.heading("The game's own function");
-            form.note("A saved level holds its heights, as a raster.");
+            form.note(match terrain.streaming {
+                None => "A saved level holds its heights, as a raster.",
+                Some(_) => "A saved level holds all but its heights, which the game gives again.",
+            });
         }
     }
     if let Some(link) = &terrain.file {
@@ -106,6 +112,53 @@ fn show_extent(form: &mut Form, terrain: &mut Terrain, scale: Scale) {
         }
         Size::Auto => {}
     }
+    show_streaming(form, terrain, scale);
+    if terrain.streaming.is_none() {
+        show_resolution(form, terrain, scale);
+    }
+    form.check(
+        "Exact",
+        &mut terrain.exact,
+        "Bend the grid's triangles through given heights that fall between its samples",
+    );
+    if terrain.exact && scale.missed > 0 {
+        form.note(format_args!("{} given heights are too close together for this resolution.", scale.missed));
+    }
+}
+
+fn show_streaming(form: &mut Form, terrain: &mut Terrain, scale: Scale) {
+    let mut is_streamed = terrain.streaming.is_some();
+    form.check(
+        "Streamed",
+        &mut is_streamed,
+        "Make the finest heights only near the camera, so that the world can be huge",
+    );
+    if !is_streamed {
+        // A streamed resolution may be far too large to hold.
+        if terrain.streaming.take().is_some_and(|streaming| streaming.cell.is_none()) {
+            terrain.resolution = Resolution::Auto;
+        }
+        return;
+    }
+    let streaming = terrain.streaming.get_or_insert(Streaming::default().cell(scale.cell.min(1.0)));
+    let shown = streaming.cell.unwrap_or(scale.cell);
+    let mut cell = shown;
+    form.number("  cell", &mut cell, Unit::Length, "The distance between the finest samples");
+    if cell != shown {
+        streaming.cell = Some(cell);
+    }
+    form.number(
+        "  detail",
+        &mut streaming.detail,
+        Unit::Plain(0.0..=4.0),
+        "How deep the gullies and crags finer than the base are",
+    );
+    if matches!(terrain.source, Source::Function { .. }) {
+        form.check("  endless", &mut streaming.endless, "Have no edges");
+    }
+}
+
+fn show_resolution(form: &mut Form, terrain: &mut Terrain, scale: Scale) {
     let [columns, rows] = scale.samples;
     let usual = [("257", 257), ("513", 513), ("1025", 1025), ("2049", 2049), ("4097", 4097)]
         .map(|(name, side)| (name, Resolution::Longest(side)));
@@ -124,14 +177,6 @@ fn show_extent(form: &mut Form, terrain: &mut Terrain, scale: Scale) {
     if let Resolution::Exact { columns, rows } = &mut terrain.resolution {
         form.whole("  columns", columns, 2..=GRID_SIDE, "Samples from west to east");
         form.whole("  rows", rows, 2..=GRID_SIDE, "Samples from north to south");
-    }
-    form.check(
-        "Exact",
-        &mut terrain.exact,
-        "Bend the grid's triangles through given heights that fall between its samples",
-    );
-    if terrain.exact && scale.missed > 0 {
-        form.note(format_args!("{} given heights are too close together for this resolution.", scale.missed));
     }
 }
 

@@ -98,7 +98,10 @@ impl Hands {
 
 fn default_brush(view: &View) -> BrushSettings {
     let tidy = |value: f64| format!("{value:.0e}").parse().unwrap_or(value);
-    let radius = tidy(view.size() / 25.0);
+    // A streamed world is sculpted from close by.
+    let terrain = view.ground.terrain();
+    let largest = if terrain.is_streamed() { 50.0 * terrain.grid().spacing().max_element() } else { f64::INFINITY };
+    let radius = tidy((view.size() / 25.0).min(largest));
     BrushSettings {
         kind: BrushKind::Raise,
         radius,

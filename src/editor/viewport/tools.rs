@@ -163,13 +163,13 @@ fn slid_point(
 pub fn move_pin(session: &mut Session, view: &View, index: usize, to: DVec3) {
     session.apply(Edit::MovePin(index, to));
     let Some(terrain) = session.terrain() else { return };
-    let (mut fixed, origin) = (terrain.clone(), view.ground.chunk_tree().frame().origin);
+    let (mut fixed, origin) = (terrain.without_layers(), view.ground.chunk_tree().frame().origin);
     if !session.has_samples() && terrain.size == Size::Auto {
         fixed.size = Size::Longest(view.size());
     }
     fixed.origin = terrain.origin.or((origin != DVec2::ZERO).then_some(origin));
     if (fixed.size, fixed.origin) != (terrain.size, terrain.origin) {
-        session.apply(Edit::SetTerrain(fixed.into()));
+        session.apply(Edit::SetSettings(fixed.into()));
     }
 }
 

@@ -10,6 +10,7 @@ use bevy::prelude::*;
 use super::super::Session;
 use crate::plugin::{LaidGround, LaidRoad, LevelParts, MapSpace};
 use crate::road::BuiltRoad;
+use crate::terrain::Heights;
 
 /// The edited level as it was last built, which may be a little behind the document.
 #[derive(SystemParam)]
@@ -115,7 +116,7 @@ impl View<'_> {
     }
 
     pub fn draped(&self, position: DVec2) -> DVec3 {
-        position.extend(self.ground.heights().height_near(position))
+        position.extend(self.ground.chunk_tree().ground().height_near(position))
     }
 
     pub fn is_hidden(&self, map: DVec3) -> bool {
@@ -125,7 +126,7 @@ impl View<'_> {
 
     /// The terrain's longer side.
     pub fn size(&self) -> f64 {
-        self.ground.heights().grid().bounds().size().max_element()
+        self.ground.terrain().bounds().size().max_element()
     }
 
     /// A number with no more digits than a hand can place there, so that saved levels stay readable.

@@ -15,7 +15,7 @@ use crate::level::LevelPath;
 use crate::road::{OffsetPath, PathCurve, Road, RoadPoint, Widths};
 use crate::scatter::{Kriging, LocalShepard, Mls, Rbf, Restraint, Shepard};
 use crate::terrain::{
-    Brush, Erosion, Grid, Heightfield, Layer, Look, Natural, Noise, Stroke, Talus, Terraces, Terrain, Water,
+    Brush, Erosion, Grid, Heightfield, Layer, Look, Natural, Noise, Streaming, Stroke, Talus, Terraces, Terrain, Water,
 };
 
 /// `Type = defaults; [required keys] key, other_key = path.to.field, …`
@@ -80,9 +80,10 @@ macro_rules! stored {
 }
 
 stored!(Terrain = Terrain::fractal(FractalCoons::default());
-    [source] file, source, size, center, origin, resolution, seed, exact, look, water, layers);
+    [source] file, source, size, center, origin, resolution, streaming, seed, exact, look, water, layers);
 stored!(FractalCoons = FractalCoons::default(); [] heights, column_knots, row_knots, scaling, net);
 stored!(Natural = Natural::default(); [] warp, variety, erosion);
+stored!(Streaming = Streaming::default(); [] cell, endless, detail);
 stored!(Look = Look::default(); [] grass, rock, snow, sand, rock_slope, snow_line, strata, sides);
 stored!(Water = Water::lake(0.0); [level] level, color, endless);
 

@@ -17,7 +17,7 @@ use crate::{Error, FilePlace, Monitor, Result};
 
 /// Raise it for any change that an older reader would misread or refuse, and for a changed default, which
 /// then needs a migration: files leave defaults out.
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename = "Level", deny_unknown_fields)]
@@ -44,10 +44,11 @@ fn dialect() -> ron::Options {
 }
 
 impl Terrain {
-    /// No file can hold a function, so its heights take its place.
+    /// No file can hold a function, so its heights take its place, unless they are streamed and far too many.
     fn bake_function(&mut self) -> Result<()> {
         if let Source::Function { function } = &self.source
             && !function.is_missing()
+            && self.streaming.is_none()
         {
             self.source = Source::Raster { heights: self.sampled(function, &Monitor::default())?.into() };
             // The raster has the bounds now. Working them out again from these could change their last bits.
@@ -68,7 +69,7 @@ impl Level {
     /// Writes a level file, whole or not at all. Numbers that came from a file are left there if it still
     /// has them, and are otherwise written into the level. No other file is touched. Under a
     /// folder called `assets` it names no file outside that folder, which Bevy would refuse to load. A terrain
-    /// [from a function](Terrain::from_fn) is written as a raster of its heights.
+    /// [from a function](Terrain::from_fn) is written as a raster of its heights, or if it is streamed with no heights.
     ///
     /// ```
     /// use bevy_landform::prelude::*;
@@ -86,9 +87,13 @@ impl Level {
         if let Some(terrain) = &mut terrain {
             terrain.bake_function()?;
         }
+        // The oldest version that holds the level, so that older releases open what they can.
+        let is_new =
+            |terrain: &Terrain| terrain.streaming.is_some() || matches!(terrain.source, Source::Function { .. });
+        let version = if terrain.as_ref().is_some_and(is_new) { 2 } else { 1 };
         let config = ron::ser::PrettyConfig::new().new_line("\n").escape_strings(true);
         let text = dialect()
-            .to_string_pretty(&Stored { version: VERSION, system, terrain, roads, paths }, config)
+            .to_string_pretty(&Stored { version, system, terrain, roads, paths }, config)
             .map_err(|cause| FilePlace::new(path).error(cause))?;
         write_whole(path, |file| write!(file, "Level{}", layout::folded(&text)))
     }
@@ -98,7 +103,7 @@ impl Level {
         let text = input.decoded()?;
         let check_version = |version: u32| {
             match version {
-            VERSION => Ok(()),
+            1..=VERSION => Ok(()),
             0 => Err(input.error("format versions count from 1")),
             _ => Err(input.error(format_args!(
                 "this level has format version {version}, but only up to {VERSION} can be read here: update bevy_landform"

@@ -1,12 +1,12 @@
-use bevy::ecs::component::Mutable;
 use bevy::prelude::*;
 
 use super::Follows;
+use crate::difference::Difference;
 use crate::io::CoordinateSystem;
 use crate::level::Level;
 use crate::plugin::BuildStatus;
 use crate::road::{OffsetPath, Road};
-use crate::terrain::{Source, Terrain};
+use crate::terrain::{Layer, Source, Terrain};
 
 /// Makes its entity the terrain of a [`Level`], with the roads and paths as children.
 ///
@@ -91,24 +91,26 @@ impl Level {
     /// commands.spawn_empty().queue(|entity: EntityWorldMut| Level::showcase().place_on(entity));
     /// # }
     /// ```
-    pub fn place_on(self, mut root: EntityWorldMut) {
-        match self.terrain {
-            Some(mut terrain) => {
-                // A file cannot hold a game's function, so the one that the entity has stays.
-                if let Some(own) = root.get::<Terrain>().filter(|_| terrain.source.lacks_function())
-                    && matches!(own.source, Source::Function { .. })
-                {
-                    terrain.source = own.source.clone();
-                }
-                put(&mut root, terrain);
+    pub fn place_on(self, root: EntityWorldMut) {
+        self.update_entities(root, |_| {});
+    }
+
+    /// The same, copying only what differs. `adjust` may change the terrain's settings, but not its layers.
+    pub(crate) fn update_entities(&self, mut root: EntityWorldMut, adjust: impl FnOnce(&mut Terrain)) {
+        match &self.terrain {
+            Some(terrain) => {
+                let mut settings = terrain.without_layers();
+                adjust(&mut settings);
+                put_terrain(&mut root, settings, &terrain.layers);
             }
             None => _ = root.remove::<Terrain>().insert_if_new(Transform::IDENTITY).insert(BuildStatus::Ready),
         }
         let (id, before) = (root.id(), LevelParts::of(&root));
         let world = root.into_world_mut();
-        let roads = assign(world, &before.roads, self.roads, |road: &Road| &road.name);
-        let (paths, parents): (_, Vec<_>) = self.paths.into_iter().map(|path| (path.path, path.road)).unzip();
+        let roads = assign(world, &before.roads, self.roads.iter().collect(), |road: &Road| &road.name);
+        let paths = self.paths.iter().map(|path| &path.path).collect();
         let paths = assign(world, &before.paths, paths, |path: &OffsetPath| &path.name);
+        let parents = self.paths.iter().map(|path| path.road);
 
         for road in &roads {
             world.entity_mut(*road).insert_if_new(ChildOf(id));
@@ -124,23 +126,33 @@ impl Level {
         {
             _ = world.try_despawn(*gone);
         }
-        world.entity_mut(id).insert(LevelParts { roads, paths, system: self.system });
+        world.entity_mut(id).insert(LevelParts { roads, paths, system: self.system.clone() });
     }
 }
 
-fn put<T: Component<Mutability = Mutable> + PartialEq>(entity: &mut EntityWorldMut, value: T) {
-    match entity.get_mut::<T>() {
-        Some(mut own) => _ = own.set_if_neq(value),
-        None => _ = entity.insert(value),
+fn put_terrain(entity: &mut EntityWorldMut, mut settings: Terrain, layers: &[Layer]) {
+    let Some(mut own) = entity.get_mut::<Terrain>() else {
+        entity.insert(Terrain { layers: layers.to_vec(), ..settings });
+        return;
+    };
+    // A file cannot hold a game's function, so the one that the entity has stays.
+    if settings.source.lacks_function() && matches!(own.source, Source::Function { .. }) {
+        settings.source = own.source.clone();
+    }
+    if !own.has_settings_of(&settings) {
+        *own = Terrain { layers: std::mem::take(&mut own.layers), ..settings };
+    }
+    if let Some(Difference { old, new }) = Difference::between(&own.layers, layers) {
+        own.layers.splice(old, layers[new].iter().cloned());
     }
 }
 
 /// Those at the end of the list that are unchanged keep their entities, so that one removed from the middle
 /// disturbs no other. The rest go by their place.
-fn assign<T: Component<Mutability = Mutable> + PartialEq>(
+fn assign<T: Component + Clone + PartialEq>(
     world: &mut World,
     before: &[Entity],
-    values: Vec<T>,
+    values: Vec<&T>,
     name: fn(&T) -> &String,
 ) -> Vec<Entity> {
     let mut before: Vec<Entity> = before.iter().copied().filter(|entity| world.get::<T>(*entity).is_some()).collect();
@@ -148,7 +160,7 @@ fn assign<T: Component<Mutability = Mutable> + PartialEq>(
         .iter()
         .rev()
         .zip(values.iter().rev())
-        .take_while(|(entity, value)| world.get(**entity) == Some(*value))
+        .take_while(|(entity, value)| world.get(**entity) == Some(**value))
         .count();
     let tail = before.split_off(before.len() - kept);
     before.resize_with(values.len() - kept, || world.spawn_empty().id());
@@ -156,10 +168,12 @@ fn assign<T: Component<Mutability = Mutable> + PartialEq>(
     for (number, (entity, value)) in before.iter().zip(values).enumerate() {
         let mut entity = world.entity_mut(*entity);
         entity.insert(PartNumber(number));
-        if !name(&value).is_empty() && entity.get::<T>().is_none_or(|old| name(old) != name(&value)) {
-            entity.insert(Name::new(name(&value).clone()));
+        if !name(value).is_empty() && entity.get::<T>().is_none_or(|old| name(old) != name(value)) {
+            entity.insert(Name::new(name(value).clone()));
         }
-        put(&mut entity, value);
+        if entity.get::<T>() != Some(value) {
+            entity.insert(value.clone());
+        }
     }
     before
 }

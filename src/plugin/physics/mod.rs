@@ -11,16 +11,15 @@ use bevy::prelude::*;
 pub use self::waiting::WaitForGround;
 use super::LandformSystems;
 use crate::surface::MeshData;
-use crate::terrain::{ChunkId, ChunkTree, Window};
-
-/// Colliders are as large as the chunks of this level, with every sample in them.
-const TILE_LEVEL: u8 = 1;
+use crate::terrain::{ChunkId, ChunkTree};
 
 /// Gives a terrain and its roads colliders that follow edits. On a road that has no terrain, it
 /// gives that road one.
 ///
 /// They have the triangles of the finest meshes, and are [`Piece`](super::Piece)s of one static body. They take
 /// avian's settings for colliders, such as `CollisionLayers` and `Friction`, from their road or else from its terrain.
+///
+/// A streamed terrain has colliders only round each [`NeedsGround`](super::NeedsGround).
 #[derive(Component, Reflect, Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[reflect(Component)]
 #[require(RigidBody::Static)]
@@ -33,45 +32,25 @@ pub(super) fn install(app: &mut App) {
     settings::install(app);
 }
 
-/// The square of ground that one collider covers.
-pub(super) struct Tile<'a> {
-    tree: &'a ChunkTree,
-    pub id: ChunkId,
-}
-
-impl<'a> Tile<'a> {
-    pub fn all(tree: &'a ChunkTree) -> impl Iterator<Item = Self> {
-        tree.at_lod(TILE_LEVEL).map(move |id| Self { tree, id })
+/// The finest triangles within a chunk, about its middle.
+///
+/// `Collider::heightfield` scrambles grids that are not square and lets bodies trip on inner
+/// edges, so this goes to parry. Its cells are split the way the ground's are.
+pub(super) fn ground_collider(tree: &ChunkTree, id: ChunkId) -> Collider {
+    let heights = tree.finest_heights(id);
+    // A heightfield cannot have the mouth of a tunnel in it.
+    if let Some(bored) = tree.bored_mesh(id, &heights, tree.frame_of(id).0).and_then(mesh_collider) {
+        return bored;
     }
-
-    pub fn window(&self) -> Window {
-        self.id.window(self.tree.grid())
+    let grid = heights.grid();
+    let mut by_columns = Vec::with_capacity(heights.heights().len());
+    for column in 0..grid.columns() {
+        by_columns.extend((0..grid.rows()).map(|row| heights.height(column, row)));
     }
-
-    pub fn transform(&self) -> Transform {
-        Transform::from_translation(self.tree.frame().to_local(self.tree.bounds(self.id).center().extend(0.0)))
-    }
-
-    /// `Collider::heightfield` scrambles grids that are not square and lets bodies trip on inner
-    /// edges, so this goes to parry. Its cells are split the way the ground's are.
-    pub fn collider(&self) -> Collider {
-        // A heightfield cannot have the mouth of a tunnel in it.
-        let centered = |mut mesh: MeshData| {
-            let center = self.transform().translation;
-            mesh.positions.iter_mut().for_each(|position| *position = (Vec3::from(*position) - center).into());
-            mesh_collider(mesh)
-        };
-        if let Some(bored) = self.tree.bored_mesh(self.id).and_then(centered) {
-            return bored;
-        }
-        let (window, heights) = (self.window(), self.tree.heights());
-        let by_columns = (window.west..=window.east)
-            .flat_map(|column| (window.north..=window.south).map(move |row| heights.height(column, row)));
-        let samples = Array2::new(window.south - window.north + 1, window.east - window.west + 1, by_columns.collect());
-        let size = self.tree.bounds(self.id).size().as_vec2();
-        SharedShape::heightfield_with_flags(samples, [size.x, 1.0, size.y].into(), HeightFieldFlags::FIX_INTERNAL_EDGES)
-            .into()
-    }
+    let samples = Array2::new(grid.rows(), grid.columns(), by_columns);
+    let size = grid.bounds().size().as_vec2();
+    SharedShape::heightfield_with_flags(samples, [size.x, 1.0, size.y].into(), HeightFieldFlags::FIX_INTERNAL_EDGES)
+        .into()
 }
 
 pub(super) fn mesh_collider(mesh: MeshData) -> Option<Collider> {

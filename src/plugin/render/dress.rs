@@ -9,7 +9,7 @@ use bevy::prelude::*;
 use bevy::render::renderer::RenderAdapterInfo;
 
 use super::Overlay;
-use super::looks::ChunkShading;
+use super::looks::{ChunkShading, Drawn};
 use super::materials::{
     Cover, Paving, RoadMaterial, TerrainMaterial, WaterMaterial, path_material, sides_material, water_material,
 };
@@ -38,7 +38,9 @@ impl FromWorld for Wardrobe {
 
 /// Any material in place of the default: on a terrain's ground, a road's surface or a path.
 ///
-/// The ground's UVs run from 0 to 1 over the terrain, east and south. For a road's, see [`RoadPart`].
+/// The ground's UVs run from 0 to 1 over the terrain, east and south. For a road's, see [`RoadPart`]. Each chunk's
+/// vertices are about its own middle. With such a material the ground is always closed, but its levels of detail switch
+/// without blending.
 #[derive(Component, Clone)]
 pub struct CustomMaterial {
     put_on: Arc<dyn Fn(&mut EntityCommands) + Send + Sync>,
@@ -71,7 +73,7 @@ impl PartialEq for CustomMaterial {
 #[derive(PartialEq)]
 enum Style {
     Custom(CustomMaterial),
-    Ground { cover: Cover, pictures: Option<Handle<Image>>, heat: Option<Handle<Image>> },
+    Ground { cover: Box<Cover>, shading: ChunkShading, pictures: Option<Handle<Image>>, heat: Option<Handle<Image>> },
     Road(Paving),
     Path(Rgb),
     Sides(Rgb),
@@ -107,7 +109,7 @@ pub(super) struct Owners<'w, 's> {
 }
 
 impl Owners<'_, '_> {
-    fn style(&self, &Piece { owner, kind }: &Piece) -> Option<Style> {
+    fn style(&self, &Piece { owner, kind }: &Piece, shading: Option<&ChunkShading>) -> Option<Style> {
         Some(match (kind, self.custom.get(owner)) {
             (PieceKind::Chunk(_) | PieceKind::Road(RoadPart::Surface) | PieceKind::Path, Ok(custom)) => {
                 Style::Custom(custom.clone())
@@ -116,16 +118,17 @@ impl Owners<'_, '_> {
                 let (ground, textures) = self.grounds.get(owner).ok()?;
                 let overlay = self.overlays.get(owner).cloned().unwrap_or_default();
                 let pictures = textures.map(|array| array.image.clone());
-                Style::Ground { cover: Cover::new(ground, id, textures, &overlay), pictures, heat: overlay.heat }
+                let cover = Box::new(Cover::new(ground, id, textures, &overlay));
+                Style::Ground { cover, shading: shading?.clone(), pictures, heat: overlay.heat }
             }
             (PieceKind::Road(part), _) => {
                 let road = self.roads.get(owner).ok()?;
-                let look = self.grounds.get(road.map.entity).map(|(ground, _)| ground.terrain.description().look);
+                let look = self.grounds.get(road.map.entity).map(|(ground, _)| ground.terrain.settings().look);
                 Style::Road(Paving::new(road, part, look.unwrap_or_default()))
             }
             (PieceKind::Path, _) => Style::Path(self.paths.get(owner).ok()?.description.color),
-            (PieceKind::Sides, _) => Style::Sides(self.grounds.get(owner).ok()?.0.terrain.description().look.rock),
-            (PieceKind::Water, _) => Style::Water(self.grounds.get(owner).ok()?.0.terrain.description().water?.color),
+            (PieceKind::Sides, _) => Style::Sides(self.grounds.get(owner).ok()?.0.terrain.settings().look.rock),
+            (PieceKind::Water, _) => Style::Water(self.grounds.get(owner).ok()?.0.terrain.settings().water?.color),
             (PieceKind::GroundCollider(_) | PieceKind::RoadCollider, _) => return None,
         })
     }
@@ -141,11 +144,11 @@ pub(super) struct Tailor<'w> {
 }
 
 impl Tailor<'_> {
-    fn make(&mut self, style: &Style, shading: &ChunkShading) -> CustomMaterial {
+    fn make(&mut self, style: &Style) -> CustomMaterial {
         let grain = &self.wardrobe.grain;
         match style {
             Style::Custom(custom) => custom.clone(),
-            Style::Ground { cover, pictures, heat } => {
+            Style::Ground { cover, shading, pictures, heat } => {
                 CustomMaterial::new(self.terrain.add(cover.material(shading, pictures.clone(), heat.clone(), grain)))
             }
             Style::Road(paving) => CustomMaterial::new(self.road.add(paving.material(grain))),
@@ -156,20 +159,24 @@ impl Tailor<'_> {
     }
 }
 
+type DrawnPiece = (Entity, &'static Piece, Option<Ref<'static, ChunkShading>>, Option<&'static Dressed>);
+
 pub(super) fn dress_pieces(
-    pieces: Query<(Entity, &Piece, &ChunkShading, Option<&Dressed>)>,
+    pieces: Query<DrawnPiece, With<Drawn>>,
     mut owners: Owners,
     mut tailor: Tailor,
     mut commands: Commands,
 ) {
     let any_restyled =
         owners.lost_material.read().count() + owners.lost_textures.read().count() > 0 || !owners.restyled.is_empty();
-    for (entity, piece, shading, dressed) in pieces.iter().filter(|(.., dressed)| any_restyled || dressed.is_none()) {
-        let Some(style) = owners.style(piece).filter(|style| dressed.is_none_or(|dressed| dressed.style != *style))
-        else {
+    for (entity, piece, shading, dressed) in &pieces {
+        if !any_restyled && dressed.is_some() && !shading.as_ref().is_some_and(Ref::is_changed) {
             continue;
-        };
-        let (material, mut entity) = (tailor.make(&style, shading), commands.entity(entity));
+        }
+        let style = owners.style(piece, shading.as_deref());
+        let Some(style) = style.filter(|style| dressed.is_none_or(|dressed| dressed.style != *style)) else { continue };
+        let material = tailor.make(&style);
+        let mut entity = commands.entity(entity);
         dressed.into_iter().for_each(|dressed| (dressed.take_off)(&mut entity));
         (material.put_on)(&mut entity);
         if piece.kind == PieceKind::Water {

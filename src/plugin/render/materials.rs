@@ -2,7 +2,7 @@
 //!
 //! Baseline WebGPU and WebGL2 allow a shader 16 textures, and a camera with shadows, a sky and the usual effects takes
 //! 10. `StandardMaterial` would take the other 6, so these do not extend it, but call Bevy's lighting themselves.
-//! The ground binds 4 and the others 1.
+//! The ground binds 5 and the others 1.
 
 use bevy::material::OpaqueRendererMethod;
 use bevy::mesh::MeshVertexBufferLayoutRef;
@@ -25,6 +25,8 @@ use crate::terrain::{ChunkId, Look};
 const ROAD_DEPTH_BIAS: i32 = 300;
 /// A path lies on the finest ground, which a coarser level of detail may rise a few pixels above.
 const PATH_DEPTH_BIAS: f32 = 16_000.0;
+/// In cells. Beaches in proportion to a whole world's relief would be tens of metres high.
+const STREAMED_SHORE_RELIEF: f32 = 500.0;
 /// A dash and its gap, in lane widths.
 const DASH_PERIOD: f64 = 2.25;
 
@@ -67,19 +69,41 @@ pub struct TerrainMaterial {
     #[sampler(102)]
     grain: Handle<Image>,
     #[uniform(103)]
-    uv_transform: Vec4,
-    #[texture(104, dimension = "2d_array")]
+    transforms: Transforms,
+    #[texture(104)]
     #[sampler(105)]
-    shading: Handle<Image>,
+    shape: Handle<Image>,
     /// A game's own pictures, a layer each.
     #[texture(106, dimension = "2d_array")]
     pictures: Option<Handle<Image>>,
+    /// The chunk's cover, or the editor's heat picture, which hides all that the cover would colour.
     #[texture(107)]
-    heat: Option<Handle<Image>>,
+    maps: Handle<Image>,
+    #[texture(108)]
+    start_shape: Handle<Image>,
+}
+
+#[derive(ShaderType, Clone, Copy)]
+struct Transforms {
+    start_shape: Vec4,
+    shape: Vec4,
+    maps: Vec4,
 }
 
 impl Material for TerrainMaterial {
     shaded_by!("terrain.wgsl");
+
+    fn vertex_shader() -> ShaderRef {
+        "embedded://bevy_landform/plugin/render/shaders/terrain_vertex.wgsl".into()
+    }
+
+    fn prepass_vertex_shader() -> ShaderRef {
+        Self::vertex_shader()
+    }
+
+    fn deferred_vertex_shader() -> ShaderRef {
+        Self::vertex_shader()
+    }
 
     fn specialize(
         _: &MaterialPipeline,
@@ -121,16 +145,28 @@ pub struct Cover {
     relief: f32,
     size: f32,
     contours: f32,
-    /// The chunk's cells across the whole terrain, or 0 for no wireframe.
-    wires: Vec2,
+    /// From X and Z in the chunk's space to its cells: the scale, then the offset. 0 for no wireframe.
+    wires: Vec4,
+    /// Where that space lies in the terrain's.
+    origin: Vec3,
     /// 0 for none, 1 to colour by slope and 2 by the heat picture.
     tint: u32,
+    /// The relief that beaches are in proportion to.
+    shore_relief: f32,
 }
 
 impl Cover {
     pub fn new(ground: &LaidGround, chunk: ChunkId, textures: Option<&TextureArray>, overlay: &Overlay) -> Self {
-        let (terrain, range) = (ground.terrain.description(), ground.terrain.range());
-        let (look, size) = (terrain.look, ground.heights().grid().bounds().size().max_element());
+        let terrain = ground.terrain.settings();
+        let look = terrain.look;
+        let range = ground.terrain.range();
+        let size = ground.terrain.bounds().size().max_element();
+        let relief = range.relief().max(1e-3 * size as f32);
+        let cell = ground.tree.grid().spacing().max_element() as f32;
+        let (frame, origin) = ground.tree.frame_of(chunk);
+        let cells_per_unit = (ground.tree.grid().spacing() * chunk.step() as f64).recip().as_vec2();
+        let bounds = ground.tree.bounds(chunk);
+        let first_cell = -frame.to_local(bounds.min.with_y(bounds.max.y).extend(0.0)).xz() * cells_per_unit;
         Self {
             grass: linear(look.grass),
             rock_slope: look.rock_slope as f32,
@@ -142,10 +178,12 @@ impl Cover {
             water_level: terrain.water.map_or(-1e20, |water| water.level as f32),
             textured: textures.map_or(Vec4::ZERO, |array| Vec4::from_array(array.filled_layers().map(f32::from))),
             tile_size: textures.map_or(1.0, |array| array.tile_size),
-            relief: range.relief().max(1e-3 * size as f32),
+            relief,
+            shore_relief: if ground.terrain.is_streamed() { relief.min(STREAMED_SHORE_RELIEF * cell) } else { relief },
             size: size as f32,
             contours: overlay.contours,
-            wires: ground.heights().grid().last().as_vec2() / chunk.step() as f32 * f32::from(overlay.wireframe),
+            wires: Vec4::from((cells_per_unit, first_cell)) * f32::from(overlay.wireframe),
+            origin,
             tint: if overlay.heat.is_some() { 2 } else { overlay.slope.into() },
         }
     }
@@ -160,10 +198,15 @@ impl Cover {
         TerrainMaterial {
             cover: self,
             grain: grain.clone(),
-            uv_transform: shading.uv_transform,
-            shading: shading.image.clone(),
+            transforms: Transforms {
+                start_shape: shading.start_shape.uv_transform,
+                shape: shading.shape.uv_transform,
+                maps: shading.cover.uv_transform,
+            },
+            shape: shading.shape.image.clone(),
+            start_shape: shading.start_shape.image.clone(),
+            maps: heat.unwrap_or_else(|| shading.cover.image.clone()),
             pictures,
-            heat,
         }
     }
 }

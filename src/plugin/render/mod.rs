@@ -20,7 +20,7 @@ use bevy::shader::load_shader_library;
 
 pub use self::dress::CustomMaterial;
 pub(super) use self::dress::Wardrobe;
-pub(super) use self::looks::Looks;
+pub(super) use self::looks::{ChunkTextures, Looks, set_blend};
 pub(crate) use self::materials::Overlay;
 use self::materials::{RoadMaterial, TerrainMaterial, WaterMaterial};
 pub use self::sky::Sky;
@@ -38,6 +38,8 @@ pub(super) fn install(app: &mut App, plugin: &LandformPlugin) {
         return;
     }
     load_shader_library!(app, "shaders/common.wgsl");
+    load_shader_library!(app, "shaders/blend.wgsl");
+    embedded_asset!(app, "shaders/terrain_vertex.wgsl");
     embedded_asset!(app, "shaders/terrain.wgsl");
     embedded_asset!(app, "shaders/road.wgsl");
     embedded_asset!(app, "shaders/water.wgsl");

@@ -65,7 +65,7 @@ pub(super) fn supply(
         let camera = (
             Name::new("Stand-in camera"),
             Camera { order: isize::MIN, ..default() },
-            Projection::from(PerspectiveProjection { near: size / 1000.0, ..default() }),
+            Projection::from(PerspectiveProjection { near: (size / 1000.0).min(0.1), ..default() }),
             Sky::default().visibility(12.0 * size),
             Transform::from_translation(eye).looking_at(center - Vec3::Y * 0.17 * size, Dir3::Y),
         );

@@ -1,7 +1,6 @@
 //! Hands a finished job's meshes to the renderer a few at a time, and then shows them all at once,
 //! so that no frame has a hole or a crack.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use bevy::ecs::entity::EntityHashSet;
@@ -9,7 +8,10 @@ use bevy::prelude::*;
 use bevy::tasks::futures::check_ready;
 
 use super::build::SiteBuild;
-use super::pieces::{Content, Delivery, Wanted};
+use super::job::Outcome;
+#[cfg(feature = "render")]
+use super::pieces::Mark;
+use super::pieces::{Content, Delivery, Shape, Wanted};
 use super::{Piece, Site, Stage, Workload, discard};
 use crate::plugin::generated::generated;
 use crate::plugin::roads::MapOwner;
@@ -21,10 +23,12 @@ use crate::terrain::Terrain;
 type Fitting = Box<dyn FnOnce(&mut EntityWorldMut) + Send + Sync>;
 
 pub struct Upload {
-    delivery: Delivery,
+    delivery: Box<Delivery>,
     pub rebuilt: bool,
     /// One for each wanted piece so far.
     changes: Vec<Change>,
+    #[cfg(feature = "render")]
+    textures: crate::plugin::render::ChunkTextures,
 }
 
 enum Change {
@@ -35,23 +39,25 @@ enum Change {
 
 pub fn apply_results(world: &mut World) {
     let mut ready = Vec::new();
+    let elapsed = world.get_resource::<Time<Real>>().map_or(std::time::Duration::MAX, Time::delta);
     world.resource_scope(|world, mut workload: Mut<Workload>| {
         let mut budget = world.resource::<LandformSettings>().upload_budget.max(1);
         for site in workload.sites.values_mut() {
-            if let Stage::Working(job) = &mut site.stage
-                && let Some(delivery) = check_ready(&mut job.task)
-            {
-                let rebuilt = job.rebuilds;
-                site.stage = delivery.map_or(Stage::Idle, |delivery| {
-                    Stage::Uploading(Upload { delivery, rebuilt, changes: Vec::new() })
-                });
-            }
+            #[cfg(feature = "render")]
+            let was_blending = !site.blend_left.is_zero();
+            site.blend_left = site.blend_left.saturating_sub(elapsed);
+            site.collect_finished_jobs();
             if let Stage::Uploading(upload) = &mut site.stage
                 && upload.advance(world, &mut budget)
                 && let Stage::Uploading(upload) = std::mem::take(&mut site.stage)
             {
                 site.show(upload, world, &mut ready);
             }
+            #[cfg(feature = "render")]
+            if was_blending || !site.blend_left.is_zero() {
+                site.advance_blend(world);
+            }
+            site.report_fault(world);
         }
     });
     // Observers may do anything, so they wait until all is in order.
@@ -59,12 +65,27 @@ pub fn apply_results(world: &mut World) {
 }
 
 impl Upload {
-    pub fn free_assets(&mut self) {
-        self.changes.clear();
+    fn new(delivery: Box<Delivery>, rebuilt: bool) -> Self {
+        Self {
+            delivery,
+            rebuilt,
+            changes: Vec::new(),
+            #[cfg(feature = "render")]
+            textures: default(),
+        }
     }
 
     /// Whether all is uploaded.
     fn advance(&mut self, world: &mut World, budget: &mut usize) -> bool {
+        #[cfg(feature = "render")]
+        while let Some((id, shading)) = self.delivery.shadings.pop_if(|_| *budget > 0) {
+            *budget = budget.saturating_sub(shading.shape.bytes.len() + shading.cover.bytes.len());
+            self.textures.upload(id, shading, &mut world.resource_mut());
+        }
+        #[cfg(feature = "render")]
+        if !self.delivery.shadings.is_empty() {
+            return false;
+        }
         for wanted in &mut self.delivery.wanted[self.changes.len()..] {
             if *budget == 0 && wanted.content.is_some() {
                 return false;
@@ -75,23 +96,50 @@ impl Upload {
     }
 }
 
+impl Site {
+    /// Lets go of the assets that have been uploaded for it, before the rest is freed on another thread.
+    pub(super) fn free_assets(&mut self) {
+        #[cfg(feature = "render")]
+        self.textures.clear();
+        if let Stage::Uploading(upload) = &mut self.stage {
+            upload.changes.clear();
+            #[cfg(feature = "render")]
+            upload.textures.clear();
+        }
+    }
+
+    fn collect_finished_jobs(&mut self) {
+        if let Some(outcome) = self.long_build.as_mut().and_then(|job| check_ready(&mut job.task)) {
+            self.long_build = None;
+            if let Some(Outcome::Build(built)) = outcome {
+                self.unshown = Some(built);
+            }
+        }
+        if let Stage::Working(job) = &mut self.stage
+            && let Some(outcome) = check_ready(&mut job.task)
+        {
+            self.stage = match outcome {
+                Some(Outcome::Pieces(delivery)) => Stage::Uploading(Upload::new(delivery, job.rebuilds)),
+                _ => Stage::Idle,
+            };
+        }
+    }
+}
+
 fn upload(content: Content, world: &mut World, budget: &mut usize) -> Change {
-    let mut add = |mesh: Mesh| {
-        *budget =
-            budget.saturating_sub(mesh.get_vertex_buffer_size() + mesh.get_index_buffer_bytes().map_or(0, <[u8]>::len));
-        Mesh3d(world.resource_mut::<Assets<Mesh>>().add(mesh))
+    let mut add = |shape: Shape| {
+        let bytes = shape.mesh.get_vertex_buffer_size() + shape.mesh.get_index_buffer_bytes().map_or(0, <[u8]>::len);
+        *budget = budget.saturating_sub(bytes);
+        let mesh = Mesh3d(world.resource_mut::<Assets<Mesh>>().add(shape.mesh));
+        #[cfg(feature = "render")]
+        if let Some(looks) = shape.looks {
+            return fitting((mesh, looks.into_bundle()));
+        }
+        fitting(mesh)
     };
     match content {
-        Content::Seams(mesh) => Change::Refit(fitting(add(*mesh))),
-        Content::Mesh(shape) => {
-            let mesh = add(shape.mesh);
-            #[cfg(feature = "render")]
-            if let Some(looks) = shape.looks {
-                *budget = budget.saturating_sub(looks.bytes());
-                return Change::Replace(fitting((mesh, looks.upload(&mut world.resource_mut()))));
-            }
-            Change::Replace(fitting(mesh))
-        }
+        Content::Reshaped(shape) => Change::Refit(add(*shape)),
+        Content::Mesh(shape) => Change::Replace(add(*shape)),
         #[cfg(feature = "avian")]
         Content::Collider(collider) => Change::Replace(fitting(collider)),
     }
@@ -104,14 +152,28 @@ fn fitting(bundle: impl Bundle) -> Fitting {
 }
 
 impl Site {
-    fn show(&mut self, Upload { delivery, rebuilt, changes }: Upload, world: &mut World, ready: &mut Vec<Built>) {
+    fn show(&mut self, upload: Upload, world: &mut World, ready: &mut Vec<Built>) {
+        let Upload { delivery, rebuilt, changes, .. } = upload;
+        if !rebuilt && self.has_all_of(&delivery) {
+            Arc::make_mut(&mut self.shown).is_complete = delivery.shown.is_complete;
+            self.view = delivery.view;
+            return;
+        }
         let mut stale = std::mem::take(&mut self.entities);
-        let mut shown = HashMap::new();
+        let mut shown = delivery.shown;
+        #[cfg(feature = "render")]
+        let mut reshaded = Vec::new();
         // An entity that has left since the job began may be another site's by now.
         let members: EntityHashSet = self.members.iter().map(|member| member.entity).collect();
         for (Wanted { key, mark, transform, .. }, change) in
             delivery.wanted.into_iter().zip(changes).filter(|(wanted, _)| members.contains(&wanted.key.owner))
         {
+            #[cfg(feature = "render")]
+            if let Mark::Chunk(blend) = mark
+                && (!matches!(change, Change::None) || self.shown.marks.get(&key) != Some(&mark))
+            {
+                reshaded.push((key, blend));
+            }
             let entity = match change {
                 Change::None => stale.remove(&key).filter(|entity| world.get_entity(*entity).is_ok()),
                 Change::Refit(fit) => stale
@@ -123,7 +185,7 @@ impl Site {
             self.lacks_pieces |= entity.is_none() && world.get::<GlobalTransform>(key.owner).is_some();
             if let Some(entity) = entity {
                 self.entities.insert(key, entity);
-                shown.insert(key, mark);
+                shown.marks.insert(key, mark);
             }
         }
         for entity in stale.into_values() {
@@ -131,7 +193,22 @@ impl Site {
             crate::plugin::physics::wake_what_rests_on(world, entity);
             world.get_entity_mut(entity).into_iter().for_each(EntityWorldMut::despawn);
         }
-        (self.shown, self.view) = (Arc::new(shown), delivery.view);
+        self.shown = Arc::new(shown);
+        self.view = delivery.view;
+        if delivery.starts_blend {
+            self.blend_left = world.resource::<LandformSettings>().blend_time;
+        }
+        #[cfg(feature = "render")]
+        if let Some(tree) = delivery.built.tree.as_ref().filter(|_| self.view.rendered) {
+            self.textures.update(upload.textures, &self.shown.textured());
+            for (key, blend) in reshaded {
+                if let Some(&entity) = self.entities.get(&key) {
+                    self.textures.put_on(entity, blend, tree, world);
+                }
+            }
+        } else {
+            self.textures.clear();
+        }
         if rebuilt {
             self.dropped = 0;
             publish(&delivery.built, &members, world);
@@ -143,9 +220,45 @@ impl Site {
         }
     }
 
+    /// Whether a delivery changes no piece, as most do while a viewer moves a little.
+    fn has_all_of(&self, delivery: &Delivery) -> bool {
+        let is_same_choice = delivery.shown.from == self.shown.from && delivery.shown.to == self.shown.to;
+        is_same_choice && delivery.is_all_shown && delivery.wanted.len() == self.shown.marks.len()
+    }
+
+    #[cfg(feature = "render")]
+    fn advance_blend(&self, world: &mut World) {
+        let whole = world.resource::<LandformSettings>().blend_time.max(self.blend_left);
+        let left = if self.blend_left.is_zero() { 0.0 } else { self.blend_left.div_duration_f32(whole) };
+        for (key, mark) in &self.shown.marks {
+            if matches!(mark, Mark::Chunk(blend) if blend.from != blend.to)
+                && let Some(&entity) = self.entities.get(key)
+            {
+                crate::plugin::render::set_blend(entity, left, world);
+            }
+        }
+    }
+
+    /// A game's function may fail only when some far place is first made.
+    fn report_fault(&mut self, world: &mut World) {
+        let Some(built) = &self.built else { return };
+        let Some(fault) = built.level.terrain().and_then(|terrain| terrain.fault()) else { return };
+        if let Some(mut status) =
+            world.get_mut::<BuildStatus>(built.site).filter(|status| **status == BuildStatus::Ready)
+        {
+            *status = BuildStatus::Failed(fault.clone());
+            error!("the terrain {} has level ground where its heights are missing: {fault}", built.site);
+        }
+    }
+
     fn report(&mut self, built: &SiteBuild, world: &mut World, ready: &mut Vec<Built>) {
-        built.warnings.iter().filter(|warning| !self.warned.contains(warning)).for_each(|warning| warn!("{warning}"));
-        self.warned.clone_from(&built.warnings);
+        built
+            .level
+            .warnings()
+            .iter()
+            .filter(|warning| !self.warned.contains(warning))
+            .for_each(|warning| warn!("{warning}"));
+        self.warned = built.level.warnings().to_vec();
         let logged = std::mem::take(&mut self.logged);
         for (&entity, outcome) in &built.outcomes {
             let Some(mut status) = world.get_mut::<BuildStatus>(entity) else { continue };
@@ -186,7 +299,7 @@ fn publish(built: &SiteBuild, members: &EntityHashSet, world: &mut World) {
     }
 
     let map = MapOwner { entity: built.site, frame: built.frame };
-    if let (Some(terrain), Some(tree)) = (&built.terrain, &built.tree) {
+    if let (Some(terrain), Some(tree)) = (built.level.terrain(), &built.tree) {
         put::<Terrain>(world, built.site, LaidGround { terrain: terrain.clone(), tree: tree.clone() });
     }
     let network: Arc<[Entity]> = built.roads.iter().map(|road| road.entity).collect();

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use super::plan::{Placed, Plan};
 use crate::level::{BuiltLevel, BuiltPath};
-use crate::road::{BuiltRoad, Draft, Road, Warning};
+use crate::road::{BuiltRoad, Draft, Road};
 use crate::surface::MeshData;
 use crate::terrain::{BuiltTerrain, ChunkTree};
 use crate::{Error, MapFrame, Monitor, Result};
@@ -20,12 +20,12 @@ const NO_ROAD: Error = Error::Unsolvable("the road that it follows could not be 
 
 pub struct SiteBuild {
     pub site: Entity,
-    pub terrain: Option<BuiltTerrain>,
+    /// With no paths.
+    pub level: BuiltLevel,
     pub tree: Option<Arc<ChunkTree>>,
     pub frame: MapFrame,
     pub roads: Vec<Laid<BuiltRoad>>,
     pub paths: Vec<Laid<BuiltPath>>,
-    pub warnings: Vec<Warning>,
     /// How each entity of the plan fared.
     pub outcomes: EntityHashMap<Result<()>>,
 }
@@ -80,28 +80,42 @@ impl SiteBuild {
     /// Fails only if it is cancelled.
     pub fn new(site: Entity, plan: &Plan, earlier: Option<&Self>, monitor: &Monitor) -> Result<Self> {
         let mut outcomes = EntityHashMap::default();
-        let earlier_terrain = earlier.and_then(|earlier| earlier.terrain.as_ref());
+        let earlier_terrain = earlier.and_then(|earlier| earlier.level.terrain());
         let terrain = plan.terrain.as_ref().and_then(|terrain| {
-            Attempt::new(terrain.rebuild(earlier_terrain, monitor), || earlier_terrain.cloned())
+            Attempt::new(terrain.build(earlier_terrain, monitor), || earlier_terrain.cloned())
                 .record(site, &mut outcomes)
         });
         monitor.check()?;
         let frame = terrain.as_ref().map(BuiltTerrain::frame).unwrap_or_default();
         let footing = if plan.terrain.is_some() && terrain.is_none() { Err(NO_TERRAIN) } else { Ok(()) };
 
-        let lay = |placed: &Placed<Road>| {
-            let earlier = earlier_of(earlier.map(|earlier| &earlier.roads[..]), placed.entity);
-            let result = footing.clone().and_then(|()| Draft::new(&placed.on_map(frame), terrain.as_ref()));
-            Attempt::new(result, || Draft::new(earlier?.description(), terrain.as_ref()).ok())
+        let on_map: Vec<Road> = plan.roads.iter().map(|placed| placed.on_map(frame)).collect();
+        let earlier_level = earlier.map(|earlier| &earlier.level);
+        let mut placed_roads: Vec<&Placed<Road>> = plan.roads.iter().collect();
+        let level = match earlier_level.filter(|level| level.keeps_its_roads(terrain.as_ref(), on_map.iter())) {
+            Some(level) => {
+                outcomes
+                    .extend(plan.roads.iter().map(|placed| (placed.entity, Ok(()))).filter(|(road, _)| *road != site));
+                level.with_ground(terrain, monitor)?
+            }
+            None => {
+                let lay = |(placed, road): (&Placed<Road>, &Road)| {
+                    let earlier = earlier_of(earlier.map(|earlier| &earlier.roads[..]), placed.entity);
+                    let result = footing.clone().and_then(|()| Draft::new(road, terrain.as_ref()));
+                    Attempt::new(result, || Draft::new(earlier?.description(), terrain.as_ref()).ok())
+                };
+                let attempts: Vec<Attempt<Draft>> = plan.roads.par_iter().zip(&on_map).map(lay).collect();
+                let mut drafts = Vec::new();
+                placed_roads.clear();
+                for (placed, attempt) in plan.roads.iter().zip(attempts) {
+                    if let Some(draft) = attempt.record(placed.entity, &mut outcomes) {
+                        placed_roads.push(placed);
+                        drafts.push(draft);
+                    }
+                }
+                BuiltLevel::assemble(terrain, drafts, earlier_level, monitor)?
+            }
         };
-        let attempts: Vec<Attempt<Draft>> = plan.roads.par_iter().map(lay).collect();
-        let kept = plan
-            .roads
-            .iter()
-            .zip(attempts)
-            .filter_map(|(placed, attempt)| Some((placed, attempt.record(placed.entity, &mut outcomes)?)));
-        let (placed_roads, roads): (Vec<_>, Vec<_>) = kept.unzip();
-        let level = BuiltLevel::assemble(terrain.clone(), roads, monitor)?;
         level.roads().par_iter().for_each(|road| road.prepare_queries());
         let roads: Vec<Laid<BuiltRoad>> = placed_roads
             .iter()
@@ -137,6 +151,6 @@ impl SiteBuild {
         }
         monitor.check()?;
         let tree = level.chunk_tree_after(earlier.and_then(|earlier| earlier.tree.as_deref())).map(Arc::new);
-        Ok(Self { site, terrain, tree, frame, roads, paths, warnings: level.warnings().to_vec(), outcomes })
+        Ok(Self { site, level, tree, frame, roads, paths, outcomes })
     }
 }

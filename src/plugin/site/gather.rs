@@ -12,10 +12,10 @@ use bevy::math::Affine3A;
 use bevy::prelude::*;
 
 use super::plan::{Placed, Plan};
-use super::{Site, Stage, Workload, discard};
+use super::{Site, Workload, discard};
 use crate::plugin::{BuildStatus, LaidGround, LaidPath, LaidRoad};
 use crate::road::{OffsetPath, Road};
-use crate::terrain::Terrain;
+use crate::terrain::{Snapshot, Terrain};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Role {
@@ -79,7 +79,7 @@ impl Descriptions<'_, '_> {
         sites
     }
 
-    fn plan(&self, site: Entity, members: &[Member]) -> Plan {
+    fn plan(&self, site: Entity, members: &[Member], earlier: &Plan) -> Plan {
         fn placed<T: Component + Clone>(
             members: &[Member],
             role: Role,
@@ -91,7 +91,7 @@ impl Descriptions<'_, '_> {
             members.iter().filter(|member| member.role == role).filter_map(place).collect()
         }
         Plan {
-            terrain: self.terrains.get(site).ok().map(|(_, terrain)| Terrain::clone(&terrain)),
+            terrain: self.terrains.get(site).ok().map(|(_, terrain)| Snapshot::of(&terrain, earlier.terrain.as_ref())),
             roads: placed(members, Role::Road, &self.roads),
             paths: placed(members, Role::Path, &self.paths),
         }
@@ -109,9 +109,7 @@ pub fn notice_edits(
     for (_, mut gone) in workload.sites.extract_if(|entity, _| !gathered.contains_key(entity)) {
         gone.entities.values().for_each(|piece| commands.entity(*piece).try_despawn());
         forget_departed(&gone, &descriptions, &mut commands);
-        if let Stage::Uploading(upload) = &mut gone.stage {
-            upload.free_assets();
-        }
+        gone.free_assets();
         discard(gone);
     }
     for (entity, members) in gathered {
@@ -120,7 +118,7 @@ pub fn notice_edits(
             continue;
         }
         forget_departed(site, &descriptions, &mut commands);
-        let plan = descriptions.plan(entity, &members);
+        let plan = descriptions.plan(entity, &members, &site.plan);
         // Inspectors mark a component as changed in every frame that they show it.
         if plan != *site.plan {
             (site.plan, site.edited) = (Arc::new(plan), true);

@@ -1,16 +1,23 @@
 //! A site is a terrain with the roads and paths under it, or a road or path that has no terrain.
-//! Each has at most one job at a time, which runs on the task pool and ends in a set of pieces.
+//! Each has one job at a time, which runs on the task pool and ends in a set of pieces. Only a long build is set aside
+//! to run alone, so that the levels of detail can go on beside it.
 
 mod apply;
 mod build;
+#[cfg(feature = "avian")]
+mod colliders;
 mod gather;
+mod ground_pieces;
+mod job;
 mod pieces;
+mod places;
 mod plan;
 mod start;
 mod threads;
 
 use std::collections::HashMap;
 use std::sync::Arc;
+use std::time::Duration;
 
 use bevy::ecs::entity::{EntityHashMap, EntityHashSet};
 use bevy::prelude::*;
@@ -20,13 +27,15 @@ pub(super) use self::apply::apply_results;
 use self::build::SiteBuild;
 use self::gather::Member;
 pub(super) use self::gather::notice_edits;
-use self::pieces::{Delivery, Mark, View};
+use self::job::Job;
 pub use self::pieces::{Piece, PieceKind};
+use self::pieces::{Shown, View};
+pub(super) use self::places::mark_ready_places;
 use self::plan::Plan;
 pub(super) use self::start::start_jobs;
 use self::threads::Threads;
+use crate::Error;
 use crate::road::Warning;
-use crate::{Error, Monitor};
 
 /// What the plugin has left to do.
 #[derive(Resource)]
@@ -47,15 +56,7 @@ impl Workload {
     /// Whether every terrain, road and path is shown, or has been refused: what a loading screen waits
     /// for. A new one counts at once, and an edit from the end of its frame.
     pub fn is_built(&self) -> bool {
-        let is_rebuilding = |stage: &Stage| {
-            matches!(
-                stage,
-                Stage::Working(Job { rebuilds: true, .. }) | Stage::Uploading(apply::Upload { rebuilt: true, .. })
-            )
-        };
-        !self.has_news
-            && !self.is_loading
-            && self.sites.values().all(|site| !site.edited && !is_rebuilding(&site.stage))
+        !self.has_news && !self.is_loading && self.sites.values().all(Site::is_built)
     }
 
     /// Runs work on the threads that builds use.
@@ -70,16 +71,13 @@ impl Workload {
 
     /// How far a running build has come, if there is one.
     pub fn progress(&self) -> Option<crate::Progress> {
-        self.sites.values().find_map(|site| match &site.stage {
-            Stage::Working(job) if job.rebuilds => Some(job.monitor.progress()),
-            _ => None,
-        })
+        self.sites.values().find_map(|site| Some(site.rebuilding_job()?.monitor.progress()))
     }
 
     /// Whether, as well as that, the levels of detail have caught up with the viewers. It may never hold
     /// while one of them moves.
     pub fn is_idle(&self) -> bool {
-        self.is_built() && self.sites.values().all(|site| matches!(site.stage, Stage::Idle) && !site.lacks_pieces)
+        self.is_built() && self.sites.values().all(|site| matches!(site.stage, Stage::Idle) && site.is_at_rest())
     }
 }
 
@@ -93,7 +91,7 @@ pub(super) fn note_lost(lost: On<Remove, Piece>, pieces: Query<&Piece>, workload
     let (Ok(piece), Some(mut workload)) = (pieces.get(lost.entity), workload) else { return };
     for site in workload.sites.values_mut().filter(|site| site.entities.get(piece) == Some(&lost.entity)) {
         site.entities.remove(piece);
-        Arc::make_mut(&mut site.shown).remove(piece);
+        Arc::make_mut(&mut site.shown).marks.remove(piece);
         site.lacks_pieces = true;
     }
 }
@@ -108,10 +106,18 @@ struct Site {
     /// Builds in a row that an edit has cut short.
     dropped: usize,
     stage: Stage,
+    /// A build that runs beside the stage, and then its result until that is taken up.
+    long_build: Option<Job>,
+    unshown: Option<Arc<SiteBuild>>,
+    /// The build that is shown.
     built: Option<Arc<SiteBuild>>,
     /// What the shown pieces were chosen for.
     view: View,
-    shown: Arc<HashMap<Piece, Mark>>,
+    shown: Arc<Shown>,
+    /// How long the blend that is shown has yet to run.
+    blend_left: Duration,
+    #[cfg(feature = "render")]
+    textures: crate::plugin::render::ChunkTextures,
     entities: HashMap<Piece, Entity>,
     lacks_pieces: bool,
     /// The entities that have had a `Built` event.
@@ -130,16 +136,22 @@ enum Stage {
     Uploading(apply::Upload),
 }
 
-struct Job {
-    task: Task<Option<Delivery>>,
-    monitor: Monitor,
-    /// If not, it only chooses other levels of detail.
-    rebuilds: bool,
-}
+impl Site {
+    fn rebuilding_job(&self) -> Option<&Job> {
+        match &self.stage {
+            Stage::Working(job) if job.rebuilds => Some(job),
+            _ => self.long_build.as_ref(),
+        }
+    }
 
-impl Drop for Job {
-    fn drop(&mut self) {
-        self.monitor.cancel();
+    fn is_built(&self) -> bool {
+        let is_uploading_a_build = matches!(&self.stage, Stage::Uploading(upload) if upload.rebuilt);
+        !self.edited && self.rebuilding_job().is_none() && self.unshown.is_none() && !is_uploading_a_build
+    }
+
+    /// Whether the pieces are all that its view calls for, with no blend under way.
+    fn is_at_rest(&self) -> bool {
+        !self.lacks_pieces && self.shown.is_complete && self.shown.from == self.shown.to
     }
 }
 

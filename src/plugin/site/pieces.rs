@@ -7,10 +7,10 @@ use std::sync::Arc;
 use bevy::prelude::*;
 use rayon::prelude::*;
 
-use super::build::SiteBuild;
-use crate::road::RoadPart;
+use super::build::{Laid, SiteBuild};
+use crate::road::{BuiltRoad, RoadPart};
 use crate::surface::MeshData;
-use crate::terrain::{Changes, Chunk, ChunkId, ChunkTree, Detail, Viewer};
+use crate::terrain::{Blend, Changes, Chunk, ChunkId, Detail, Viewer};
 use crate::{Monitor, Result};
 
 /// Marks an entity that the plugin has made, as a child of the terrain, road or path that it shows.
@@ -48,7 +48,7 @@ pub enum PieceKind {
 /// What tells whether a piece is still right, besides the changes to the ground.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Mark {
-    Chunk(Chunk),
+    Chunk(Blend),
     Hash(u64),
     #[cfg(feature = "avian")]
     Ground,
@@ -61,10 +61,48 @@ pub struct View {
     pub viewers: Vec<Viewer>,
     pub detail: Detail,
     pub meshes: bool,
+    pub tile_budget: usize,
+    /// Whether changes of level are blended.
+    pub blends: bool,
     #[cfg(feature = "render")]
     pub rendered: bool,
+    /// `None` unless it is solid. A streamed terrain has colliders only round these.
     #[cfg(feature = "avian")]
-    pub solid: bool,
+    pub colliders: Option<Vec<super::places::Anchor>>,
+}
+
+impl View {
+    pub fn differs_only_in_detail(&self, other: &Self) -> bool {
+        *self == Self { viewers: self.viewers.clone(), detail: self.detail, ..other.clone() }
+    }
+}
+
+/// The pieces that a site has.
+#[derive(Clone, Default)]
+pub struct Shown {
+    pub marks: HashMap<Piece, Mark>,
+    /// The ground blends from these chunks to those.
+    pub from: Vec<Chunk>,
+    pub to: Vec<Chunk>,
+    /// Whether `to` is all that the viewers call for, and not a step on the way.
+    pub is_complete: bool,
+}
+
+/// What a job needs to know to choose pieces.
+pub struct Request {
+    /// The build that is shown.
+    pub earlier: Option<Arc<SiteBuild>>,
+    pub shown: Arc<Shown>,
+    pub view: View,
+    /// Whether the blend that is shown has ended.
+    pub may_start_blend: bool,
+}
+
+impl Request {
+    /// Whether a build is another than the one shown.
+    pub fn is_new(&self, built: &Arc<SiteBuild>) -> bool {
+        self.earlier.as_ref().is_none_or(|earlier| !Arc::ptr_eq(earlier, built))
+    }
 }
 
 /// A piece that the site needs.
@@ -78,8 +116,8 @@ pub struct Wanted {
 
 pub enum Content {
     Mesh(Box<Shape>),
-    /// The same chunk beside other neighbours.
-    Seams(Box<Mesh>),
+    /// The same ground, at another level of detail or beside other neighbours.
+    Reshaped(Box<Shape>),
     #[cfg(feature = "avian")]
     Collider(avian3d::prelude::Collider),
 }
@@ -94,187 +132,139 @@ pub struct Delivery {
     pub built: Arc<SiteBuild>,
     pub view: View,
     pub wanted: Vec<Wanted>,
+    /// What will be shown, but for the marks.
+    pub shown: Shown,
+    pub starts_blend: bool,
+    /// Whether every wanted piece is shown already, just as it is wanted.
+    pub is_all_shown: bool,
+    /// The chunks' textures that are new.
+    #[cfg(feature = "render")]
+    pub shadings: Vec<(ChunkId, crate::terrain::Shading)>,
 }
 
-struct Chooser<'a> {
-    built: &'a SiteBuild,
-    view: &'a View,
-    shown: &'a HashMap<Piece, Mark>,
-    /// Whether the build is another than the one shown.
-    rebuilt: bool,
+pub(super) struct Chooser<'a> {
+    pub built: &'a SiteBuild,
+    pub request: &'a Request,
+    pub rebuilt: bool,
     /// `None` if the ground is the one shown.
-    changes: Option<Changes>,
+    pub changes: Option<Changes>,
 }
 
 impl Delivery {
     /// Fails only if it is cancelled.
-    pub fn new(
-        built: Arc<SiteBuild>,
-        earlier: Option<&Arc<SiteBuild>>,
-        view: View,
-        shown: &HashMap<Piece, Mark>,
-        monitor: &Monitor,
-    ) -> Result<Self> {
-        let rebuilt = earlier.is_none_or(|earlier| !Arc::ptr_eq(earlier, &built));
-        let changes = built
-            .tree
-            .as_ref()
-            .filter(|_| rebuilt)
-            .map(|tree| tree.changes_since(earlier.and_then(|earlier| earlier.tree.as_deref())));
-        let chooser = Chooser { built: &built, view: &view, shown, rebuilt, changes };
-        let mut wanted = Vec::new();
-        if view.meshes {
-            wanted.extend(chooser.ribbons());
-            if let Some(tree) = &built.tree {
-                let chunks = chooser.select(tree);
-                wanted.extend(chooser.sides(tree, &chunks));
-                wanted.extend(chooser.chunks(tree, chunks, monitor)?);
-                wanted.extend(chooser.water(tree));
+    pub fn new(built: Arc<SiteBuild>, request: Request, monitor: &Monitor) -> Result<Self> {
+        let rebuilt = request.is_new(&built);
+        let earlier_tree = request.earlier.as_ref().and_then(|earlier| earlier.tree.as_deref());
+        let changes = built.tree.as_ref().filter(|_| rebuilt).map(|tree| tree.changes_since(earlier_tree));
+        let chooser = Chooser { built: &built, request: &request, rebuilt, changes };
+        let mut delivery = Self {
+            built: built.clone(),
+            view: request.view.clone(),
+            wanted: Vec::new(),
+            shown: Shown { is_complete: true, ..default() },
+            starts_blend: false,
+            is_all_shown: false,
+            #[cfg(feature = "render")]
+            shadings: Vec::new(),
+        };
+        if let Some(tree) = &built.tree {
+            tree.set_tile_budget(request.view.tile_budget);
+        }
+        let add_meshes = || {
+            if !request.view.meshes {
+                return Ok(());
             }
-        }
+            delivery.wanted.extend(chooser.ribbons());
+            built.tree.as_ref().map_or(Ok(()), |tree| chooser.add_ground(tree, &mut delivery, monitor))
+        };
         #[cfg(feature = "avian")]
-        if view.solid {
-            wanted.extend(chooser.colliders());
-        }
-        Ok(Self { built, view, wanted })
+        let colliders = || request.view.colliders.as_ref().map_or_else(Vec::new, |anchors| chooser.colliders(anchors));
+        #[cfg(not(feature = "avian"))]
+        let colliders = Vec::<Wanted>::new;
+        let (outcome, colliders) = rayon::join(add_meshes, colliders);
+        outcome?;
+        delivery.wanted.extend(colliders);
+        let is_shown = |wanted: &Wanted| wanted.content.is_none() && chooser.mark(wanted.key) == Some(wanted.mark);
+        delivery.is_all_shown = delivery.wanted.iter().all(is_shown);
+        Ok(delivery)
     }
 }
 
 impl Chooser<'_> {
-    fn of_site(&self, kind: PieceKind) -> Piece {
+    pub fn of_site(&self, kind: PieceKind) -> Piece {
         Piece { owner: self.built.site, kind }
     }
 
-    fn shape(
-        &self,
-        data: MeshData,
-        #[cfg_attr(not(feature = "render"), expect(unused_variables))] chunk: Option<ChunkId>,
-    ) -> Content {
-        #[cfg(feature = "render")]
-        let looks =
-            self.view.rendered.then(|| crate::plugin::render::Looks::new(&data, self.built.tree.as_deref().zip(chunk)));
-        Content::Mesh(Box::new(Shape {
-            mesh: data.into(),
-            #[cfg(feature = "render")]
-            looks,
-        }))
+    pub fn mark(&self, key: Piece) -> Option<Mark> {
+        self.request.shown.marks.get(&key).copied()
     }
 
-    fn select(&self, tree: &ChunkTree) -> Vec<Chunk> {
-        let mut viewers = self.view.viewers.clone();
-        viewers.iter_mut().for_each(|viewer| viewer.position += tree.frame().origin.extend(0.0));
-        tree.select(&viewers, self.view.detail)
-    }
-
-    fn sides(&self, tree: &ChunkTree, chunks: &[Chunk]) -> Option<Wanted> {
-        self.built.terrain.as_ref().filter(|terrain| terrain.description().look.sides)?;
-        self.compared(self.of_site(PieceKind::Sides), tree.sides(chunks), |data| Some(self.shape(data, None)))
-    }
-
-    fn chunks(&self, tree: &ChunkTree, chunks: Vec<Chunk>, monitor: &Monitor) -> Result<Vec<Wanted>> {
-        let choose = |chunk: Chunk| {
-            monitor.check()?;
-            let (key, mark) = (self.of_site(PieceKind::Chunk(chunk.id)), Mark::Chunk(chunk));
-            let content = match self
-                .shown
-                .get(&key)
-                .filter(|_| !self.changes.as_ref().is_some_and(|changes| changes.touch(chunk.id)))
-            {
-                Some(shown) if *shown == mark => None,
-                Some(_) => Some(Content::Seams(Box::new(tree.mesh(chunk).into()))),
-                None => Some(self.shape(tree.mesh(chunk), Some(chunk.id))),
-            };
-            Ok(Wanted { key, mark, transform: Transform::IDENTITY, content })
+    /// Whether a road is the very one that is shown, in the same place.
+    pub fn is_shown(&self, index: usize, road: &Laid<BuiltRoad>) -> bool {
+        let Some(earlier) = self.request.earlier.as_ref().filter(|earlier| earlier.frame == self.built.frame) else {
+            return false;
         };
-        chunks.into_par_iter().map(choose).collect()
-    }
-
-    /// A piece that is made whole for each build, and replaced only if it comes out different.
-    fn whole(
-        &self,
-        key: Piece,
-        make: impl FnOnce() -> MeshData,
-        finish: impl FnOnce(MeshData) -> Option<Content>,
-    ) -> Option<Wanted> {
-        match self.shown.get(&key).filter(|_| !self.rebuilt) {
-            Some(&mark) => Some(Wanted { key, mark, transform: Transform::IDENTITY, content: None }),
-            None => self.compared(key, make(), finish),
-        }
-    }
-
-    fn compared(&self, key: Piece, data: MeshData, finish: impl FnOnce(MeshData) -> Option<Content>) -> Option<Wanted> {
-        if data.triangles.is_empty() {
-            return None;
-        }
-        let mark = Mark::Hash(fingerprint(&data));
-        Some(Wanted {
-            key,
-            mark,
-            transform: Transform::IDENTITY,
-            content: if self.shown.get(&key) == Some(&mark) { None } else { Some(finish(data)?) },
+        earlier.roads.get(index).is_some_and(|shown| {
+            Arc::ptr_eq(&shown.built, &road.built)
+                && shown.entity == road.entity
+                && shown.local_from_site == road.local_from_site
         })
     }
 
-    fn mesh(&self, key: Piece, make: impl FnOnce() -> MeshData) -> Option<Wanted> {
-        self.whole(key, make, |data| Some(self.shape(data, None)))
+    /// A piece that is made whole unless it `is_unchanged`, and replaced only if it comes out different.
+    pub fn whole(
+        &self,
+        key: Piece,
+        is_unchanged: bool,
+        make: impl FnOnce() -> MeshData,
+        finish: impl FnOnce(MeshData) -> Option<Content>,
+    ) -> Option<Wanted> {
+        let wanted = |mark, content| Wanted { key, mark, transform: Transform::IDENTITY, content };
+        if let Some(mark) = self.mark(key).filter(|_| is_unchanged) {
+            return Some(wanted(mark, None));
+        }
+        let data = Some(make()).filter(|data| !data.triangles.is_empty())?;
+        let mark = Mark::Hash(fingerprint(&data));
+        Some(wanted(mark, if self.mark(key) == Some(mark) { None } else { Some(finish(data)?) }))
+    }
+
+    pub fn mesh(&self, key: Piece, is_unchanged: bool, make: impl FnOnce() -> MeshData) -> Option<Wanted> {
+        self.whole(key, is_unchanged, make, |data| {
+            Some(Content::Mesh(Box::new(Shape {
+                #[cfg(feature = "render")]
+                looks: self.request.view.rendered.then(|| crate::plugin::render::Looks::of_mesh(&data)),
+                mesh: data.into(),
+            })))
+        })
     }
 
     fn ribbons(&self) -> Vec<Wanted> {
         let frame = self.built.frame;
-        let roads = self.built.roads.par_iter().flat_map_iter(|road| {
+        let roads = self.built.roads.par_iter().enumerate().flat_map_iter(|(index, road)| {
             RoadPart::ALL.iter().filter_map(move |&part| {
-                self.mesh(Piece { owner: road.entity, kind: PieceKind::Road(part) }, || {
-                    road.localised(road.built.mesh(part, frame))
-                })
+                let key = Piece { owner: road.entity, kind: PieceKind::Road(part) };
+                self.mesh(key, self.is_shown(index, road), || road.localised(road.built.mesh(part, frame)))
             })
         });
         let paths = self.built.paths.par_iter().filter_map(|path| {
-            self.mesh(Piece { owner: path.entity, kind: PieceKind::Path }, || {
+            self.mesh(Piece { owner: path.entity, kind: PieceKind::Path }, !self.rebuilt, || {
                 path.localised(path.built.description.mesh(&path.built.parts, frame))
             })
         });
         roads.chain(paths).collect()
     }
-
-    fn water(&self, tree: &ChunkTree) -> Option<Wanted> {
-        let water = self.built.terrain.as_ref()?.description().water?;
-        self.mesh(self.of_site(PieceKind::Water), || water.mesh(tree.heights(), tree.frame()))
-    }
-
-    #[cfg(feature = "avian")]
-    fn colliders(&self) -> Vec<Wanted> {
-        use crate::plugin::physics::{Tile, mesh_collider};
-
-        let tiles: Vec<Tile> = self.built.tree.iter().flat_map(|tree| Tile::all(tree)).collect();
-        let ground = tiles.into_par_iter().map(|tile| {
-            let key = self.of_site(PieceKind::GroundCollider(tile.id));
-            let stale = !self.shown.contains_key(&key)
-                || self.changes.as_ref().is_some_and(|changes| changes.touch_samples(tile.window()));
-            Wanted {
-                key,
-                mark: Mark::Ground,
-                transform: tile.transform(),
-                content: stale.then(|| Content::Collider(tile.collider())),
-            }
-        });
-        let roads = self.built.roads.par_iter().filter_map(|road| {
-            let key = Piece { owner: road.entity, kind: PieceKind::RoadCollider };
-            self.whole(
-                key,
-                || road.localised(road.built.solid_mesh(self.built.frame)),
-                |data| mesh_collider(data).map(Content::Collider),
-            )
-        });
-        ground.chain(roads).collect()
-    }
 }
 
 fn fingerprint(data: &MeshData) -> u64 {
     let mut hasher = DefaultHasher::new();
-    for number in
-        [data.positions.as_flattened(), data.normals.as_flattened(), data.uvs.as_flattened()].into_iter().flatten()
-    {
-        hasher.write_u32(number.to_bits());
+    let mut bytes = Vec::new();
+    for numbers in [data.positions.as_flattened(), data.normals.as_flattened(), data.uvs.as_flattened()] {
+        // The hasher is several times as quick on long runs as on single numbers.
+        for run in numbers.chunks(1024) {
+            bytes.clear();
+            bytes.extend(run.iter().flat_map(|number| number.to_le_bytes()));
+            hasher.write(&bytes);
+        }
     }
     hasher.finish()
 }

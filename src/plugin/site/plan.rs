@@ -6,11 +6,11 @@ use bevy::prelude::*;
 use crate::MapFrame;
 use crate::curve::{Joint, Waypoint};
 use crate::road::{OffsetPath, Road};
-use crate::terrain::Terrain;
+use crate::terrain::Snapshot;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Plan {
-    pub terrain: Option<Terrain>,
+    pub terrain: Option<Snapshot>,
     pub roads: Vec<Placed<Road>>,
     pub paths: Vec<Placed<OffsetPath>>,
 }
@@ -18,7 +18,7 @@ pub struct Plan {
 impl Plan {
     /// Such a plan differs from itself, so an inspector that touches it makes an edit of every frame.
     pub fn holds_nan(&self) -> bool {
-        self.ne(self)
+        self.ne(self) || self.terrain.as_ref().is_some_and(Snapshot::holds_nan)
     }
 }
 

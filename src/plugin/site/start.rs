@@ -3,10 +3,10 @@
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 
-use super::build::SiteBuild;
-use super::pieces::{Delivery, View};
-use super::{Job, Site, Stage, Workload};
-use crate::Monitor;
+use super::job::{Input, Job};
+use super::pieces::{Request, View};
+use super::threads::Threads;
+use super::{Site, Stage, Workload, discard};
 use crate::plugin::LandformSettings;
 use crate::plugin::space::MapSpace;
 use crate::plugin::viewers::Viewers;
@@ -28,6 +28,8 @@ pub struct Surroundings<'w, 's> {
     wardrobe: Option<Res<'w, crate::plugin::render::Wardrobe>>,
     #[cfg(feature = "avian")]
     solid: Query<'w, 's, (), With<crate::plugin::Solid>>,
+    #[cfg(feature = "avian")]
+    anchors: Query<'w, 's, (&'static crate::plugin::NeedsGround, &'static GlobalTransform)>,
 }
 
 impl Surroundings<'_, '_> {
@@ -42,11 +44,28 @@ impl Surroundings<'_, '_> {
             detail: self.detail(!viewers.is_empty()),
             viewers,
             meshes: self.meshes.is_some(),
+            tile_budget: self.settings.tile_budget,
             #[cfg(feature = "render")]
             rendered: self.wardrobe.is_some(),
+            #[cfg(feature = "render")]
+            blends: self.wardrobe.is_some() && !self.settings.blend_time.is_zero(),
+            #[cfg(not(feature = "render"))]
+            blends: false,
             #[cfg(feature = "avian")]
-            solid: self.solid.contains(entity),
+            colliders: self.solid.contains(entity).then(|| self.anchors(site, space)),
         }
+    }
+
+    /// Only a streamed terrain's colliders follow them.
+    #[cfg(feature = "avian")]
+    fn anchors(&self, site: &Site, space: Option<MapSpace>) -> Vec<super::places::Anchor> {
+        let tree = site.built.as_ref().and_then(|built| built.tree.as_ref());
+        let will_stream = site.plan.terrain.as_ref().is_some_and(|terrain| terrain.settings.streaming.is_some());
+        let streams_now = tree.is_some_and(|tree| tree.ground().terrain.is_streamed());
+        let Some(space) = space.filter(|_| will_stream || streams_now) else { return Vec::new() };
+        let anchors =
+            self.anchors.iter().filter_map(|(needs, placed)| super::places::Anchor::new(needs, placed, space));
+        anchors.map(|anchor| tree.map_or(anchor, |tree| anchor.snapped(tree))).collect()
     }
 
     fn detail(&self, is_viewed: bool) -> crate::terrain::Detail {
@@ -64,26 +83,61 @@ impl Surroundings<'_, '_> {
 pub fn start_jobs(mut workload: ResMut<Workload>, around: Surroundings) {
     let Workload { sites, threads, .. } = &mut *workload;
     for (&entity, site) in sites.iter_mut() {
-        if site.edited && matches!(&site.stage, Stage::Working(job) if !job.rebuilds || site.dropped < MOST_DROPPED) {
-            site.dropped +=
-                usize::from(matches!(std::mem::take(&mut site.stage), Stage::Working(ref job) if job.rebuilds));
-        }
-        if !matches!(site.stage, Stage::Idle) {
-            continue;
-        }
+        site.cancel_outdated_jobs();
         let view = around.view(entity, site);
-        if !std::mem::take(&mut site.lacks_pieces) && !site.edited && view == site.view {
-            continue;
+        let wants_pieces = site.wants_pieces_for(&view);
+        if wants_pieces
+            && matches!(&site.stage, Stage::Working(job) if job.try_set_aside())
+            && let Stage::Working(job) = std::mem::take(&mut site.stage)
+        {
+            site.long_build = Some(job);
         }
-        let (rebuilds, monitor) = (std::mem::take(&mut site.edited), Monitor::default());
-        let (plan, earlier, shown, stop) = (site.plan.clone(), site.built.clone(), site.shown.clone(), monitor.clone());
-        let work = move || {
-            let built = match &earlier {
-                Some(earlier) if !rebuilds => earlier.clone(),
-                earlier => SiteBuild::new(entity, &plan, earlier.as_deref(), &stop).ok()?.into(),
-            };
-            Delivery::new(built, earlier.as_ref(), view, &shown, &stop).ok()
+        if matches!(site.stage, Stage::Idle) {
+            site.start_job(entity, view, wants_pieces, threads);
+        }
+    }
+}
+
+impl Site {
+    fn cancel_outdated_jobs(&mut self) {
+        let has_build_under_way = self.rebuilding_job().is_some() || self.unshown.is_some();
+        let drops_build = self.edited && has_build_under_way && self.dropped < MOST_DROPPED;
+        if drops_build {
+            self.dropped += 1;
+            self.long_build = None;
+            discard(self.unshown.take());
+        }
+        // A new build's pieces come before other pieces of the old.
+        let has_build_to_start = self.unshown.is_some() || (self.edited && self.long_build.is_none());
+        if matches!(&self.stage, Stage::Working(job) if if job.rebuilds { drops_build } else { has_build_to_start }) {
+            self.stage = Stage::Idle;
+        }
+    }
+
+    /// Whether the build that is shown needs other pieces. Chunks wait for the blend that is under way.
+    fn wants_pieces_for(&self, view: &View) -> bool {
+        let wants_chunks = self.blend_left.is_zero() && (*view != self.view || !self.is_at_rest());
+        self.built.is_some() && (self.lacks_pieces || wants_chunks || !view.differs_only_in_detail(&self.view))
+    }
+
+    fn start_job(&mut self, entity: Entity, view: View, wants_pieces: bool, threads: &Threads) {
+        let input = if let Some(built) = self.unshown.take() {
+            Input::Build(built)
+        } else if self.edited && self.long_build.is_none() {
+            self.edited = false;
+            Input::Plan { site: entity, plan: self.plan.clone() }
+        } else if let Some(built) = self.built.clone().filter(|_| wants_pieces) {
+            Input::Build(built)
+        } else {
+            return;
         };
-        site.stage = Stage::Working(Job { task: threads.run(work), monitor, rebuilds });
+        self.lacks_pieces = false;
+        let request = Request {
+            earlier: self.built.clone(),
+            shown: self.shown.clone(),
+            view,
+            may_start_blend: self.blend_left.is_zero(),
+        };
+        self.stage = Stage::Working(Job::start(input, request, threads));
     }
 }

@@ -1,99 +1,109 @@
-//! What an edit touched, found by comparing heights: no edit can then forget to report itself.
+//! What an edit touched, found by comparing two builds: no edit can then forget to report itself.
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
-use super::super::{Grid, Heightfield, Window};
-use super::{ChunkId, ChunkTree, SHADING_REACH};
+use super::super::cut::WindowSet;
+use super::super::tile::Region;
+use super::super::{Earthworks, Grid, Window};
+use super::sinking::Sinkings;
+use super::{ChunkId, ChunkTree};
 
 /// Where two builds of a terrain differ.
 #[derive(Clone, Debug)]
 pub struct Changes {
     grid: Grid,
     /// `None` if they cannot be compared.
-    windows: Option<Vec<Window>>,
-    /// For each level, the samples that it sinks by another depth.
-    sunk: Vec<Vec<Window>>,
+    comparison: Option<Comparison>,
+}
+
+#[derive(Clone, Debug)]
+struct Comparison {
+    samples: WindowSet,
+    /// The roads that only one of them has.
+    roads: Arc<Earthworks>,
+    new: Arc<Sinkings>,
+    old: Arc<Sinkings>,
+    shading_reach: usize,
+    is_streamed: bool,
 }
 
 impl Changes {
     /// Whether the chunk's mesh or shading may differ.
     pub fn touch(&self, id: ChunkId) -> bool {
-        // A chunk's corner can be shared with one that is two levels coarser.
+        let Some(comparison) = &self.comparison else { return true };
+        if !id.is_on(self.grid) {
+            return false;
+        }
         let window = id.window(self.grid);
-        self.touch_samples(window.grown(SHADING_REACH.max(id.step())))
-            || self.sunk.iter().take(usize::from(id.lod) + 3).flatten().any(|sample| sample.overlaps(&window))
+        // A streamed chunk's corner takes its normal from a level that may be two coarser.
+        let normal_reach = if comparison.is_streamed { 4 * id.step() } else { id.step() };
+        if self.touch_samples(window.grown(comparison.shading_reach.max(normal_reach))) {
+            return true;
+        }
+        if !comparison.new.may_sink(id) && !comparison.old.may_sink(id) {
+            return false;
+        }
+        // Its vertices may be shared with chunks up to two levels finer or coarser.
+        let inside =
+            Window { west: window.west + 1, north: window.north + 1, east: window.east - 1, south: window.south - 1 };
+        let levels = id.lod.saturating_sub(2)..=id.lod + 2;
+        let mut others = levels.flat_map(|lod| ChunkId::over(self.grid, lod, inside));
+        others.any(|other| self.may_change_depths(other) && comparison.sinks_differently(other, window))
+    }
+
+    /// Whether the two builds have nothing in common that is known of.
+    #[cfg(feature = "bevy")]
+    pub(crate) fn are_everywhere(&self) -> bool {
+        self.comparison.is_none()
     }
 
     pub(crate) fn touch_samples(&self, window: Window) -> bool {
-        self.windows.as_ref().is_none_or(|windows| windows.iter().any(|changed| changed.overlaps(&window)))
+        self.comparison.as_ref().is_none_or(|comparison| comparison.samples.overlaps(window))
+    }
+
+    pub(super) fn may_change_depths(&self, id: ChunkId) -> bool {
+        let input: Region = Sinkings::input(self.grid, id);
+        self.comparison.as_ref().is_none_or(|comparison| {
+            comparison.samples.overlaps(input.window()) || comparison.roads.paves(input.area())
+        })
+    }
+}
+
+impl Comparison {
+    fn sinks_differently(&self, id: ChunkId, window: Window) -> bool {
+        let [new, old] = [&self.new, &self.old].map(|sinkings| sinkings.of(id).unwrap_or_default());
+        let in_window = |(sample, _): &(&_, &f32)| window.contains(**sample);
+        new.iter().filter(in_window).ne(old.iter().filter(in_window))
     }
 }
 
 impl ChunkTree {
-    /// Where this ground differs from an earlier build's. Everywhere, if there is none.
+    /// Where this ground differs from an earlier build's. Everywhere, if there is none, or if a streamed terrain was
+    /// not rebuilt from it.
     pub fn changes_since(&self, earlier: Option<&Self>) -> Changes {
-        let maps = |tree: &Self| tree.uncut.maps.as_ref().map(Arc::as_ptr);
-        let comparable =
-            |earlier: &&Self| (self.grid(), self.frame, maps(self)) == (earlier.grid(), earlier.frame, maps(earlier));
-        let earlier = earlier.filter(comparable);
-        let windows = earlier.map(|earlier| {
-            let mut pairs = vec![[&self.heights, &earlier.heights], [&self.uncut.heights, &earlier.uncut.heights]];
-            pairs.retain(|[new, old]| !Arc::ptr_eq(new, old));
-            let tiles: Vec<Window> = self.at_lod(0).map(|id| id.window(self.grid())).collect();
-            let mut windows: Vec<Window> = pairs.iter().flat_map(|[new, old]| differences(new, old, &tiles)).collect();
-            let bores = [[self, earlier], [earlier, self]].into_iter().flat_map(|[one, other]| {
-                one.bores.iter().filter(|bore| !other.bores.iter().any(|other| other.is_like(bore)))
-            });
-            windows.extend(
-                bores.filter_map(|bore| self.grid().window(bore.bounds().grown(self.grid().spacing().max_element()))),
-            );
-            windows
-        });
-        let at = |sample: usize| {
-            let (row, column) = (sample / self.grid().columns(), sample % self.grid().columns());
-            Window { west: column, east: column, north: row, south: row }
-        };
-        let lods = earlier.into_iter().flat_map(|earlier| self.sinkings.0.iter().zip(&earlier.sinkings.0));
-        let sunk = lods.map(|(new, old)| {
-            new.keys()
-                .chain(old.keys())
-                .filter(|sample| new.get(sample) != old.get(sample))
-                .map(|sample| at(*sample))
-                .collect()
-        });
-        Changes { grid: self.grid(), windows, sunk: sunk.collect() }
+        Changes { grid: self.grid(), comparison: earlier.and_then(|earlier| self.compared_with(earlier)) }
     }
-}
 
-/// It has no early way out, so it is vectorised.
-fn differ(new: &[f32], old: &[f32]) -> bool {
-    new.iter().zip(old).fold(false, |any, (new, old)| any | (new != old))
-}
-
-fn differences(new: &Heightfield, old: &Heightfield, tiles: &[Window]) -> Vec<Window> {
-    // Memory is read far more quickly in whole rows than in tiles, and most rows are as they were.
-    let changed_rows: Vec<bool> =
-        (0..new.grid().rows()).into_par_iter().map(|row| differ(new.row(row), old.row(row))).collect();
-    tiles.par_iter().filter_map(|tile| difference(new, old, *tile, &changed_rows)).collect()
-}
-
-/// The smallest window within `tile` that holds every sample that differs.
-fn difference(new: &Heightfield, old: &Heightfield, tile: Window, changed_rows: &[bool]) -> Option<Window> {
-    let in_row = |row: usize| {
-        let [new, old] = [new, old].map(|field| &field.row(row)[tile.west..=tile.east]);
-        differ(new, old).then_some(())?;
-        let pairs = || new.iter().zip(old);
-        let west = tile.west + pairs().position(|(new, old)| new != old)?;
-        let east = tile.west + pairs().rposition(|(new, old)| new != old)?;
-        Some(Window { west, east, north: row, south: row })
-    };
-    let join = |all: Window, row: Window| Window {
-        west: all.west.min(row.west),
-        east: all.east.max(row.east),
-        north: all.north,
-        south: row.south,
-    };
-    (tile.north..=tile.south).filter(|row| changed_rows[*row]).filter_map(in_row).reduce(join)
+    fn compared_with(&self, earlier: &Self) -> Option<Comparison> {
+        let grid = self.grid();
+        let maps = |tree: &Self| tree.ground.terrain.base().land.maps.as_ref().map(Arc::as_ptr);
+        if self.frame() != earlier.frame() || maps(self) != maps(earlier) {
+            return None;
+        }
+        let mut windows = self.ground.differences(&earlier.ground)?;
+        if self.bores != earlier.bores {
+            for [one, other] in [[self, earlier], [earlier, self]] {
+                let own = one.bores.iter().filter(|bore| !other.bores.iter().any(|other| other.is_like(bore)));
+                windows.extend(own.filter_map(|bore| grid.window(bore.bounds().grown(grid.spacing().max_element()))));
+            }
+        }
+        Some(Comparison {
+            samples: WindowSet::new(windows),
+            roads: Arc::new(self.ground.earthworks.differences(&earlier.ground.earthworks)),
+            new: self.sinkings.clone(),
+            old: earlier.sinkings.clone(),
+            shading_reach: self.shading_reach(),
+            is_streamed: self.ground.terrain.is_streamed(),
+        })
+    }
 }

@@ -1,12 +1,12 @@
 //! Which samples a chunk's triangles join.
 
-use super::super::Window;
+use super::super::{Sample, Window};
 
 /// A vertex or a cell of a chunk, counted east and south from its north-west corner.
-pub(super) type Spot = [usize; 2];
+pub type Spot = [usize; 2];
 
 #[derive(Clone, Copy)]
-pub(super) struct Lattice {
+pub struct Lattice {
     pub window: Window,
     pub step: usize,
     /// Whether the neighbour to the west, north, east and south is a level coarser.
@@ -23,12 +23,31 @@ impl Lattice {
         Self { window, step, seams, cells: [cells(window.east - window.west), cells(window.south - window.north)] }
     }
 
-    /// The column and row of a vertex's sample.
-    pub fn sample(&self, [x, y]: Spot) -> [usize; 2] {
-        [
-            (self.window.west + x * self.step).min(self.window.east),
-            (self.window.north + y * self.step).min(self.window.south),
-        ]
+    #[inline]
+    pub fn sample(&self, [x, y]: Spot) -> Sample {
+        Sample {
+            column: (self.window.west + x * self.step).min(self.window.east),
+            row: (self.window.north + y * self.step).min(self.window.south),
+        }
+    }
+
+    /// All its vertices, the north row first.
+    pub fn vertices(&self) -> impl Iterator<Item = Spot> + use<> {
+        let [across, down] = self.cells;
+        (0..=down).flat_map(move |y| (0..=across).map(move |x| [x, y]))
+    }
+
+    /// A vertex's place among [`vertices`](Self::vertices).
+    #[inline]
+    pub fn index(&self, [x, y]: Spot) -> usize {
+        y * (self.cells[0] + 1) + x
+    }
+
+    /// Whether a seam changes a cell's triangles.
+    #[inline]
+    pub fn is_by_seam(&self, [x, y]: Spot) -> bool {
+        let [west, north, east, south] = self.seams;
+        (west && x == 0) || (north && y == 0) || (east && x + 1 == self.cells[0]) || (south && y + 1 == self.cells[1])
     }
 
     /// Whether a vertex is on the west, north, east and south edge.

@@ -1,96 +1,218 @@
-use glam::{DVec2, DVec3};
+//! A chunk's vertices and triangles.
 
-use super::super::{Heightfield, Window};
+use glam::{DVec2, DVec3, Vec2};
+
+use super::super::facet::gradient_at;
+use super::super::heightfield::upward_normal;
+use super::super::tile::{Patch, Region};
+use super::super::{Grid, Heightfield, Sample, Window};
 use super::lattice::{Lattice, Spot};
-use super::{Chunk, ChunkId, ChunkTree};
+use super::{CHUNK_CELLS, Chunk, ChunkId, ChunkTree, SHADING_REACH};
 use crate::surface::{Bore, MeshData};
 use crate::{MapFrame, Result, check, limits};
+
+impl Chunk {
+    pub(super) fn lattice(self, grid: Grid) -> Lattice {
+        Lattice::new(self.id.window(grid), self.id.step(), self.seams)
+    }
+
+    /// The level of the coarsest chunk that shares a vertex.
+    #[inline]
+    fn level_at(self, lattice: &Lattice, vertex: Spot) -> u8 {
+        let edges = lattice.edges_at(vertex);
+        if edges == [false; 4] {
+            return self.id.lod;
+        }
+        let corner = (0..4).find(|edge| edges[*edge] && edges[(edge + 1) % 4]);
+        // A seam's odd vertices are in no triangle, and in no coarser chunk.
+        let is_shared = corner.is_some()
+            || (0..2).all(|axis| vertex[axis].is_multiple_of(2) || vertex[axis] == lattice.cells[axis]);
+        let by_seam = is_shared && (0..4).any(|edge| edges[edge] && self.seams[edge]);
+        self.id.lod + corner.map_or(0, |corner| self.corners[corner]).max(by_seam.into())
+    }
+}
 
 impl ChunkTree {
     /// A chunk's triangles, less what tunnels take away. All chunks share the terrain's local space, so
     /// a vertex on a border has the same bits in both. UVs run from 0 to 1 over the whole terrain, east
     /// and south.
+    ///
+    /// Far from the origin, [`blend_mesh`](Self::blend_mesh) keeps more precision.
     pub fn mesh(&self, chunk: Chunk) -> MeshData {
         if !self.has(chunk.id) {
             return MeshData::default();
         }
-        let lattice = self.lattice(chunk);
-        let mut mesh = self.heights.mesh_of(self.frame, lattice, |vertex| self.vertex(chunk, &lattice, vertex));
-        mesh.bore(&self.bores_in(chunk.id), self.frame);
+        let lattice = chunk.lattice(self.grid());
+        let mut mesh = self.vertices(chunk, &self.vertex_heights(chunk), self.frame());
+        add_triangles(&mut mesh, &lattice);
+        mesh.bore(&self.bores_in(chunk.id), self.frame());
         mesh
+    }
+
+    /// The heights of a chunk's vertices, each sunk as far as the chunks that share it need.
+    pub(super) fn vertex_heights(&self, chunk: Chunk) -> Vec<f64> {
+        let lattice = chunk.lattice(self.grid());
+        let ground = self.ground.patch(chunk.id.region(self.grid()));
+        let mut heights: Vec<f64> = ground.heights.into_iter().map(f64::from).collect();
+        if !self.sinkings.may_sink(chunk.id) {
+            return heights;
+        }
+        let mut depths = self.sinkings.reader();
+        for (height, vertex) in heights.iter_mut().zip(lattice.vertices()) {
+            let lod = chunk.level_at(&lattice, vertex);
+            let may_be_in_a_seam = lod > 0 || (chunk.seams != [false; 4] && lattice.edges_at(vertex) == [false; 4]);
+            if may_be_in_a_seam {
+                *height -= f64::from(depths.at(chunk.id, lattice.sample(vertex), lod));
+            }
+        }
+        heights
+    }
+
+    /// A chunk's vertices at these heights, with no triangles yet.
+    pub(super) fn vertices(&self, chunk: Chunk, heights: &[f64], frame: MapFrame) -> MeshData {
+        let grid = self.grid();
+        let lattice = chunk.lattice(grid);
+        let region = chunk.id.region(grid);
+        let eastings = region.eastings();
+        let northings = region.northings();
+        let uv_at = self.uv_mapping();
+        let mut normals = Normals::new(self, chunk.id);
+        let mut mesh = MeshData::with_room_for(heights.len());
+        for (vertex @ [x, y], height) in lattice.vertices().zip(heights) {
+            let sample = lattice.sample(vertex);
+            let normal = normals.at(sample, chunk.level_at(&lattice, vertex));
+            mesh.push(frame, DVec3::new(eastings[x], northings[y], *height), normal, uv_at(sample));
+        }
+        mesh
+    }
+
+    /// UVs run from 0 to 1 over the terrain, or over the base of an endless one.
+    fn uv_mapping(&self) -> impl Fn(Sample) -> Vec2 + use<> {
+        let grid = self.grid();
+        let covered = self.ground.terrain.bounds();
+        let first = grid.place(DVec2::new(covered.min.x, covered.max.y));
+        let last = grid.place(DVec2::new(covered.max.x, covered.min.y));
+        move |sample| ((DVec2::new(sample.column as f64, sample.row as f64) - first) / (last - first)).as_vec2()
     }
 
     /// All of one level as one mesh, if it is within [`MESH_TRIANGLES`](limits::MESH_TRIANGLES). Level 0 has
     /// every sample; a level past the coarsest is the coarsest.
     pub(crate) fn whole_mesh(&self, lod: u8) -> Result<MeshData> {
+        let grid = self.grid();
         let lod = lod.min(self.coarsest_mesh());
-        let lattice = Lattice::new(self.root().window(self.grid()), 1 << lod, [false; 4]);
-        check::at_most("triangles in a mesh", 2 * lattice.cells[0] * lattice.cells[1], limits::MESH_TRIANGLES)?;
-        let mut mesh = self.heights.mesh_of(self.frame, lattice, |vertex| {
-            let [column, row] = lattice.sample(vertex);
-            let sunk = if lod > 0 { self.sinkings.at(row * self.grid().columns() + column, lod) } else { 0.0 };
-            self.heights.point(column, row) - DVec3::Z * f64::from(sunk)
-        });
-        mesh.bore(&self.bores.iter().collect::<Vec<_>>(), self.frame);
+        let lattice = Lattice::new(grid.all(), 1 << lod, [false; 4]);
+        check::at_most(
+            "triangles in a mesh",
+            lattice.cells[0].saturating_mul(2 * lattice.cells[1]),
+            limits::MESH_TRIANGLES,
+        )?;
+        let mut depths = std::collections::BTreeMap::new();
+        for id in self.at_lod(lod).filter(|_| lod > 0) {
+            depths
+                .extend(self.sinkings.of(id).iter().flat_map(|depths| depths.iter().map(|(at, depth)| (*at, *depth))));
+        }
+        let sunk = |sample| f64::from(depths.get(&sample).copied().unwrap_or(0.0));
+        let mut mesh = self.heights().mesh_of(self.frame(), &lattice, sunk);
+        mesh.bore(&self.bores.iter().collect::<Vec<_>>(), self.frame());
         Ok(mesh)
     }
 
-    /// The finest triangles within a chunk of any level, if a tunnel breaks through them.
+    /// The finest heights within a chunk of any level.
     #[cfg(feature = "avian")]
-    pub(crate) fn bored_mesh(&self, id: ChunkId) -> Option<MeshData> {
+    pub(crate) fn finest_heights(&self, id: ChunkId) -> Heightfield {
+        let window = id.window(self.grid());
+        let heights = self.ground.patch(Region::covering(self.grid(), 0, window)).heights;
+        Heightfield::trusted(self.grid().part(window), heights)
+    }
+
+    /// Those heights as triangles, if a tunnel breaks through them.
+    #[cfg(feature = "avian")]
+    pub(crate) fn bored_mesh(&self, id: ChunkId, heights: &Heightfield, frame: MapFrame) -> Option<MeshData> {
         let bores = Some(self.bores_in(id)).filter(|bores| !bores.is_empty())?;
-        let mut mesh = self.heights.finest_mesh(self.frame, id.window(self.grid()));
-        mesh.bore(&bores, self.frame).then_some(mesh)
+        let mut mesh = heights.mesh(frame).ok()?;
+        mesh.bore(&bores, frame).then_some(mesh)
     }
 
-    fn bores_in(&self, id: ChunkId) -> Vec<&Bore> {
-        self.bores.iter().filter(|bore| bore.bounds().distance_to(&self.bounds(id)) == 0.0).collect()
+    pub(super) fn bores_in(&self, id: ChunkId) -> Vec<&Bore> {
+        let bounds = self.bounds(id);
+        self.bores.iter().filter(|bore| bore.bounds().touches(&bounds)).collect()
     }
 
-    pub(super) fn lattice(&self, chunk: Chunk) -> Lattice {
-        Lattice::new(chunk.id.window(self.grid()), chunk.id.step(), chunk.seams)
+    /// Samples of the finest grid to a cell of a streamed terrain's base, as a level of detail.
+    pub(super) fn base_lod(&self) -> u8 {
+        let ratio = self.ground.terrain.base().source.coarse.spacing() / self.grid().spacing();
+        ((ratio.max_element() + 0.5) as usize).clamp(1, CHUNK_CELLS).ilog2() as u8
     }
 
-    /// A vertex is sunk as far as the coarsest chunk that shares it needs.
-    pub(super) fn vertex(&self, chunk: Chunk, lattice: &Lattice, vertex: Spot) -> DVec3 {
-        let ([column, row], edges) = (lattice.sample(vertex), lattice.edges_at(vertex));
-        let by_seam = (0..4).any(|edge| edges[edge] && chunk.seams[edge]);
-        let by_corner =
-            (0..4).find(|edge| edges[*edge] && edges[(edge + 1) % 4]).map_or(0, |corner| chunk.corners[corner]);
-        let lod = chunk.id.lod + by_corner.max(by_seam.into());
-        let may_be_in_a_seam = lod > 0 || (chunk.seams != [false; 4] && edges == [false; 4]);
-        let sunk = if may_be_in_a_seam { self.sinkings.at(row * self.grid().columns() + column, lod) } else { 0.0 };
-        self.heights.point(column, row) - DVec3::Z * f64::from(sunk)
+    /// The furthest, in samples, that the shading of a finest chunk looks past its edge.
+    pub(super) fn shading_reach(&self) -> usize {
+        if self.ground.terrain.is_streamed() { ((1 << self.base_lod()) / 4).max(2) } else { SHADING_REACH }
+    }
+}
+
+/// The normals at a chunk's vertices. Each depends only on the vertex and on the level at which it is shared, so
+/// chunks agree on it.
+struct Normals<'a> {
+    tree: &'a ChunkTree,
+    window: Window,
+    /// The ground round the chunk, at each level that has been needed.
+    patches: Vec<Patch>,
+}
+
+impl<'a> Normals<'a> {
+    fn new(tree: &'a ChunkTree, id: ChunkId) -> Self {
+        Self { tree, window: id.window(tree.grid()), patches: Vec::new() }
+    }
+
+    #[inline]
+    fn at(&mut self, sample: Sample, lod: u8) -> DVec3 {
+        let grid = self.tree.grid();
+        if let Some(ground) = self.tree.ground.resident() {
+            return upward_normal(gradient_at(grid, sample, 1, |column, row| ground.height(column, row)));
+        }
+        let place = self.patches.iter().position(|patch| patch.region.lod == lod).unwrap_or_else(|| {
+            self.patches.push(self.tree.ground.patch(Region::covering(grid, lod, self.window).grown(1)));
+            self.patches.len() - 1
+        });
+        let patch = &self.patches[place];
+        upward_normal(gradient_at(grid, sample, 1 << lod, |column, row| patch.height(column, row)))
+    }
+}
+
+fn add_triangles(mesh: &mut MeshData, lattice: &Lattice) {
+    let [across, down] = lattice.cells;
+    mesh.triangles.reserve(2 * across * down);
+    for y in 0..down {
+        for x in 0..across {
+            add_cell(mesh, lattice, [x, y]);
+        }
+    }
+}
+
+#[inline]
+pub(super) fn add_cell(mesh: &mut MeshData, lattice: &Lattice, cell: Spot) {
+    let index = |vertex: Spot| lattice.index(vertex) as u32;
+    for [a, b, c] in lattice.triangles(cell) {
+        mesh.triangles.push([index(a), index(b), index(c)]);
     }
 }
 
 impl Heightfield {
     /// All the triangles as one mesh, if they are within [`MESH_TRIANGLES`](limits::MESH_TRIANGLES).
     pub fn mesh(&self, frame: MapFrame) -> Result<MeshData> {
-        let window = Window { west: 0, north: 0, east: self.grid().columns() - 1, south: self.grid().rows() - 1 };
+        let window = self.grid().all();
         check::at_most("triangles in a mesh", 2 * window.east * window.south, limits::MESH_TRIANGLES)?;
-        Ok(self.finest_mesh(frame, window))
+        Ok(self.mesh_of(frame, &Lattice::new(window, 1, [false; 4]), |_| 0.0))
     }
 
-    fn finest_mesh(&self, frame: MapFrame, window: Window) -> MeshData {
-        self.mesh_of(frame, Lattice::new(window, 1, [false; 4]), |[x, y]| self.point(window.west + x, window.north + y))
-    }
-
-    fn mesh_of(&self, frame: MapFrame, lattice: Lattice, position: impl Fn(Spot) -> DVec3) -> MeshData {
-        let [across, down] = lattice.cells;
+    fn mesh_of(&self, frame: MapFrame, lattice: &Lattice, sunk: impl Fn(Sample) -> f64) -> MeshData {
         let mut mesh = MeshData::default();
-        for vertex in (0..=down).flat_map(|y| (0..=across).map(move |x| [x, y])) {
-            let [column, row] = lattice.sample(vertex);
+        for sample @ Sample { column, row } in lattice.vertices().map(|vertex| lattice.sample(vertex)) {
             let uv = DVec2::new(column as f64, row as f64) / self.grid().last();
-            mesh.push(frame, position(vertex), self.shading_normal(column, row), uv.as_vec2());
+            let position = self.point(column, row) - DVec3::Z * sunk(sample);
+            mesh.push(frame, position, upward_normal(self.gradient(column, row)), uv.as_vec2());
         }
-        let index = |[x, y]: Spot| (y * (across + 1) + x) as u32;
-        mesh.triangles.reserve(2 * across * down);
-        for y in 0..down {
-            (0..across).for_each(|x| {
-                lattice.triangles([x, y]).for_each(|[a, b, c]| mesh.triangles.push([index(a), index(b), index(c)]))
-            });
-        }
+        add_triangles(&mut mesh, lattice);
         mesh
     }
 }

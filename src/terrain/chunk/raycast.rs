@@ -1,11 +1,21 @@
 use glam::{DVec2, DVec3};
 
+use super::super::Heights;
+use super::super::tile::Mosaic;
 use super::{ChunkId, ChunkTree};
 
 /// Boxes are grown by this share of their size, so that rounding lets no ray slip between two.
 const PADDING: f64 = 1e-6;
 /// Mouths of tunnels that one ray is followed through.
 const MOST_OPENINGS: usize = 64;
+/// A ray over a streamed terrain takes steps that would not reach ground of this slope.
+const STEEPEST: f64 = 2.0;
+/// They are at least this fraction of the way that it has come, and at least half a cell.
+const LEAST_STEP: f64 = 0.004;
+/// It gives up after this many. At the least length, they cross the largest terrain.
+const MOST_STEPS: usize = 5000;
+/// Halving a step this often finds the ground to f64's rounding.
+const BISECTIONS: usize = 48;
 
 /// Where a ray meets the ground.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -53,6 +63,9 @@ impl Ray {
 impl ChunkTree {
     /// The first point at which a ray in map axes meets the finest triangles, from above or below.
     /// It passes through the mouths of tunnels.
+    ///
+    /// On a streamed terrain the point is exactly on those triangles too. But the ray is followed in steps, and can
+    /// pass through a crest that is thinner than 0.4% of its distance, or a spire steeper than 2 in 1.
     pub fn raycast(&self, origin: DVec3, direction: DVec3) -> Option<RayHit> {
         if !origin.is_finite() || !direction.is_finite() {
             return None;
@@ -60,12 +73,49 @@ impl ChunkTree {
         let (mut distance, nudge) = (0.0, PADDING * self.grid().spacing().length() / direction.length());
         for _ in 0..MOST_OPENINGS {
             let ray = Ray { origin: origin + direction * distance, direction };
-            distance += self.hit_in(self.root(), self.span(self.root(), &ray)?, &ray)?;
+            distance += match self.ground.resident() {
+                Some(ground) => self.hit_in(ground, self.root(), self.span(self.root(), &ray)?, &ray)?,
+                None => self.hit_by_steps(&ray)?,
+            };
             let position = origin + direction * distance;
             if !self.bores.iter().any(|bore| bore.contains(position)) {
-                return Some(RayHit { distance, position, normal: self.heights.normal_near(position.truncate()) });
+                return Some(RayHit { distance, position, normal: self.normal_near(position.truncate()) });
             }
             distance += nudge;
+        }
+        None
+    }
+
+    /// Sphere tracing, since nothing is known of ground that has not been made.
+    fn hit_by_steps(&self, ray: &Ray) -> Option<f64> {
+        let bounds = self.grid().bounds();
+        let endless_height = 2.0 * crate::limits::MAGNITUDE;
+        let span = ray.through_box(bounds.min.extend(-endless_height), bounds.max.extend(endless_height))?;
+        let clearance = |distance: f64| ray.at(distance).z - self.ground.height_near(ray.at(distance).truncate());
+        let closing_speed = ray.direction.z.abs() + STEEPEST * ray.direction.truncate().length();
+        let half_cell = 0.5 * self.grid().spacing().min_element() / ray.direction.length();
+
+        let mut from = span.enter;
+        let mut before = clearance(from);
+        for _ in 0..MOST_STEPS {
+            if before == 0.0 {
+                return Some(from);
+            }
+            let step = (before.abs() / closing_speed).max(LEAST_STEP * from).max(half_cell);
+            let mut to = span.leave.min(from + step);
+            let after = clearance(to);
+            if (before < 0.0) != (after < 0.0) {
+                for _ in 0..BISECTIONS {
+                    let middle = from.midpoint(to);
+                    *if (clearance(middle) < 0.0) == (before < 0.0) { &mut from } else { &mut to } = middle;
+                }
+                return Some(to);
+            }
+            if to >= span.leave {
+                return None;
+            }
+            from = to;
+            before = after;
         }
         None
     }
@@ -80,23 +130,23 @@ impl ChunkTree {
         )
     }
 
-    fn hit_in(&self, id: ChunkId, span: Span, ray: &Ray) -> Option<f64> {
+    fn hit_in(&self, ground: &Mosaic, id: ChunkId, span: Span, ray: &Ray) -> Option<f64> {
         if id.lod == 0 {
-            return self.march(span, ray);
+            return self.march(ground, span, ray);
         }
         let mut crossed = [None; 4];
-        for (slot, child) in crossed.iter_mut().zip(self.children(id)) {
+        for (slot, child) in crossed.iter_mut().zip(id.children(self.grid())) {
             *slot = self.span(child, ray).map(|span| (child, span));
         }
         let enters = |crossing: &Option<(ChunkId, Span)>| crossing.map_or(f64::INFINITY, |(_, span)| span.enter);
         crossed.sort_by(|a, b| enters(a).total_cmp(&enters(b)));
-        crossed.into_iter().flatten().find_map(|(child, span)| self.hit_in(child, span, ray))
+        crossed.into_iter().flatten().find_map(|(child, span)| self.hit_in(ground, child, span, ray))
     }
 
     /// The ray's height over the ground is linear between the edges that it crosses, so a change
     /// of sign between two crossings gives the hit exactly, and none is lost on an edge.
-    fn march(&self, span: Span, ray: &Ray) -> Option<f64> {
-        let clearance = |distance: f64| ray.at(distance).z - self.heights.height_near(ray.at(distance).truncate());
+    fn march(&self, ground: &Mosaic, span: Span, ray: &Ray) -> Option<f64> {
+        let clearance = |distance: f64| ray.at(distance).z - ground.height_near(ray.at(distance).truncate());
         // The edges lie where the column, the row or their sum is whole.
         let lines = |distance: f64| {
             let place: DVec2 = self.grid().place(ray.at(distance).truncate());

@@ -2,9 +2,14 @@
 
 use std::collections::{BTreeSet, BinaryHeap};
 
-use glam::DVec3;
+use glam::{DVec2, DVec3};
 
+use super::id::chunk_counts;
 use super::{CHUNK_CELLS, ChunkId, ChunkTree, TEXELS_PER_CELL};
+use crate::Bounds;
+
+/// The level of an endless terrain's coarsest chunks. It is drawn for at least one of them, 32,768 cells, all round.
+const ENDLESS_LOD: u8 = 9;
 
 /// How closely the meshes follow the ground.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -94,19 +99,50 @@ impl From<ChunkId> for Chunk {
     }
 }
 
+/// Chunks that are on the way to those wanted.
+pub(crate) struct Selection {
+    pub chunks: Vec<Chunk>,
+    /// Whether they are those wanted.
+    #[cfg_attr(not(feature = "bevy"), expect(dead_code))]
+    pub is_complete: bool,
+}
+
 impl ChunkTree {
     /// Chunks that cover the ground once, fine enough for every viewer. Neighbours differ by at
     /// most one level, and their meshes meet with no gap. With no viewer, all are of the finest
-    /// level that `detail` has triangles for.
+    /// level that `detail` has triangles for. An endless terrain is covered only round the viewers, or round its
+    /// middle if there are none.
     pub fn select(&self, viewers: &[Viewer], detail: Detail) -> Vec<Chunk> {
+        self.select_after(&[], usize::MAX, viewers, detail).chunks
+    }
+
+    /// The same, but splits only about `most_new` chunks that `shown` has not split: those with the worst errors.
+    pub(crate) fn select_after(
+        &self,
+        shown: &[Chunk],
+        most_new: usize,
+        viewers: &[Viewer],
+        detail: Detail,
+    ) -> Selection {
         let budget = detail.max_triangles / (2 * CHUNK_CELLS * CHUNK_CELLS);
-        if viewers.is_empty() {
-            let lod = (0..self.root().lod).find(|lod| self.at_lod(*lod).count() <= budget);
-            return self.at_lod(lod.unwrap_or(self.root().lod)).map(Chunk::from).collect();
+        let is_endless = self.ground.terrain.settings().is_endless();
+        if viewers.is_empty() && !is_endless {
+            let fits = |lod: &u8| chunk_counts(self.grid(), *lod).into_iter().fold(1, usize::saturating_mul) <= budget;
+            let lod = (0..self.root().lod).find(fits).unwrap_or(self.root().lod);
+            return Selection { chunks: self.at_lod(lod).map(Chunk::from).collect(), is_complete: true };
         }
-        let mut cut =
-            Cut { tree: self, leaves: BTreeSet::from([self.root()]), split: BTreeSet::new(), fresh: vec![self.root()] };
+        let roots = if is_endless { self.roots_round(viewers) } else { BTreeSet::from([self.root()]) };
+        let split_before = ancestors(shown.iter().map(|chunk| chunk.id), self.root().lod);
+        let mut cut = Cut {
+            tree: self,
+            fresh: roots.iter().copied().collect(),
+            leaves: roots.clone(),
+            roots,
+            split: BTreeSet::new(),
+        };
         let mut queue = BinaryHeap::new();
+        let mut new_splits = 0;
+        let mut is_complete = true;
         loop {
             for id in cut.fresh.drain(..).filter(|id| id.lod > 0) {
                 let pixels = viewers.iter().map(|viewer| self.pixel_error(id, viewer)).fold(0.0, f64::max);
@@ -115,33 +151,58 @@ impl ChunkTree {
                     queue.push((pixels.to_bits(), id));
                 }
             }
-            match queue.pop() {
-                Some((_, id)) if cut.leaves.len() + 3 <= budget => cut.split(id),
-                _ => break,
+            let Some((_, id)) = queue.pop().filter(|_| cut.leaves.len() + 3 <= budget) else { break };
+            if split_before.contains(&id) {
+                cut.split(id);
+            } else if new_splits < most_new {
+                let before = cut.split.len();
+                cut.split(id);
+                new_splits += cut.split.len() - before;
+            } else {
+                is_complete &= cut.split.contains(&id);
             }
         }
-        let is_coarser = |neighbour: ChunkId| self.has(neighbour) && !cut.split.contains(&neighbour.parent());
+        Selection { chunks: self.with_seams(&cut.leaves), is_complete }
+    }
+
+    /// An endless terrain's coarsest chunks.
+    fn roots_round(&self, viewers: &[Viewer]) -> BTreeSet<ChunkId> {
+        let reach = self.grid().spacing().max_element() * (CHUNK_CELLS << ENDLESS_LOD) as f64;
+        let mut places: Vec<DVec2> = viewers.iter().map(|viewer| viewer.position.truncate()).collect();
+        if places.is_empty() {
+            places.push(self.grid().bounds().center());
+        }
+        places.into_iter().flat_map(|place| self.over(Bounds::of([place]).grown(reach), ENDLESS_LOD)).collect()
+    }
+
+    /// Tells each of some squares that do not overlap about its neighbours.
+    pub(super) fn with_seams(&self, leaves: &BTreeSet<ChunkId>) -> Vec<Chunk> {
+        // No neighbour is more than two levels coarser, even across a corner.
         let levels_coarser =
-            |id: ChunkId| u8::from(is_coarser(id)) + u8::from(is_coarser(id) && is_coarser(id.parent()));
+            |id: ChunkId| (1..=2).find(|levels| self.has(id) && leaves.contains(&id.ancestor(id.lod + levels)));
         let chunk = |&id: &ChunkId| {
             let beside = neighbors(id);
             let corner = |edge: usize| {
-                [beside[edge], beside[(edge + 1) % 4], neighbors(beside[edge])[(edge + 1) % 4]]
-                    .map(levels_coarser)
-                    .into_iter()
-                    .fold(0, u8::max)
+                let next = (edge + 1) % 4;
+                let round_it = [beside[edge], beside[next], neighbors(beside[edge])[next]];
+                round_it.into_iter().filter_map(levels_coarser).max().unwrap_or(0)
             };
-            Chunk { id, seams: beside.map(is_coarser), corners: std::array::from_fn(corner) }
+            Chunk {
+                id,
+                seams: beside.map(|other| levels_coarser(other).is_some()),
+                corners: std::array::from_fn(corner),
+            }
         };
-        cut.leaves.iter().map(chunk).collect()
+        leaves.iter().map(chunk).collect()
     }
 
     fn pixel_error(&self, id: ChunkId, viewer: &Viewer) -> f64 {
         let (node, bounds, scale) = (self.node(id), self.bounds(id), viewer.scale.abs());
-        // Level ground has no error in shape, but its shading blurs once a texel spans samples.
-        let texel_samples = id.step() / TEXELS_PER_CELL;
-        let texel = if texel_samples > 1 {
-            (self.grid().spacing() * scale.truncate()).max_element() * texel_samples as f64
+        // Level ground has no error in shape, but its shading blurs once a texel spans samples. And a streamed chunk
+        // may hide anything between its vertices.
+        let texel_samples = id.step() as f64 / TEXELS_PER_CELL as f64;
+        let texel = if texel_samples > 1.0 || self.ground.terrain.is_streamed() {
+            (self.grid().spacing() * scale.truncate()).max_element() * texel_samples
         } else {
             0.0
         };
@@ -159,6 +220,17 @@ impl ChunkTree {
     }
 }
 
+/// The chunks that must be split to reach these.
+fn ancestors(leaves: impl Iterator<Item = ChunkId>, root_lod: u8) -> BTreeSet<ChunkId> {
+    let mut split = BTreeSet::new();
+    for mut id in leaves {
+        while id.lod < root_lod && split.insert(id.parent()) {
+            id = id.parent();
+        }
+    }
+    split
+}
+
 /// To the west, north, east and south. Those off the terrain are not in the tree.
 fn neighbors(id: ChunkId) -> [ChunkId; 4] {
     [(-1, 0), (0, -1), (1, 0), (0, 1)].map(|(east, south)| ChunkId {
@@ -171,6 +243,8 @@ fn neighbors(id: ChunkId) -> [ChunkId; 4] {
 /// A set of chunks that covers the ground once.
 struct Cut<'a> {
     tree: &'a ChunkTree,
+    /// All of one level.
+    roots: BTreeSet<ChunkId>,
     leaves: BTreeSet<ChunkId>,
     split: BTreeSet<ChunkId>,
     /// Leaves not yet judged.
@@ -183,11 +257,14 @@ impl Cut<'_> {
         if !self.split.insert(id) {
             return;
         }
-        for neighbour in neighbors(id).into_iter().filter(|neighbour| self.tree.has(*neighbour)) {
-            self.split(neighbour.parent());
+        let top = self.roots.first().map_or(0, |root| root.lod);
+        for neighbour in neighbors(id) {
+            if id.lod < top && self.tree.has(neighbour) && self.roots.contains(&neighbour.ancestor(top)) {
+                self.split(neighbour.parent());
+            }
         }
         self.leaves.remove(&id);
-        self.leaves.extend(self.tree.children(id));
-        self.fresh.extend(self.tree.children(id));
+        self.leaves.extend(id.children(self.tree.grid()));
+        self.fresh.extend(id.children(self.tree.grid()));
     }
 }

@@ -2,7 +2,9 @@
 
 use glam::{DVec3, Vec2};
 
-use super::{Chunk, ChunkTree};
+use super::blend::place_of;
+use super::lattice::Spot;
+use super::{Blend, Chunk, ChunkTree};
 use crate::surface::MeshData;
 
 /// The walls go this share of the terrain's size below its lowest point.
@@ -12,33 +14,48 @@ impl ChunkTree {
     /// Walls from the terrain's four edges down to a level base, meeting these chunks with no gap.
     /// V is 0 at the top and 1 at the base.
     pub fn sides(&self, chunks: &[Chunk]) -> MeshData {
+        self.sides_during(&chunks.iter().copied().map(Blend::from).collect::<Vec<_>>())
+    }
+
+    /// Walls that reach the higher of each blend's two surfaces, and so leave no gap on the way.
+    pub(crate) fn sides_during(&self, blends: &[Blend]) -> MeshData {
         let grid = self.grid();
+        let all = grid.all();
         let base = f64::from(self.range().low) - DEPTH * grid.bounds().size().max_element();
         let mut mesh = MeshData::default();
-        let mut wall = |tops: &mut dyn Iterator<Item = DVec3>, outward: DVec3| {
-            let first = mesh.positions.len();
-            for top in tops {
-                mesh.push(self.frame, top, outward, Vec2::ZERO);
-                mesh.push(self.frame, top.with_z(base), outward, Vec2::Y);
-            }
-            mesh.join_sections(first, 2);
-        };
-        for &chunk in chunks.iter().filter(|chunk| self.has(chunk.id)) {
-            let lattice = self.lattice(chunk);
-            let (window, [across, down]) = (lattice.window, lattice.cells);
-            let top = |x, y| self.vertex(chunk, &lattice, [x, y]);
+        for blend in blends.iter().filter(|blend| self.has(blend.chunk.id)) {
+            let lattice = blend.chunk.lattice(grid);
+            let window = lattice.window;
+            let [across, down] = lattice.cells;
             // Each runs from left to right as it is seen from outside.
-            if window.south == grid.rows() - 1 {
-                wall(&mut (0..=across).map(|x| top(x, down)), DVec3::NEG_Y);
+            let mut walls: Vec<(Vec<Spot>, DVec3)> = Vec::new();
+            if window.south == all.south {
+                walls.push(((0..=across).map(|x| [x, down]).collect(), DVec3::NEG_Y));
             }
-            if window.east == grid.columns() - 1 {
-                wall(&mut (0..=down).rev().map(|y| top(across, y)), DVec3::X);
+            if window.east == all.east {
+                walls.push(((0..=down).rev().map(|y| [across, y]).collect(), DVec3::X));
             }
             if window.north == 0 {
-                wall(&mut (0..=across).rev().map(|x| top(x, 0)), DVec3::Y);
+                walls.push(((0..=across).rev().map(|x| [x, 0]).collect(), DVec3::Y));
             }
             if window.west == 0 {
-                wall(&mut (0..=down).map(|y| top(0, y)), DVec3::NEG_X);
+                walls.push(((0..=down).map(|y| [0, y]).collect(), DVec3::NEG_X));
+            }
+            if walls.is_empty() {
+                continue;
+            }
+            let to = self.surface(blend.to);
+            let from = (blend.from != blend.to).then(|| self.surface(blend.from));
+            for (tops, outward) in walls {
+                let first = mesh.positions.len();
+                for sample in tops.into_iter().map(|vertex| lattice.sample(vertex)) {
+                    let end = to.height(place_of(sample));
+                    let top = from.as_ref().map_or(end, |from| from.height(place_of(sample)).max(end));
+                    let position = grid.position(sample.column, sample.row);
+                    mesh.push(self.frame(), position.extend(top), outward, Vec2::ZERO);
+                    mesh.push(self.frame(), position.extend(base.min(top)), outward, Vec2::Y);
+                }
+                mesh.join_sections(first, 2);
             }
         }
         mesh

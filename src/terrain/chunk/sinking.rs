@@ -1,149 +1,111 @@
 //! Keeps the ground's triangles under roads, at every level of detail.
-//!
-//! A triangle that would rise through a road has its three corners sunk by that much. That is no more
-//! than the error that its level has anyway, so it does not show.
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use glam::{DVec2, DVec3, DVec4};
-use rayon::prelude::*;
-
-use super::super::Heightfield;
-use super::lattice::Lattice;
+use super::super::earthworks::{Cells, Depths};
+use super::super::tile::Region;
+use super::super::{CutGround, Grid, Heights, Sample};
 use super::{CHUNK_CELLS, ChunkId};
-use crate::Bounds;
-use crate::surface::clipped;
 
-/// Triangles on the map that the ground must stay under.
-pub(crate) struct Ceilings {
-    pub triangles: Vec<[DVec3; 3]>,
-    /// Depths are rounded up to a multiple of this, so that rounding far from an edit changes none.
-    pub quantum: f64,
+/// The depths of a streamed terrain's chunks are forgotten when there are this many.
+const MOST_KEPT: usize = 2048;
+
+/// How far each level's own triangles need its vertices sunk, worked out a chunk at a time.
+#[derive(Debug)]
+pub(super) struct Sinkings {
+    ground: Arc<CutGround>,
+    kept: Mutex<HashMap<ChunkId, Arc<Depths>>>,
 }
-
-/// How far each of a few samples is sunk, by its index.
-type Depths = BTreeMap<usize, f32>;
-
-/// For each level. Those of the finest are needed only beside a seam.
-#[derive(Debug, Default)]
-pub(super) struct Sinkings(pub Vec<Depths>);
 
 impl Sinkings {
-    pub fn new(heights: &Heightfield, ceilings: &[Ceilings], lods: u8) -> Self {
-        Self(
-            (0..lods)
-                .into_par_iter()
-                .map(|lod| depths(heights, ceilings, lod, if lod == 0 { Cells::Seamed } else { Cells::Both }))
-                .collect(),
-        )
+    pub fn new(ground: Arc<CutGround>) -> Self {
+        Self { ground, kept: Mutex::default() }
     }
 
-    pub fn at(&self, sample: usize, lod: u8) -> f32 {
-        self.0.iter().take(usize::from(lod) + 1).filter_map(|depths| depths.get(&sample).copied()).fold(0.0, f32::max)
+    fn kept(&self) -> MutexGuard<'_, HashMap<ChunkId, Arc<Depths>>> {
+        self.kept.lock().unwrap_or_else(PoisonError::into_inner)
     }
-}
 
-impl Heightfield {
-    /// Lowers any of the finest triangles that reaches a ceiling.
-    pub(crate) fn sink_under(&mut self, ceilings: &[Ceilings]) {
-        for (sample, depth) in depths(self, ceilings, 0, Cells::Plain) {
-            self.heights_mut()[sample] -= depth;
+    pub fn keep_from(&self, earlier: &Self, is_unchanged: impl Fn(ChunkId) -> bool) {
+        let mut kept = earlier.kept().clone();
+        kept.retain(|id, _| is_unchanged(*id));
+        *self.kept() = kept;
+    }
+
+    /// The ground that the depths of a chunk depend on.
+    pub fn input(grid: Grid, id: ChunkId) -> Region {
+        id.region(grid).grown(Cells::Both.reach())
+    }
+
+    /// Whether any vertex of a chunk can be sunk, among any neighbours.
+    pub fn may_sink(&self, id: ChunkId) -> bool {
+        let grid = self.ground.grid();
+        self.ground
+            .earthworks
+            .paves(Region::covering(grid, id.lod + 2, id.window(grid)).grown(Cells::Both.reach()).area())
+    }
+
+    /// For the vertices of one chunk, those on its edges included. `None` if no road is near.
+    pub fn of(&self, id: ChunkId) -> Option<Arc<Depths>> {
+        if let Some(depths) = self.kept().get(&id) {
+            return Some(depths.clone());
         }
+        let grid = self.ground.grid();
+        let input = Self::input(grid, id);
+        if !self.ground.earthworks.paves(input.area()) {
+            return None;
+        }
+        // The finest ground is under the roads already, but for the triangles of its seams.
+        let cells = if id.lod == 0 { Cells::Seamed } else { Cells::Both };
+        let depths = Arc::new(self.ground.earthworks.depths(&self.ground.patch(input), id.region(grid), cells));
+        let mut kept = self.kept();
+        if kept.len() >= MOST_KEPT && self.ground.terrain.is_streamed() {
+            kept.clear();
+        }
+        kept.insert(id, depths.clone());
+        Some(depths)
+    }
+
+    pub fn reader(&self) -> DepthReader<'_> {
+        DepthReader { sinkings: self, read: Vec::new() }
     }
 }
 
-/// The ways of splitting cells that are looked at.
-#[derive(Clone, Copy, PartialEq)]
-enum Cells {
-    Plain,
-    Seamed,
-    Both,
+/// Looks up many vertices of one chunk, which between them need only a few others.
+pub(super) struct DepthReader<'a> {
+    sinkings: &'a Sinkings,
+    read: Vec<(ChunkId, Option<Arc<Depths>>)>,
 }
 
-fn depths(heights: &Heightfield, ceilings: &[Ceilings], lod: u8, cells: Cells) -> Depths {
-    let grid = heights.grid();
-    let each =
-        ceilings.par_iter().flat_map(|set| set.triangles.par_iter().map(move |triangle| (triangle, set.quantum)));
-    let found = each.fold(Vec::new, |mut found, (triangle, quantum)| {
-        let ceiling = triangle.map(|corner| grid.place(corner.truncate()).extend(corner.z));
-        for_each_triangle_near(heights, Bounds::of(ceiling.map(DVec3::truncate)), lod, cells, |samples| {
-            let point =
-                |[column, row]: [usize; 2]| DVec3::new(column as f64, row as f64, heights.height(column, row).into());
-            let rise = rise_through([point(samples[0]), point(samples[1]), point(samples[2])], ceiling);
-            if rise > 0.0 {
-                found.extend(
-                    samples.map(|[column, row]| {
-                        (row * grid.columns() + column, ((rise / quantum).ceil() * quantum) as f32)
-                    }),
-                );
-            }
+impl DepthReader<'_> {
+    /// How far a vertex of `chunk` is sunk, if the coarsest chunk that shares it is of level `lod`.
+    ///
+    /// All that share it must agree, without knowing each other. Along that chunk's edges they may be one level finer,
+    /// and at its corners two.
+    pub fn at(&mut self, chunk: ChunkId, sample: Sample, lod: u8) -> f32 {
+        let side = CHUNK_CELLS << lod;
+        let finer_levels = u8::from(sample.column.is_multiple_of(side)) + u8::from(sample.row.is_multiple_of(side));
+        let mut deepest = 0.0f32;
+        for level in lod.saturating_sub(finer_levels)..=lod {
+            deepest = deepest.max(self.own(chunk, sample, level));
+        }
+        deepest
+    }
+
+    /// What the triangles of one level ask of a sample of `chunk`.
+    pub fn own(&mut self, chunk: ChunkId, sample: Sample, lod: u8) -> f32 {
+        let window = chunk.window(self.sinkings.ground.grid());
+        let side = CHUNK_CELLS << lod;
+        let holder = ChunkId {
+            lod,
+            column: sample.column.min(window.east - 1) / side,
+            row: sample.row.min(window.south - 1) / side,
+        };
+        let place = self.read.iter().position(|(id, _)| *id == holder).unwrap_or_else(|| {
+            self.read.push((holder, self.sinkings.of(holder)));
+            self.read.len() - 1
         });
-        found
-    });
-    let mut depths = Depths::new();
-    for (sample, depth) in found.collect::<Vec<_>>().into_iter().flatten() {
-        depths.entry(sample).and_modify(|deepest| *deepest = deepest.max(depth)).or_insert(depth);
+        self.read[place].1.as_ref().and_then(|depths| depths.get(&sample).copied()).unwrap_or(0.0)
     }
-    depths
-}
-
-/// `area` is in columns and rows.
-fn for_each_triangle_near(
-    heights: &Heightfield,
-    area: Bounds,
-    lod: u8,
-    cells: Cells,
-    mut visit: impl FnMut([[usize; 2]; 3]),
-) {
-    let (grid, step) = (heights.grid(), f64::from(1u32 << lod));
-    let (first, last, count) = ((area.min / step).floor(), (area.max / step).floor(), (grid.last() / step).ceil());
-    // A seam's triangles reach one cell further.
-    let (from, to) = ((first - 1.0).max(DVec2::ZERO), (last + 2.0).min(count));
-    for (x, y) in (from.y as usize..to.y as usize).flat_map(|y| (from.x as usize..to.x as usize).map(move |x| (x, y))) {
-        let (cell, place) = ([x % CHUNK_CELLS, y % CHUNK_CELLS], DVec2::new(x as f64, y as f64));
-        let [by_side, by_end] = cell.map(|index| index == 0 || index == CHUNK_CELLS - 1);
-        let plain = cells != Cells::Seamed && place.cmpge(first).all() && place.cmple(last).all();
-        let seamed = cells != Cells::Plain;
-        if !(plain || by_side || by_end) {
-            continue;
-        }
-        for (wanted, [sides, ends]) in [
-            (plain, [false, false]),
-            (seamed && by_side, [true, false]),
-            (seamed && by_end, [false, true]),
-            (seamed && by_side && by_end, [true, true]),
-        ] {
-            if wanted {
-                let id = ChunkId { lod, column: x / CHUNK_CELLS, row: y / CHUNK_CELLS };
-                let lattice = Lattice::new(id.window(grid), id.step(), [sides, ends, sides, ends]);
-                lattice
-                    .triangles(cell)
-                    .for_each(|[a, b, c]| visit([lattice.sample(a), lattice.sample(b), lattice.sample(c)]));
-            }
-        }
-    }
-}
-
-/// The most that one triangle lies above another, where they overlap in plan.
-fn rise_through(ground: [DVec3; 3], ceiling: [DVec3; 3]) -> f64 {
-    let (a, b, c) = (ground[0].truncate(), ground[1].truncate(), ground[2].truncate());
-    let per_area = (b - a).perp_dot(c - a).recip();
-    // Each corner of the ceiling as its shares in the ground's corners, and the ground's height over it.
-    let against_ground = |corner: DVec3| {
-        let point = corner.truncate();
-        let shares = DVec3::new(
-            (b - point).perp_dot(c - point),
-            (c - point).perp_dot(a - point),
-            (a - point).perp_dot(b - point),
-        ) * per_area;
-        shares.extend(shares.dot(DVec3::new(ground[0].z, ground[1].z, ground[2].z)) - corner.z)
-    };
-    let corners = [against_ground(ceiling[0]), against_ground(ceiling[1]), against_ground(ceiling[2])];
-    if corners[0].max(corners[1]).max(corners[2]).min_element() <= 0.0 {
-        return 0.0;
-    }
-    let overlap = (0..3).fold(corners.to_vec(), |polygon, share| {
-        clipped(&polygon, |corner: &DVec4| corner[share], |from, to, t| from.lerp(*to, t))
-    });
-    overlap.into_iter().map(|corner| corner.w).fold(0.0, f64::max)
 }

@@ -1,19 +1,23 @@
 //! Changes laid over the source, in order. None alters the source or the layers before it.
 
+mod list;
 mod noise;
 mod sculpt;
 mod terraces;
 
 use glam::{DVec2, DVec3};
 
+pub(crate) use self::list::{LayerChanges, Layers};
 pub use self::noise::Noise;
+pub(super) use sculpt::Blur;
 pub use sculpt::{Brush, Stroke};
 pub use terraces::Terraces;
 
 use super::erosion::{Bedrock, Erosion, Pyramid, Talus};
 use super::maps::Land;
 use super::random::Seed;
-use super::{Heightfield, pin};
+use super::tile::Region;
+use super::{Grid, Heightfield, pin};
 use crate::{Monitor, Result};
 
 /// One change to a terrain's ground.
@@ -78,6 +82,22 @@ pub(super) struct Surroundings<'a> {
     pub monitor: &'a Monitor,
 }
 
+/// A layer that needs only the height and position of a sample to give its new height.
+pub(super) enum Pointwise {
+    Noise(noise::Bumps),
+    Terraces(terraces::Beds),
+}
+
+impl Pointwise {
+    #[inline]
+    pub fn at(&self, position: DVec2, height: f32) -> f32 {
+        match self {
+            Self::Noise(bumps) => bumps.at(position, height),
+            Self::Terraces(beds) => beds.at(position, height),
+        }
+    }
+}
+
 impl Layer {
     /// Lets the layer move the ground at the control heights or samples too, as a crater should.
     pub fn unpinned(mut self) -> Self {
@@ -104,6 +124,23 @@ impl Layer {
         self.enabled && !matches!(self.effect, Effect::Stroke(_))
     }
 
+    /// Its stroke, if it is one and is switched on.
+    pub(super) fn stroke(&self) -> Option<&Stroke> {
+        match &self.effect {
+            Effect::Stroke(stroke) if self.enabled => Some(stroke),
+            _ => None,
+        }
+    }
+
+    pub(super) fn pointwise(&self, grid: Grid, relief: f64, seed: Seed) -> Option<Pointwise> {
+        match &self.effect {
+            _ if !self.enabled => None,
+            Effect::Noise(noise) => Some(Pointwise::Noise(noise.bumps(grid.bounds(), relief, seed))),
+            Effect::Terraces(terraces) => terraces.beds(grid.bounds(), relief, seed).map(Pointwise::Terraces),
+            _ => None,
+        }
+    }
+
     /// Whether it can change the ground within `margin` of a position.
     pub(super) fn reaches(&self, position: DVec2, margin: f64) -> bool {
         match &self.effect {
@@ -120,16 +157,25 @@ impl Layer {
             return Ok(());
         }
         let pins = if self.pinned { around.pins } else { &[] };
+        let grid = land.heights.grid();
         if let Effect::Stroke(stroke) = &self.effect {
-            stroke.apply(land.heights_mut(), pins);
+            let Some(window) = grid.window(stroke.input_area()) else { return Ok(()) };
+            let mut patch = land.heights.patch(Region::covering(grid, 0, window));
+            let blur = (stroke.brush == Brush::Smooth).then(|| Blur::new(stroke, patch.clone()));
+            let pins: Vec<DVec2> = pins.iter().map(|pin| pin.truncate()).collect();
+            stroke.apply(&mut patch, &pins, blur.as_ref());
+            land.heights_mut().paste(&patch);
             return Ok(());
         }
         let before = land.heights.clone();
         let pyramid = Pyramid::new(before.grid());
         let bedrock = Bedrock { guide: around.guide.unwrap_or(&before), full: Some(&before) };
         match &self.effect {
-            Effect::Noise(noise) => noise.apply(land.heights_mut(), around),
-            Effect::Terraces(terraces) => terraces.apply(land.heights_mut(), around),
+            Effect::Noise(_) | Effect::Terraces(_) => {
+                if let Some(layer) = self.pointwise(grid, around.relief, around.seed) {
+                    land.heights_mut().update(|column, row, height| layer.at(grid.position(column, row), height));
+                }
+            }
             Effect::Erosion(erosion) => {
                 *land = erosion.apply(&pyramid, &bedrock, pins, around.seed.branch(2), around.monitor)?
             }

@@ -1,7 +1,7 @@
-use super::super::Heightfield;
-use super::super::random::Fractal;
-use super::Surroundings;
-use crate::{Result, check};
+use glam::DVec2;
+
+use super::super::random::{Fractal, Seed};
+use crate::{Bounds, Result, check};
 
 /// Bumps of many sizes, the same in every direction.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -55,12 +55,23 @@ impl Noise {
         check::within("the number of noise octaves", self.octaves.into(), 1.0, 16.0)
     }
 
-    pub(super) fn apply(&self, ground: &mut Heightfield, around: &Surroundings) {
-        let grid = ground.grid();
-        let width = self.width.unwrap_or(grid.bounds().size().max_element() / 10.0);
-        let height = self.height.unwrap_or(if around.relief > 0.0 { 0.04 * around.relief } else { width / 20.0 });
-        let bumps = Fractal::new(around.seed.branch(3).branch(self.seed), width, self.octaves);
-        let center = grid.bounds().center();
-        ground.update(|column, row, ground| ground + (height * bumps.at(grid.position(column, row) - center)) as f32);
+    pub(super) fn bumps(&self, terrain: Bounds, relief: f64, seed: Seed) -> Bumps {
+        let width = self.width.unwrap_or(terrain.size().max_element() / 10.0);
+        let amplitude = self.height.unwrap_or(if relief > 0.0 { 0.04 * relief } else { width / 20.0 });
+        let fractal = Fractal::new(seed.branch(3).branch(self.seed), width, self.octaves);
+        Bumps { fractal, amplitude, center: terrain.center() }
+    }
+}
+
+/// [`Noise`], sized to its terrain.
+pub struct Bumps {
+    fractal: Fractal,
+    amplitude: f64,
+    center: DVec2,
+}
+
+impl Bumps {
+    pub fn at(&self, position: DVec2, height: f32) -> f32 {
+        height + (self.amplitude * self.fractal.at(position - self.center)) as f32
     }
 }

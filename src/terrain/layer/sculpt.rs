@@ -1,6 +1,7 @@
-use glam::{DVec2, DVec3};
+use glam::DVec2;
 
-use super::super::{Heightfield, Window};
+use super::super::Heightfield;
+use super::super::tile::{Patch, Region};
 use crate::blend::{lerp, smoothstep};
 use crate::{Bounds, Result, check, limits};
 
@@ -96,37 +97,48 @@ impl Stroke {
         (0..self.path.len()).map(|index| [self.path[index.saturating_sub(1)], self.path[index]])
     }
 
-    pub(super) fn apply(&self, ground: &mut Heightfield, pins: &[DVec3]) {
-        let grid = ground.grid();
-        // Twice the radius, so that the blur under the brush's rim sees the ground outside it.
-        let area = Bounds::of(self.path.iter().copied()).grown(2.0 * self.radius);
-        let Some(window) = grid.window(area) else { return };
-        let canvas = Canvas { ground, window };
-        let from_path = canvas.distances(self.legs(), self.radius);
-        // A pin's whole triangle stays put, and the brush fades in from there.
-        let still = grid.spacing().length();
-        let near_pins = pins.iter().map(|pin| pin.truncate()).filter(|pin| area.grown(still).contains(*pin));
-        let from_pins = canvas.distances(near_pins.map(|pin| [pin; 2]), still + self.radius);
-        let blurred = (self.brush == Brush::Smooth).then(|| canvas.blurred(self.radius / 3.0));
+    /// All that it can change.
+    pub(in super::super) fn area(&self) -> Bounds {
+        Bounds::of(self.path.iter().copied()).grown(self.radius)
+    }
 
-        for (index, (from_path, from_pin)) in from_path.into_iter().zip(from_pins).enumerate() {
-            if from_path >= self.radius {
-                continue;
+    /// All that it reads. Smoothing takes twice the radius, so that the blur under its rim sees the ground outside.
+    pub(in super::super) fn input_area(&self) -> Bounds {
+        let radii = if self.brush == Brush::Smooth { 2.0 } else { 1.0 };
+        Bounds::of(self.path.iter().copied()).grown(radii * self.radius)
+    }
+
+    /// Applies the part of it that falls on a patch, and says whether there was any. The ground at `pins` stays put.
+    /// Smoothing needs the `blur` of the ground under it.
+    pub(in super::super) fn apply(&self, patch: &mut Patch, pins: &[DVec2], blur: Option<&Blur>) -> bool {
+        let Some(region) = patch.region.inside(self.area()) else { return false };
+        let Some(from_path) = distances(region, self.legs(), self.radius) else { return false };
+        // A pin's whole triangle stays put, and the brush fades in from there.
+        let still = region.grid.spacing().length();
+        let from_pins = distances(region, pins.iter().map(|pin| [*pin; 2]), still + self.radius);
+        let core = self.hardness.min(1.0 - 1e-6) * self.radius;
+
+        for y in region.steps.north..=region.steps.south {
+            for (x, sample) in (region.steps.west..).zip(patch.line_mut(region.steps, y)) {
+                let index = region.index(x, y);
+                if from_path[index] >= self.radius {
+                    continue;
+                }
+                let from_pin = from_pins.as_ref().map_or(still + self.radius, |distances| distances[index]);
+                let under_brush = smoothstep(self.radius, core, from_path[index]);
+                let weight = self.strength * under_brush * smoothstep(0.0, self.radius, from_pin - still);
+                let height = f64::from(*sample);
+                let goal = match (self.brush, blur) {
+                    (Brush::Raise(rise), _) => height + rise,
+                    (Brush::Lower(depth), _) => height - depth,
+                    (Brush::Flatten(level), _) => level,
+                    (Brush::Smooth, Some(blur)) => blur.at(region.column(x), region.row(y)).into(),
+                    (Brush::Smooth, None) => height,
+                };
+                *sample = lerp(height, goal, weight) as f32;
             }
-            let under_brush = smoothstep(self.radius, self.hardness.min(1.0 - 1e-6) * self.radius, from_path);
-            let weight = self.strength * under_brush * smoothstep(0.0, self.radius, from_pin - still);
-            let width = window.east - window.west + 1;
-            let sample = &mut ground.heights_mut()
-                [(window.north + index / width) * grid.columns() + window.west + index % width];
-            let height = f64::from(*sample);
-            let goal = match self.brush {
-                Brush::Raise(rise) => height + rise,
-                Brush::Lower(depth) => height - depth,
-                Brush::Flatten(level) => level,
-                Brush::Smooth => blurred.as_ref().map_or(height, |blurred| blurred[index].into()),
-            };
-            *sample = lerp(height, goal, weight) as f32;
         }
+        true
     }
 }
 
@@ -135,43 +147,45 @@ pub(super) fn distance_to_leg(position: DVec2, [from, to]: [DVec2; 2]) -> f64 {
     offset.distance(leg * (offset.dot(leg) / leg.length_squared().max(f64::MIN_POSITIVE)).clamp(0.0, 1.0))
 }
 
-/// The part of the ground that a stroke can read.
-struct Canvas<'a> {
-    ground: &'a Heightfield,
-    window: Window,
-}
-
-impl Canvas<'_> {
-    fn width(&self) -> usize {
-        self.window.east - self.window.west + 1
-    }
-
-    fn height(&self) -> usize {
-        self.window.south - self.window.north + 1
-    }
-
-    /// Each sample's distance from the nearest leg, or `reach` if none is closer.
-    fn distances(&self, legs: impl Iterator<Item = [DVec2; 2]>, reach: f64) -> Vec<f64> {
-        let (grid, all) = (self.ground.grid(), self.window);
-        let mut distances = vec![reach; self.width() * self.height()];
-        for leg in legs {
-            let Some(near) = grid.window(Bounds::of(leg).grown(reach)) else { continue };
-            for row in near.north.max(all.north)..=near.south.min(all.south) {
-                for column in near.west.max(all.west)..=near.east.min(all.east) {
-                    let distance = &mut distances[(row - all.north) * self.width() + column - all.west];
-                    *distance = distance.min(distance_to_leg(grid.position(column, row), leg));
-                }
+/// Each sample's distance from the nearest leg, or `reach` if none is closer. `None` if no leg comes near.
+fn distances(region: Region, legs: impl Iterator<Item = [DVec2; 2]>, reach: f64) -> Option<Vec<f64>> {
+    let mut found: Option<Vec<f64>> = None;
+    for leg in legs {
+        let Some(near) = region.inside(Bounds::of(leg).grown(reach)) else { continue };
+        let distances = found.get_or_insert_with(|| vec![reach; region.steps.len()]);
+        let eastings = near.eastings();
+        for (y, northing) in (near.steps.north..).zip(near.northings()) {
+            for (distance, easting) in distances[region.index(near.steps.west, y)..].iter_mut().zip(&eastings) {
+                *distance = distance.min(distance_to_leg(DVec2::new(*easting, northing), leg));
             }
         }
-        distances
+    }
+    found
+}
+
+/// What a smoothing stroke moves the ground towards.
+#[derive(Debug)]
+pub struct Blur {
+    region: Region,
+    heights: Heightfield,
+}
+
+impl Blur {
+    /// `ground` covers the stroke's [input area](Stroke::input_area), at any level of detail.
+    pub(in super::super) fn new(stroke: &Stroke, ground: Patch) -> Self {
+        let region = ground.region;
+        let cell = region.grid.spacing().max_element() * region.step() as f64;
+        let radius = (stroke.radius / 3.0 / cell).round() as usize;
+        let radius = radius.clamp(1, region.steps.width().max(region.steps.height()));
+        Self { region, heights: ground.into_field().blurred(radius) }
     }
 
-    fn blurred(&self, reach: f64) -> Vec<f32> {
-        let grid = self.ground.grid();
-        let patch = Heightfield::from_fn(grid.with_counts(self.width(), self.height()), |column, row| {
-            self.ground.height(self.window.west + column, self.window.north + row)
-        });
-        let radius = (reach / grid.spacing().max_element()).round() as usize;
-        patch.blurred(radius.clamp(1, self.width().max(self.height()))).heights().to_vec()
+    fn at(&self, column: usize, row: usize) -> f32 {
+        let steps = self.region.steps;
+        if self.region.lod == 0 {
+            return self.heights.height(column - steps.west, row - steps.north);
+        }
+        let place = DVec2::new(column as f64, row as f64) / self.region.step() as f64;
+        self.heights.cubic_at(place - DVec2::new(steps.west as f64, steps.north as f64))
     }
 }

@@ -1,10 +1,8 @@
 use glam::DVec2;
 
-use super::super::Heightfield;
-use super::super::random::Octave;
-use super::Surroundings;
+use super::super::random::{Octave, Seed};
 use crate::blend::{lerp, smoothstep};
-use crate::{Result, check};
+use crate::{Bounds, Result, check};
 
 /// Level beds of hard and soft rock, which step the slopes into ledges and cliffs.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -41,23 +39,35 @@ impl Terraces {
         check::within("the terrace strength", self.strength, 0.0, 1.0)
     }
 
-    pub(super) fn apply(&self, ground: &mut Heightfield, around: &Surroundings) {
-        let step = self.step.unwrap_or(around.relief / 5.0);
-        if step == 0.0 {
-            return;
-        }
-        let grid = ground.grid();
-        let center = grid.bounds().center();
-        let beds = Octave::new(around.seed.branch(4), 1.7);
-        let folds = Octave::new(around.seed.branch(5), grid.bounds().size().max_element() / 4.0);
-        ground.update(|column, row, height| {
-            let even = f64::from(height) / step;
-            // Beds differ in thickness and dip a little, or they would look like contour lines.
-            let bed =
-                even + 0.3 * beds.at(DVec2::new(even, 0.0)) + 0.12 * folds.at(grid.position(column, row) - center);
-            let within = bed - bed.floor();
-            let stepped = lerp(smoothstep(0.0, 1.0, within), smoothstep(0.35, 0.7, within), 0.7);
-            height + (self.strength * step * (stepped - within)) as f32
-        });
+    /// `None` on level ground.
+    pub(super) fn beds(&self, terrain: Bounds, relief: f64, seed: Seed) -> Option<Beds> {
+        let step = self.step.unwrap_or(relief / 5.0);
+        (step != 0.0).then(|| Beds {
+            step,
+            strength: self.strength,
+            center: terrain.center(),
+            thickness: Octave::new(seed.branch(4), 1.7),
+            folds: Octave::new(seed.branch(5), terrain.size().max_element() / 4.0),
+        })
+    }
+}
+
+/// [`Terraces`], sized to their terrain.
+pub struct Beds {
+    step: f64,
+    strength: f64,
+    center: DVec2,
+    thickness: Octave,
+    folds: Octave,
+}
+
+impl Beds {
+    pub fn at(&self, position: DVec2, height: f32) -> f32 {
+        let even = f64::from(height) / self.step;
+        // Beds differ in thickness and dip a little, or they would look like contour lines.
+        let bed = even + 0.3 * self.thickness.at(DVec2::new(even, 0.0)) + 0.12 * self.folds.at(position - self.center);
+        let within = bed - bed.floor();
+        let stepped = lerp(smoothstep(0.0, 1.0, within), smoothstep(0.35, 0.7, within), 0.7);
+        height + (self.strength * self.step * (stepped - within)) as f32
     }
 }

@@ -1,4 +1,5 @@
 #import bevy_pbr::mesh_functions
+#import bevy_landform::blend::blend_left
 #import bevy_landform::common::{Spot, dielectric, grain_from_above, grain_on, grain_sampler, lit, occluded, spot_of}
 #ifdef PREPASS_PIPELINE
 #import bevy_pbr::prepass_io::{VertexOutput, FragmentOutput}
@@ -20,16 +21,43 @@ struct Cover {
     relief: f32,
     size: f32,
     contours: f32,
-    wires: vec2<f32>,
+    wires: vec4<f32>,
+    origin: vec3<f32>,
     tint: u32,
+    shore_relief: f32,
+}
+
+// Each takes X and Z in the chunk's space to the UVs of a texture: the scale, then the offset.
+struct Transforms {
+    start_shape: vec4<f32>,
+    shape: vec4<f32>,
+    maps: vec4<f32>,
 }
 
 @group(#{MATERIAL_BIND_GROUP}) @binding(100) var<uniform> cover: Cover;
-@group(#{MATERIAL_BIND_GROUP}) @binding(103) var<uniform> uv_transform: vec4<f32>;
-@group(#{MATERIAL_BIND_GROUP}) @binding(104) var shading: texture_2d_array<f32>;
+@group(#{MATERIAL_BIND_GROUP}) @binding(103) var<uniform> transforms: Transforms;
+@group(#{MATERIAL_BIND_GROUP}) @binding(104) var shape_texture: texture_2d<f32>;
 @group(#{MATERIAL_BIND_GROUP}) @binding(105) var shading_sampler: sampler;
 @group(#{MATERIAL_BIND_GROUP}) @binding(106) var pictures: texture_2d_array<f32>;
-@group(#{MATERIAL_BIND_GROUP}) @binding(107) var heat_texture: texture_2d<f32>;
+@group(#{MATERIAL_BIND_GROUP}) @binding(107) var maps_texture: texture_2d<f32>;
+@group(#{MATERIAL_BIND_GROUP}) @binding(108) var start_shape_texture: texture_2d<f32>;
+
+// The normal's X and Z, gullies and earthworks. While the level of detail changes, they blend as the surface does.
+fn shape_at(place: vec2<f32>, instance: u32) -> vec4<f32> {
+    let end = textureSample(shape_texture, shading_sampler, place * transforms.shape.xy + transforms.shape.zw);
+    let start_uv = place * transforms.start_shape.xy + transforms.start_shape.zw;
+    let across = dpdx(start_uv);
+    let down = dpdy(start_uv);
+    let left = blend_left(instance);
+    if left == 0.0 { return end; }
+    return mix(end, textureSampleGrad(start_shape_texture, shading_sampler, start_uv, across, down), left);
+}
+
+// Valleys, flow and sediment. Under the heat picture there are none.
+fn maps_at(place: vec2<f32>) -> vec3<f32> {
+    let maps = textureSample(maps_texture, shading_sampler, place * transforms.maps.xy + transforms.maps.zw);
+    return select(maps.rgb, vec3(0.5, 0.0, 0.0), cover.tint == 2u);
+}
 
 // Grain seen from all three axes, so that cliffs do not stretch it.
 struct Crags {
@@ -102,17 +130,18 @@ fn ruled(value: f32, change: f32, pixels: f32) -> f32 {
     return saturate(0.5 * pixels + 0.5 - away) * (1.0 - smoothstep(0.25, 0.6, change));
 }
 
-fn overlaid(ground: vec3<f32>, spot: Spot, uv: vec2<f32>, slope: f32) -> vec3<f32> {
+fn overlaid(ground: vec3<f32>, spot: Spot, uv: vec2<f32>, place: vec2<f32>, slope: f32) -> vec3<f32> {
     var color = ground;
     if cover.tint == 1u { color = ramp(atan(slope) / radians(45.0)); }
-    if cover.tint == 2u { color = ramp(textureSampleLevel(heat_texture, shading_sampler, uv, 0.0).r); }
+    if cover.tint == 2u { color = ramp(textureSampleLevel(maps_texture, shading_sampler, uv, 0.0).r); }
     if cover.contours > 0.0 {
         let level = spot.position.y / cover.contours;
         let change = length(vec2(spot.across.y, spot.down.y)) / cover.contours;
         let lines = max(0.7 * ruled(level, change, 1.0), ruled(level / 5.0, change / 5.0, 1.8));
         color = mix(color, vec3(0.02, 0.008, 0.0), lines * step(1e-5, change));
     }
-    let cell = vec3(uv * cover.wires, dot(uv, cover.wires));
+    let square = place * cover.wires.xy + cover.wires.zw;
+    let cell = vec3(square, square.x + square.y);
     let change = fwidth(cell);
     if cover.wires.x > 0.0 {
         color = mix(color, vec3(select(0.8, 0.0, color.g > 0.3)), 0.5 * max(ruled(cell.x, change.x, 0.8), max(ruled(cell.y, change.y, 0.8), ruled(cell.z, change.z, 0.8))));
@@ -123,19 +152,20 @@ fn overlaid(ground: vec3<f32>, spot: Spot, uv: vec2<f32>, slope: f32) -> vec3<f3
 @fragment
 fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> FragmentOutput {
     var surface = dielectric(in, is_front, 0.95, 0.1);
-    let spot = spot_of(in);
+    var spot = spot_of(in);
+    spot.position += cover.origin;
     let p = spot.position;
 
-    let uv = in.uv * uv_transform.xy + uv_transform.zw;
-    let shape = textureSample(shading, shading_sampler, uv, 0) * 2.0 - 1.0;
-    let maps = textureSample(shading, shading_sampler, uv, 1);
+    let texel = shape_at(in.uv_b, in.instance_index);
+    let shape = texel.xyz * 2.0 - 1.0;
+    let maps = maps_at(in.uv_b);
     let normal = vec3(shape.x, sqrt(max(1.0 - dot(shape.xy, shape.xy), 0.002)), shape.y);
     let slope = length(normal.xz) / normal.y;
     let gully = shape.z;
-    let valley = shape.w;
-    let flow = maps.r;
-    let sediment = maps.g;
-    let earthworks = smoothstep(0.05, 0.6, maps.b);
+    let valley = maps.r * 2.0 - 1.0;
+    let flow = maps.g;
+    let sediment = maps.b;
+    let earthworks = smoothstep(0.05, 0.6, texel.a);
 
     var facing = pow(abs(normal), vec3(4.0));
     facing /= facing.x + facing.y + facing.z;
@@ -174,7 +204,7 @@ fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> Fragment
     if cover.textured.w > 0.0 { sand = picture(3, spot, facing); }
 
     let above_snow = clamp((p.y - cover.snow_line) / cover.relief, -1.0, 1.0);
-    let above_water = min((p.y - cover.water_level) / cover.relief, 1.0);
+    let above_water = min((p.y - cover.water_level) / cover.shore_relief, 1.0);
     let ragged = 0.55 * cliff.height + 0.35 * cliff.tone + 0.35 * stones.height;
     // Little grows just under the snow.
     let barren = smoothstep(-0.3, 0.0, above_snow);
@@ -196,7 +226,7 @@ fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> Fragment
     let bump = mix(soft, -2.2 * cliff.slope - 1.5 * stones.slope - 0.8 * grit.slope, rocky) * (1.0 - 0.75 * snowy);
     let bumped = normalize(normal - bump + normal * dot(bump, normal));
 
-    surface.material.base_color = vec4(overlaid(max(color, vec3(0.0)), spot, in.uv, slope), 1.0);
+    surface.material.base_color = vec4(overlaid(max(color, vec3(0.0)), spot, in.uv, in.uv_b, slope), 1.0);
     surface.N = mesh_functions::mesh_normal_local_to_world(bumped, in.instance_index);
     surface.diffuse_occlusion *= clamp(1.0 - 0.9 * gully - 0.6 * valley, 0.6, 1.0);
     return lit(in, occluded(surface));
