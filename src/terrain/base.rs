@@ -2,8 +2,6 @@
 
 use std::sync::{Arc, OnceLock};
 
-use glam::DVec2;
-
 use super::chunk::Nodes;
 use super::erosion::Pyramid;
 use super::facet::Facet;
@@ -119,15 +117,6 @@ impl Base {
         let first = sorted.partition_point(|pin| pins[*pin].y < area.min.y);
         let strip = sorted[first..].iter().copied().take_while(move |pin| pins[*pin].y <= area.max.y);
         strip.filter(move |pin| area.contains(pins[*pin].truncate()))
-    }
-
-    /// The pins at which a stroke must leave the ground alone, of those that matter in an area.
-    pub fn pins_holding(&self, layer: &Layer, area: Bounds) -> Vec<DVec2> {
-        let Some(stroke) = layer.stroke().filter(|_| layer.pinned) else { return Vec::new() };
-        let painted = stroke.area();
-        let shared = Bounds { min: area.min.max(painted.min), max: area.max.min(painted.max) };
-        let reach = stroke.radius + 2.0 * self.grid().spacing().length();
-        self.pins_in(shared.grown(reach)).map(|pin| self.source.pins[pin].truncate()).collect()
     }
 }
 

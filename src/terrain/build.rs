@@ -256,6 +256,15 @@ impl BuiltTerrain {
         }
     }
 
+    /// Fails if that function does within a window.
+    pub(super) fn check_function(&self, window: Window) -> Result<()> {
+        for row in (window.north..=window.south).filter(|_| self.fault().is_some()) {
+            let line = Region::covering(self.grid(), 0, Window { north: row, south: row, ..window });
+            self.0.base.source.fill(&mut Patch::zero(line))?;
+        }
+        Ok(())
+    }
+
     /// The base's heights, which stay the same allocation while only strokes change.
     #[cfg(feature = "editor")]
     pub(crate) fn base_heights(&self) -> &Arc<Heightfield> {
@@ -277,7 +286,10 @@ impl BuiltTerrain {
             Sculpted::Resident { nudged, .. } => nudged.patch(region),
             Sculpted::Streamed(blurs) => {
                 let mut patch = base.finest.patch(region);
-                blurs.apply_before(usize::MAX, Strokes { base, layers: &snapshot.layers }, &mut patch);
+                blurs.apply(0..snapshot.layers.len(), Strokes { base, layers: &snapshot.layers }, &mut patch);
+                // Heights that are held whole are refused past this, but these are made too late for that.
+                const LARGEST: f32 = crate::limits::MAGNITUDE as f32;
+                patch.heights.iter_mut().for_each(|height| *height = height.clamp(-LARGEST, LARGEST));
                 pins.nudges.apply(&mut patch);
                 patch
             }

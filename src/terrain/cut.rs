@@ -249,7 +249,7 @@ impl CutGround {
             heights.copy_from_slice(&band.heights);
             monitor.advance(south - north + 1)
         })?;
-        self.terrain.fault().cloned().map_or(Ok(heights), Err)
+        self.terrain.check_function(window).map(|()| heights)
     }
 
     /// All the ground as one heightfield. Of a streamed terrain, its base.

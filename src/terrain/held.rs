@@ -30,7 +30,7 @@ impl HeldPins {
         let margin = base.grid().spacing().length();
         let is_let_go = |pin: usize| {
             let position = pins[pin].truncate();
-            let mut near = layers.strokes_over(Bounds::of([position]).grown(2.0 * margin)).into_iter();
+            let mut near = layers.strokes_over(Bounds::of([position]).grown(2.0 * margin), 0..layers.len()).into_iter();
             near.any(|place| !layers.get(place).pinned && layers.get(place).reaches(position, margin))
         };
 

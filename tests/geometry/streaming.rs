@@ -204,7 +204,8 @@ fn a_function_that_fails_far_out_is_reported_and_gives_no_nan() {
     let terrain = Terrain::from_fn(|at| if at.x > 1e5 { f64::NAN } else { 1.0 }).endless();
     let built = Level::new(terrain).build().unwrap();
     assert_eq!(built.height_at(DVec2::new(2e5, 0.0)), Some(0.0));
-    assert_refused(built.window(square([2e5, 0.0], 4.0)), "the function's height at (200000, ");
+    assert_refused(built.window(square([2e5, 0.0], 4.0)), "the function's height at (199998, 2)");
+    assert!(built.window(square([0.0, 0.0], 4.0)).is_ok());
 }
 
 #[test]
@@ -223,4 +224,40 @@ fn a_streamed_level_is_saved_as_version_2() {
     assert_eq!(terrain.function(|_| 5.0).build().unwrap().height_at(DVec2::new(-60.0, 1e6)), Some(5.0));
     let text = "Level(version: 2, terrain: (source: Fractal(), streaming: (cel: 1)))";
     assert_refused(Input::new("a.landform.ron", text).level(), "`cel`");
+}
+
+/// Games place things on streamed ground too, so its bits must not drift.
+#[test]
+fn streamed_ground_keeps_its_bits() {
+    let mix = |hash: u64, height: &f32| (hash ^ u64::from(height.to_bits())).wrapping_mul(0x100_0000_01B3);
+    let mut hash = 0xCBF2_9CE4_8422_2325;
+    for terrain in [world(), world().layer(Noise::default()).layer(Terraces::default()), world().style(Style::Pure)] {
+        let uncut = Level::new(sculpted(terrain).terrain.unwrap()).build().unwrap();
+        for center in [[0.0, 0.0], [10_923.0, 0.0]] {
+            hash = uncut.window(square(center, 150.0)).unwrap().heights().iter().fold(hash, mix);
+        }
+    }
+    assert_eq!(hash, 0, "{hash:#X}");
+}
+
+#[test]
+fn smoothing_keeps_a_plane_and_evens_out_ripples_however_long_the_stroke() {
+    let ground = |at: DVec2| 0.1 * at.x + 40.0 * (at.y / 300.0).sin() + 0.5 * (1.3 * at.x).sin();
+    let terrain = Terrain::from_fn(ground).endless();
+    let long = Stroke::smooth([[5000.0, 5000.0], [45_000.0, 45_000.0]], 5.0).hardness(1.0);
+    let built = terrain.clone().layer(long).build().unwrap();
+    for along in (0..200).map(|step| DVec2::splat(20_000.0 + f64::from(step))) {
+        assert_near(built.height_at(along).unwrap(), ground(along) - 0.5 * (1.3 * along.x).sin(), 0.02);
+    }
+    assert_refused(terrain.layer(Stroke::smooth([[-3e7, 0.0], [3e7, 0.0]], 1.0)).build(), "a wider brush");
+}
+
+#[test]
+fn a_stroke_of_many_points_is_the_same_as_one_of_two_along_the_same_line() {
+    let dense = (0..=1000).map(|step| DVec2::new(f64::from(step) - 500.0, 0.0));
+    let [many, two] = [Stroke::raise(dense, 7.0, 3.0), Stroke::raise([[-500.0, 0.0], [500.0, 0.0]], 7.0, 3.0)]
+        .map(|stroke| Terrain::from_fn(|_| 0.0).endless().layer(stroke).build().unwrap());
+    for position in scattered(Bounds::centered(DVec2::ZERO, DVec2::new(1020.0, 16.0)), 500) {
+        assert_near(many.height_at(position).unwrap(), two.height_at(position).unwrap(), 1e-5);
+    }
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use super::Layer;
+use super::{Footprint, Layer};
 use crate::spatial::SpatialIndex;
 use crate::{Bounds, Result};
 
@@ -26,6 +26,8 @@ struct Block {
 struct Summary {
     /// Of the areas that its strokes read.
     strokes: SpatialIndex,
+    /// One for each layer.
+    footprints: Vec<Option<Footprint>>,
     last_costly: Option<usize>,
 }
 
@@ -102,12 +104,20 @@ impl Layers {
         self.summaries().rev().find_map(after_costly).unwrap_or(0)
     }
 
-    /// The places of the strokes that read or change anything in an area, in order.
-    pub fn strokes_over(&self, area: Bounds) -> Vec<usize> {
+    /// `None` unless the layer is a stroke and is switched on.
+    pub(in super::super) fn footprint(&self, place: usize) -> Option<&Footprint> {
+        let start = place / BLOCK * BLOCK;
+        self.blocks[place / BLOCK].summary(start).as_ref().ok()?.footprints[place - start].as_ref()
+    }
+
+    /// Those of some places whose strokes read or change anything in an area, in order.
+    pub fn strokes_over(&self, area: Bounds, among: Range<usize>) -> Vec<usize> {
         let mut places = Vec::new();
-        for (start, summary) in self.summaries() {
-            if let Ok(summary) = summary {
-                places.extend(summary.strokes.touching(area).map(|place| start + place));
+        for number in among.start / BLOCK..among.end.div_ceil(BLOCK).min(self.blocks.len()) {
+            let start = number * BLOCK;
+            if let Ok(summary) = self.blocks[number].summary(start) {
+                let found = summary.strokes.touching(area).map(|place| start + place);
+                places.extend(found.filter(|place| among.contains(place)));
             }
         }
         places.sort_unstable();
@@ -141,7 +151,8 @@ impl Block {
                 areas.extend(layer.stroke().map(|stroke| (place, stroke.input_area())));
             }
             let last_costly = self.layers.iter().rposition(Layer::is_costly);
-            Ok(Summary { strokes: SpatialIndex::new(areas), last_costly })
+            let footprints = self.layers.iter().map(|layer| Some(layer.stroke()?.footprint())).collect();
+            Ok(Summary { strokes: SpatialIndex::new(areas), footprints, last_costly })
         })
     }
 }

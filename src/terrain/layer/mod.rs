@@ -1,5 +1,6 @@
 //! Changes laid over the source, in order. None alters the source or the layers before it.
 
+mod blur;
 mod list;
 mod noise;
 mod sculpt;
@@ -7,9 +8,10 @@ mod terraces;
 
 use glam::{DVec2, DVec3};
 
+pub(super) use self::blur::Blur;
 pub(crate) use self::list::{LayerChanges, Layers};
 pub use self::noise::Noise;
-pub(super) use sculpt::Blur;
+pub(super) use sculpt::Footprint;
 pub use sculpt::{Brush, Stroke};
 pub use terraces::Terraces;
 
@@ -161,9 +163,9 @@ impl Layer {
         if let Effect::Stroke(stroke) = &self.effect {
             let Some(window) = grid.window(stroke.input_area()) else { return Ok(()) };
             let mut patch = land.heights.patch(Region::covering(grid, 0, window));
-            let blur = (stroke.brush == Brush::Smooth).then(|| Blur::new(stroke, patch.clone()));
+            let blur = (stroke.brush == Brush::Smooth).then(|| Blur::whole(stroke, patch.clone()));
             let pins: Vec<DVec2> = pins.iter().map(|pin| pin.truncate()).collect();
-            stroke.apply(&mut patch, &pins, blur.as_ref());
+            stroke.apply(&stroke.footprint(), &mut patch, &pins, blur.as_ref());
             land.heights_mut().paste(&patch);
             return Ok(());
         }

@@ -1,9 +1,20 @@
 use glam::DVec2;
 
-use super::super::Heightfield;
 use super::super::tile::{Patch, Region};
+use super::Blur;
 use crate::blend::{lerp, smoothstep};
 use crate::{Bounds, Result, check, limits};
+
+/// Consecutive legs of a long stroke that are searched as one.
+const RUN: usize = 64;
+
+/// Where a stroke lies, so that its path need not be read to find that out.
+#[derive(Debug)]
+pub struct Footprint {
+    pub area: Bounds,
+    /// The area of each run of legs, if there are several.
+    runs: Vec<Bounds>,
+}
 
 /// One pass of a brush along a path. It changes nothing further than its radius from the path.
 #[derive(Clone, Debug, PartialEq)]
@@ -93,8 +104,30 @@ impl Stroke {
     }
 
     /// The straight pieces of the path. The first has no length, so that a dab has one too.
-    pub(super) fn legs(&self) -> impl Iterator<Item = [DVec2; 2]> {
-        (0..self.path.len()).map(|index| [self.path[index.saturating_sub(1)], self.path[index]])
+    pub(in super::super) fn legs(&self) -> impl Iterator<Item = [DVec2; 2]> {
+        (0..self.path.len()).map(|index| self.leg(index))
+    }
+
+    fn leg(&self, index: usize) -> [DVec2; 2] {
+        [self.path[index.saturating_sub(1)], self.path[index]]
+    }
+
+    pub(in super::super) fn footprint(&self) -> Footprint {
+        let mut runs = Vec::new();
+        if self.path.len() > RUN {
+            for start in (0..self.path.len()).step_by(RUN) {
+                let points = &self.path[start.saturating_sub(1)..self.path.len().min(start + RUN)];
+                runs.push(Bounds::of(points.iter().copied()).grown(self.radius));
+            }
+        }
+        Footprint { area: self.area(), runs }
+    }
+
+    /// Every leg that can change anything in an area, and some that cannot.
+    fn legs_near<'a>(&'a self, footprint: &'a Footprint, area: Bounds) -> impl Iterator<Item = [DVec2; 2]> {
+        let is_near = move |run: &usize| footprint.runs.get(*run).is_none_or(|bounds| bounds.touches(&area));
+        let runs = (0..self.path.len().div_ceil(RUN)).filter(is_near);
+        runs.flat_map(|run| run * RUN..self.path.len().min((run + 1) * RUN)).map(|index| self.leg(index))
     }
 
     /// All that it can change.
@@ -110,9 +143,16 @@ impl Stroke {
 
     /// Applies the part of it that falls on a patch, and says whether there was any. The ground at `pins` stays put.
     /// Smoothing needs the `blur` of the ground under it.
-    pub(in super::super) fn apply(&self, patch: &mut Patch, pins: &[DVec2], blur: Option<&Blur>) -> bool {
-        let Some(region) = patch.region.inside(self.area()) else { return false };
-        let Some(from_path) = distances(region, self.legs(), self.radius) else { return false };
+    pub(in super::super) fn apply(
+        &self,
+        footprint: &Footprint,
+        patch: &mut Patch,
+        pins: &[DVec2],
+        blur: Option<&Blur>,
+    ) -> bool {
+        let Some(region) = patch.region.inside(footprint.area) else { return false };
+        let legs = self.legs_near(footprint, region.area().grown(region.grid.spacing().max_element()));
+        let Some(from_path) = distances(region, legs, self.radius) else { return false };
         // A pin's whole triangle stays put, and the brush fades in from there.
         let still = region.grid.spacing().length();
         let from_pins = distances(region, pins.iter().map(|pin| [*pin; 2]), still + self.radius);
@@ -132,7 +172,7 @@ impl Stroke {
                     (Brush::Raise(rise), _) => height + rise,
                     (Brush::Lower(depth), _) => height - depth,
                     (Brush::Flatten(level), _) => level,
-                    (Brush::Smooth, Some(blur)) => blur.at(region.column(x), region.row(y)).into(),
+                    (Brush::Smooth, Some(blur)) => blur.at(region.column(x), region.row(y)).map_or(height, f64::from),
                     (Brush::Smooth, None) => height,
                 };
                 *sample = lerp(height, goal, weight) as f32;
@@ -161,31 +201,4 @@ fn distances(region: Region, legs: impl Iterator<Item = [DVec2; 2]>, reach: f64)
         }
     }
     found
-}
-
-/// What a smoothing stroke moves the ground towards.
-#[derive(Debug)]
-pub struct Blur {
-    region: Region,
-    heights: Heightfield,
-}
-
-impl Blur {
-    /// `ground` covers the stroke's [input area](Stroke::input_area), at any level of detail.
-    pub(in super::super) fn new(stroke: &Stroke, ground: Patch) -> Self {
-        let region = ground.region;
-        let cell = region.grid.spacing().max_element() * region.step() as f64;
-        let radius = (stroke.radius / 3.0 / cell).round() as usize;
-        let radius = radius.clamp(1, region.steps.width().max(region.steps.height()));
-        Self { region, heights: ground.into_field().blurred(radius) }
-    }
-
-    fn at(&self, column: usize, row: usize) -> f32 {
-        let steps = self.region.steps;
-        if self.region.lod == 0 {
-            return self.heights.height(column - steps.west, row - steps.north);
-        }
-        let place = DVec2::new(column as f64, row as f64) / self.region.step() as f64;
-        self.heights.cubic_at(place - DVec2::new(steps.west as f64, steps.north as f64))
-    }
 }

@@ -3,6 +3,8 @@
 mod resident;
 mod streamed;
 
+use std::ops::Range;
+
 pub(super) use self::resident::SculptedTiles;
 pub(super) use self::streamed::Blurs;
 use super::Stroke;
@@ -35,20 +37,24 @@ impl<'a> Strokes<'a> {
     }
 
     /// The places of those that read or change anything in an area, in order.
-    fn over(&self, area: Bounds) -> Vec<usize> {
+    fn over(&self, area: Bounds, among: Range<usize>) -> Vec<usize> {
         // Half a cell more, so that rounding loses no stroke that reaches the area's edge.
-        let mut places = self.layers.strokes_over(area.grown(self.base.source.fine.spacing().max_element() / 2.0));
-        places.retain(|place| *place >= self.first());
-        places
+        let area = area.grown(self.base.source.fine.spacing().max_element() / 2.0);
+        self.layers.strokes_over(area, among.start.max(self.first())..among.end)
     }
 
     /// Whether the stroke reached the patch.
     fn apply(&self, place: usize, patch: &mut Patch, blur: Option<&Blur>) -> bool {
-        let Some(stroke) = self.get(place).filter(|stroke| patch.region.inside(stroke.area()).is_some()) else {
-            return false;
-        };
-        let pins = self.base.pins_holding(self.layers.get(place), patch.region.area());
-        stroke.apply(patch, &pins, blur)
+        let (Some(stroke), Some(footprint)) = (self.get(place), self.layers.footprint(place)) else { return false };
+        let Some(painted) = patch.region.inside(footprint.area) else { return false };
+        let mut pins = Vec::new();
+        if self.layers.get(place).pinned {
+            let reach = stroke.radius + 2.0 * painted.grid.spacing().length();
+            pins.extend(
+                self.base.pins_in(painted.area().grown(reach)).map(|pin| self.base.source.pins[pin].truncate()),
+            );
+        }
+        stroke.apply(footprint, patch, &pins, blur)
     }
 }
 

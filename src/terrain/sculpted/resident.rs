@@ -4,6 +4,7 @@
 //! can need its neighbours as they were at the time.
 
 use std::collections::{BTreeSet, HashSet};
+use std::ops::Range;
 
 use super::super::layer::Blur;
 use super::super::tile::{Mosaic, Region, TileId};
@@ -64,8 +65,8 @@ fn tiles_under(strokes: Strokes, area: Bounds) -> impl Iterator<Item = TileId> {
     grid.window(area).into_iter().flat_map(move |window| TileId::over(grid, window))
 }
 
-fn strokes_over(strokes: Strokes, id: TileId) -> Vec<usize> {
-    strokes.over(id.region(strokes.base.grid()).area())
+fn strokes_over(strokes: Strokes, id: TileId, among: Range<usize>) -> Vec<usize> {
+    strokes.over(id.region(strokes.base.grid()).area(), among)
 }
 
 fn smoothing(strokes: Strokes<'_>, place: usize) -> Option<&Stroke> {
@@ -77,7 +78,7 @@ fn paint(strokes: Strokes, place: usize, ground: &mut Mosaic, is_wanted: impl Fn
     let grid = ground.grid();
     let Some(stroke) = strokes.get(place) else { return };
     let Some(input) = grid.window(stroke.input_area()) else { return };
-    let blur = smoothing(strokes, place).map(|_| Blur::new(stroke, ground.patch(Region::covering(grid, 0, input))));
+    let blur = smoothing(strokes, place).map(|_| Blur::whole(stroke, ground.patch(Region::covering(grid, 0, input))));
     for id in tiles_under(strokes, stroke.area()).filter(|id| is_wanted(*id)) {
         let mut tile = ground.tile(id);
         if strokes.apply(place, &mut tile, blur.as_ref()) {
@@ -93,7 +94,7 @@ fn spread(strokes: Strokes, areas: &[Bounds], first: usize) -> HashSet<TileId> {
     let mut soil = |area: Bounds, from: usize, waiting: &mut BTreeSet<usize>| {
         for id in tiles_under(strokes, area) {
             if dirty.insert(id) {
-                waiting.extend(strokes_over(strokes, id).into_iter().filter(|place| *place >= from));
+                waiting.extend(strokes_over(strokes, id, from..usize::MAX));
             }
         }
     };
@@ -111,14 +112,14 @@ fn spread(strokes: Strokes, areas: &[Bounds], first: usize) -> HashSet<TileId> {
 /// Ground that is right in the dirty tiles, made from the base with only the strokes that bear on them.
 fn replay(strokes: Strokes, bare: &Mosaic, dirty: &HashSet<TileId>, monitor: &Monitor) -> Result<Mosaic> {
     let mut needed = dirty.clone();
-    let mut waiting: BTreeSet<usize> = dirty.iter().flat_map(|id| strokes_over(strokes, *id)).collect();
+    let mut waiting: BTreeSet<usize> = dirty.iter().flat_map(|id| strokes_over(strokes, *id, 0..usize::MAX)).collect();
     let mut last_first = Vec::new();
     while let Some(place) = waiting.pop_last() {
         last_first.push(place);
         let Some(stroke) = smoothing(strokes, place) else { continue };
         for id in tiles_under(strokes, stroke.input_area()) {
             if needed.insert(id) {
-                waiting.extend(strokes_over(strokes, id).into_iter().filter(|earlier| *earlier < place));
+                waiting.extend(strokes_over(strokes, id, 0..place));
             }
         }
     }
