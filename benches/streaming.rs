@@ -1,6 +1,7 @@
 //! A streamed world in a game: its start, a flight over it, and craters. It needs a graphics adapter, but no window.
 //!
-//! `cargo bench --all-features --profile dev --bench streaming`, with `-- 30` for a flight of only 30 seconds.
+//! `cargo bench --all-features --profile dev --bench streaming`, with `-- 30` for a flight of only 30 seconds, and
+//! `-- headless` for meshes and colliders with no renderer.
 
 #[path = "support/game.rs"]
 mod game;
@@ -25,6 +26,16 @@ fn main() {
     fly(Duration::from_secs(seconds));
     blast("65,537²", open_world());
     blast("2049²", Terrain::preset(TerrainPreset::Alpine, 1).resolution(2049));
+}
+
+fn new_app() -> App {
+    if !std::env::args().any(|argument| argument == "headless") {
+        return game::app(PhysicsPlugins::default());
+    }
+    let mut app = App::new();
+    app.add_plugins((MinimalPlugins, TransformPlugin, AssetPlugin::default(), bevy::mesh::MeshPlugin));
+    app.add_plugins((LandformPlugin::default(), PhysicsPlugins::default()));
+    game::timed(app)
 }
 
 /// Runs frames at 60 a second until something holds.
@@ -55,7 +66,7 @@ fn has_finest_ground_at(world: &mut World, land: Entity, xz: Vec2) -> bool {
 }
 
 fn fly(duration: Duration) {
-    let mut app = game::app(PhysicsPlugins::default());
+    let mut app = new_app();
     report("memory before the world is spawned", memory("VmRSS"));
     let place_at = |time: Duration| Vec2::new(-15_000.0, 9000.0) + Vec2::new(0.8, -0.6) * SPEED * time.as_secs_f32();
     let start = Instant::now();
@@ -92,7 +103,7 @@ fn fly(duration: Duration) {
 
 /// Times craters beside a player, from the edit to the frame that has their meshes and colliders. Frames do not wait.
 fn blast(name: &str, terrain: Terrain) {
-    let mut app = game::app(PhysicsPlugins::default());
+    let mut app = new_app();
     let land = app.world_mut().spawn((terrain, Solid)).id();
     let player = app.world_mut().spawn((TerrainViewer::default(), NeedsGround::default())).id();
     run_until(&mut app, |world| world.resource::<Workload>().is_built());

@@ -26,7 +26,13 @@ fn stop(mut watch: ResMut<Stopwatch>) {
 pub fn app<Marker>(more: impl bevy::app::Plugins<Marker>) -> App {
     let mut app = App::new();
     let plugins = DefaultPlugins.build().disable::<WinitPlugin>().disable::<PipelinedRenderingPlugin>();
-    app.add_plugins((plugins, LandformPlugin::default().stand_ins(false), more)).init_resource::<Stopwatch>();
+    app.add_plugins((plugins, LandformPlugin::default().stand_ins(false), more));
+    timed(app)
+}
+
+/// Finishes an app, with the stopwatch in it.
+pub fn timed(mut app: App) -> App {
+    app.init_resource::<Stopwatch>();
     // On one thread, the stopwatch reads the systems between its ends and not their waits for a core.
     app.add_systems(PreUpdate, (start.before(LandformSystems::Apply), stop.after(LandformSystems::Dress)))
         .add_systems(
