@@ -48,6 +48,9 @@ pub struct Workload {
     pub(super) is_loading: bool,
 }
 
+// Nothing in it is ever pinned. Programs may rely on this, whatever its fields come to hold.
+impl Unpin for Workload {}
+
 impl Workload {
     pub(super) fn new(threads: Option<usize>) -> Self {
         Self { sites: default(), threads: Threads::new(threads), has_news: false, is_loading: false }

@@ -1,5 +1,6 @@
 //! What an edit touched, found by comparing two builds: no edit can then forget to report itself.
 
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 
 use super::super::cut::WindowSet;
@@ -15,6 +16,10 @@ pub struct Changes {
     /// `None` if they cannot be compared.
     comparison: Option<Comparison>,
 }
+
+// As `ChunkTree` is.
+impl UnwindSafe for Changes {}
+impl RefUnwindSafe for Changes {}
 
 #[derive(Clone, Debug)]
 struct Comparison {

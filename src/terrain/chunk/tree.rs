@@ -1,4 +1,5 @@
 use std::collections::HashMap;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use glam::{DVec2, DVec3};
@@ -30,6 +31,10 @@ pub struct ChunkTree {
     frame: MapFrame,
     root: ChunkId,
 }
+
+// It holds the terrain's fitted surface, which promises nothing, but only reads it. Its caches change no answer.
+impl UnwindSafe for ChunkTree {}
+impl RefUnwindSafe for ChunkTree {}
 
 #[derive(Debug)]
 enum Measures {
