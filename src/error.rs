@@ -56,7 +56,7 @@ pub enum Error {
     #[error("{0}")]
     Unsolvable(&'static str),
     /// A road cannot have the height pinned at one of its points.
-    #[error("the height of point {point} at ({:.2}, {:.2}) is out of reach: {cause}", position.x, position.y)]
+    #[error("{}the height of point {point} at ({:.2}, {:.2}) is out of reach: {cause}", in_road(road), position.x, position.y)]
     #[non_exhaustive]
     OutOfReach {
         /// The point, counted from 0.
@@ -65,6 +65,8 @@ pub enum Error {
         position: glam::DVec2,
         /// Which limit is in the way.
         cause: String,
+        /// The road's name, which may be empty.
+        road: String,
     },
     /// A route's leg cannot be reached from the one before it.
     #[error("no junction ahead leads into leg {leg} of the route in its direction")]
@@ -72,6 +74,15 @@ pub enum Error {
     NoTurn {
         /// The leg, counted from 0.
         leg: usize,
+    },
+    /// Traffic cannot get from one place to another.
+    #[error("no road leads from ({:.1}, {:.1}) to ({:.1}, {:.1}) in a direction that traffic may take", from.x, from.y, to.x, to.y)]
+    #[non_exhaustive]
+    NoWay {
+        /// Where it would start, on the map.
+        from: glam::DVec2,
+        /// Where it would end.
+        to: glam::DVec2,
     },
     /// More than two faces of a mesh meet at an edge, so it is no surface.
     #[error("the mesh is non-manifold: {faces} faces meet at the edge from vertex {} to {} (counted from 0)", ends[0], ends[1])]
@@ -96,7 +107,21 @@ pub enum Error {
     Cancelled,
 }
 
+fn in_road(name: &str) -> String {
+    if name.is_empty() { String::new() } else { format!("in the road {name:?}, ") }
+}
+
 impl Error {
+    /// Names the road that is at fault, if it has a name.
+    pub(crate) fn in_road(mut self, name: &str) -> Self {
+        match &mut self {
+            Self::OutOfReach { road, .. } => name.clone_into(road),
+            Self::BadNumber { what, .. } => what.insert_str(0, &in_road(name)),
+            _ => {}
+        }
+        self
+    }
+
     /// Names the part of a description in which a bad number stands.
     pub(crate) fn within(mut self, part: impl fmt::Display) -> Self {
         if let Self::BadNumber { what, .. } = &mut self {

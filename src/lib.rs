@@ -31,6 +31,7 @@
 //! | `editor` | The level editor and an orbit camera. |
 //! | `avian` | Colliders that follow edits. |
 //! | `window` | A window, for the examples and the `landform` program. |
+//! | `formats` | Further file formats: OpenStreetMap PBF. |
 //! | `cli` | The `landform` program. |
 
 #![warn(missing_docs)]
@@ -42,6 +43,7 @@ mod color;
 #[cfg(feature = "bevy")]
 mod difference;
 mod error;
+mod hash;
 pub mod limits;
 mod link;
 mod monitor;
@@ -95,7 +97,7 @@ manual! {
 /// What most programs need. None of it clashes with Bevy's prelude.
 pub mod prelude {
     pub use crate::Rgb;
-    pub use crate::curve::Waypoint;
+    pub use crate::curve::{CenterLine, Waypoint};
     #[cfg(feature = "editor")]
     pub use crate::editor::{Editor, EditorPlugin, OrbitCamera};
     pub use crate::level::Level;
@@ -109,7 +111,8 @@ pub mod prelude {
     #[cfg(feature = "avian")]
     pub use crate::plugin::{Solid, WaitForGround};
     pub use crate::road::{
-        Banking, Crossings, Lane, Leg, Markings, OffsetPath, PathCurve, Road, RoadPoint, RoadPreset, Span,
+        Attachment, Banking, Crossings, DrivingSide, Lane, Leg, Markings, OffsetPath, PathCurve, Road, RoadPoint,
+        RoadPreset, Span,
     };
     pub use crate::terrain::{Layer, Look, SnowLine, Stroke, Style, Terrain, TerrainPreset, Water};
 }

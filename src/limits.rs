@@ -22,6 +22,10 @@ pub const IMPLICIT_CURVE_DEGREE: usize = 18;
 pub const IMPLICIT_SURFACE_DEGREE: usize = 9;
 /// The length of one road, in its own widths.
 pub const ROAD_WIDTHS: usize = 250_000;
+/// Roads of one level.
+pub const ROADS: usize = 500_000;
+/// Roads, or laps of one road, that lie over one place.
+pub const STACKED_ROADS: usize = 128;
 /// Points of one curve flattened to a polyline.
 pub const FLATTENED_POINTS: usize = 2_000_000;
 /// Triangles of one mesh.

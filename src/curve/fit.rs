@@ -6,7 +6,7 @@
 use glam::DVec2;
 use rayon::prelude::*;
 
-use super::{PhSpline, Waypoint};
+use super::{CenterLine, PhSpline, Waypoint};
 use crate::{Result, check, limits};
 
 const RELAXATIONS: usize = 5;
@@ -17,15 +17,19 @@ impl PhSpline {
     ///
     /// For a road along it, pass its [`waypoints`](Self::waypoints) to `Road::through`.
     pub fn fit(points: &[DVec2], closed: bool, tolerance: f64) -> Result<Self> {
+        Self::fit_as(points, closed, tolerance, CenterLine::Fair)
+    }
+
+    pub(crate) fn fit_as(points: &[DVec2], closed: bool, tolerance: f64, kind: CenterLine) -> Result<Self> {
         check::positive("the tolerance", tolerance)?;
         check::at_most("points in a path", points.len(), limits::PATH_POINTS)?;
         points.iter().enumerate().try_for_each(|(index, point)| check::point(format_args!("point {index}"), *point))?;
         let through_all =
-            || Self::locally_through(&points.iter().copied().map(Waypoint::new).collect::<Vec<_>>(), closed);
+            || Self::center_line(&points.iter().copied().map(Waypoint::new).collect::<Vec<_>>(), closed, kind);
         if points.len() < 4 {
             return through_all();
         }
-        let mut fit = Fit::new(points, closed);
+        let mut fit = Fit::new(points, closed, kind);
         loop {
             let failing = match fit.relax() {
                 Ok(Trial { spline, misses }) => match fit
@@ -55,6 +59,7 @@ struct Trial {
 struct Fit<'a> {
     points: &'a [DVec2],
     closed: bool,
+    kind: CenterLine,
     /// The length of the polyline up to each point, and round to the first again.
     along: Vec<f64>,
     /// The points that waypoints stand for.
@@ -62,14 +67,14 @@ struct Fit<'a> {
 }
 
 impl<'a> Fit<'a> {
-    fn new(points: &'a [DVec2], closed: bool) -> Self {
+    fn new(points: &'a [DVec2], closed: bool, kind: CenterLine) -> Self {
         let mut along = vec![0.0];
         for (index, point) in points.iter().enumerate() {
             along.push(along[index] + point.distance(points[(index + 1) % points.len()]));
         }
         let knots =
             if closed { (0..4).map(|quarter| quarter * points.len() / 4).collect() } else { vec![0, points.len() - 1] };
-        Self { points, closed, along, knots }
+        Self { points, closed, kind, along, knots }
     }
 
     /// The points from each knot up to the next.
@@ -85,7 +90,7 @@ impl<'a> Fit<'a> {
                 / (self.along[span.end] - self.along[span.start]).max(f64::MIN_POSITIVE)
         };
         let measure = |waypoints: &[Waypoint]| {
-            let spline = PhSpline::locally_through(waypoints, self.closed)?;
+            let spline = PhSpline::center_line(waypoints, self.closed, self.kind)?;
             let ends: Vec<f64> = spline.waypoint_distances().iter().copied().chain([spline.length()]).collect();
             let misses: Vec<DVec2> = (spans.par_iter().enumerate())
                 .flat_map_iter(|(number, span)| span.clone().map(move |index| (number, span, index)))

@@ -3,7 +3,7 @@
 use glam::DVec2;
 
 use super::run::{self, Ends, Hold, SolvedPiece};
-use super::{Joint, Waypoint};
+use super::{Joint, Waypoint, fair, polyline};
 use crate::{Bounds, Result, check, limits};
 
 /// Neighbours closer than this share of the path's size are one point.
@@ -16,8 +16,19 @@ pub struct Interpolation {
     pub spans: Vec<usize>,
 }
 
-/// With a `window`, the direction and curvature at each point come from only that many to either side.
-pub fn interpolate(waypoints: &[Waypoint], closed: bool, window: Option<usize>) -> Result<Interpolation> {
+#[derive(Clone, Copy, PartialEq)]
+pub enum Method {
+    /// The C² spline. With a window, the direction and curvature at each point come from only that many to either side.
+    Smooth {
+        window: Option<usize>,
+    },
+    Fair,
+    Polyline {
+        within: f64,
+    },
+}
+
+pub fn interpolate(waypoints: &[Waypoint], closed: bool, method: Method) -> Result<Interpolation> {
     check::at_most("points in a path", waypoints.len(), limits::PATH_POINTS)?;
     for (index, point) in waypoints.iter().enumerate() {
         check::point(format_args!("point {index}"), point.position)?;
@@ -49,14 +60,18 @@ pub fn interpolate(waypoints: &[Waypoint], closed: bool, window: Option<usize>) 
         check::at_least("distinct points in a closed path", points.len(), 3)?;
     }
     check::at_least("distinct points in a path", points.len(), 2)?;
-    Ok(Interpolation { pieces: Path { points, closed, window }.solve(), spans })
+    let pieces = match method {
+        Method::Polyline { within } => polyline::solve(&points, closed, within),
+        _ => Path { points, closed, method }.solve(),
+    };
+    Ok(Interpolation { pieces, spans })
 }
 
 /// Distinct waypoints. On a closed path, indices wrap round.
 struct Path {
     points: Vec<Waypoint>,
     closed: bool,
-    window: Option<usize>,
+    method: Method,
 }
 
 impl Path {
@@ -125,7 +140,8 @@ impl Path {
 
     /// The window, if a run of this many spans is long enough to gain by it.
     fn window_for(&self, spans: usize) -> Option<usize> {
-        self.window.filter(|window| spans > 3 * window)
+        let Method::Smooth { window } = self.method else { return None };
+        window.filter(|window| spans > 3 * window)
     }
 
     /// The hold that the spline from `from` to `to` has at a point between them.
@@ -146,6 +162,9 @@ impl Path {
         let mut breaks: Vec<usize> = (0..self.points.len()).filter(|&index| self.breaks_at(index)).collect();
         let mut pieces = Vec::with_capacity(count);
         let Some(&first) = breaks.first() else {
+            if self.method == Method::Fair {
+                return fair::solve(&self.positions(0, count), Ends::Closed);
+            }
             if let Some(window) = self.window_for(count) {
                 let holds: Vec<_> = (count..=2 * count)
                     .map(|index| Some(self.hold_within(index - window, index, index + window, [None; 2])))
@@ -173,6 +192,10 @@ impl Path {
                     curve: run::line(self.point(from).position, self.point(to).position),
                     interval: 1.0,
                 });
+            } else if self.method == Method::Fair {
+                let ends = Ends::Open { start: self.hold_at(from), end: self.hold_at(to) };
+                let solved = fair::solve(&self.positions(from, to), ends);
+                pieces.extend(solved.into_iter().map(|piece| SolvedPiece { span: piece.span + from, ..piece }));
             } else if let Some(window) = self.window_for(to - from) {
                 let inner = (from + 1..to).map(|index| {
                     let (first, last) = (index.saturating_sub(window).max(from), (index + window).min(to));

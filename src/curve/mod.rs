@@ -7,8 +7,10 @@ mod bernstein;
 #[cfg(feature = "bevy")]
 mod bevy_math;
 mod bezier;
+mod center_line;
 mod complex;
 mod convert;
+mod fair;
 mod fit;
 mod flatten;
 mod hermite;
@@ -17,6 +19,7 @@ mod implicit;
 mod interpolate;
 mod intersect;
 mod ph;
+mod polyline;
 mod polynomial;
 mod quintic;
 mod rational;
@@ -28,6 +31,7 @@ mod trim;
 mod waypoint;
 
 pub use bezier::Bezier;
+pub use center_line::CenterLine;
 pub use hodograph::RationalOffsetCurve;
 pub use implicit::{
     Bivariate, Equation, ImplicitCurve, ImplicitSurface, RationalCurve, RationalSurface, Term, gcd_degree, resultant,

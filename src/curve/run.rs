@@ -27,6 +27,13 @@ pub struct Hold {
     pub pace: Option<Pace>,
 }
 
+impl Hold {
+    /// For an end of one span, of this length and chord, that is to be travelled at a steady speed.
+    pub fn steady(tangent: DVec2, curvature: f64, length: f64, chord: f64) -> Self {
+        Self { tangent, curvature, pace: Some(Pace { speed: length / chord.sqrt(), growth: 0.0 }) }
+    }
+}
+
 /// The speed at a point, by the run's parameter, and the rate at which its root grows there.
 #[derive(Clone, Copy, Debug)]
 pub struct Pace {

@@ -5,8 +5,8 @@ use rstar::RTree;
 use rstar::primitives::{GeomWithData, Rectangle};
 
 use super::complex::right_of;
-use super::interpolate::interpolate;
-use super::{PhQuintic, Side, Waypoint};
+use super::interpolate::{Method, interpolate};
+use super::{CenterLine, PhQuintic, Side, Waypoint};
 use crate::{Bounds, Result, check, limits};
 
 type SegmentBox = GeomWithData<Rectangle<[f64; 2]>, usize>;
@@ -78,19 +78,26 @@ impl PhSpline {
     }
 
     pub(crate) fn through(points: &[Waypoint], closed: bool) -> Result<Self> {
-        Self::solved(points, closed, None)
+        Self::solved(points, closed, Method::Smooth { window: None })
     }
 
-    /// The spline of a road. A change in a global spline fades by a quarter at each point, which is soon
-    /// enough only among many. Among few, this one is as smooth and all but the same, but a point moves
-    /// nothing beyond the fifth from it.
-    pub(crate) fn locally_through(points: &[Waypoint], closed: bool) -> Result<Self> {
+    /// The spline of a road, in which a moved point is felt only nearby.
+    pub(crate) fn center_line(points: &[Waypoint], closed: bool, kind: CenterLine) -> Result<Self> {
+        /// A change in the C² spline fades by a quarter at each point, which is soon enough only among this many.
         const MANY_POINTS: usize = 200;
-        Self::solved(points, closed, (points.len() < MANY_POINTS).then_some(4))
+        let method = match kind {
+            CenterLine::Fair => Method::Fair,
+            CenterLine::Polyline(within) => {
+                check::positive("the distance within which corners are rounded", within)?;
+                Method::Polyline { within }
+            }
+            CenterLine::Classic => Method::Smooth { window: (points.len() < MANY_POINTS).then_some(4) },
+        };
+        Self::solved(points, closed, method)
     }
 
-    fn solved(points: &[Waypoint], closed: bool, window: Option<usize>) -> Result<Self> {
-        let solved = interpolate(points, closed, window)?;
+    fn solved(points: &[Waypoint], closed: bool, method: Method) -> Result<Self> {
+        let solved = interpolate(points, closed, method)?;
         let mut spline = Self::from_segments(solved.pieces.iter().map(|piece| piece.curve).collect(), closed);
         let mut piece = 0;
         for span in solved.spans {

@@ -1,5 +1,6 @@
 //! Figures that are worked out from a build, off the main thread.
 
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use bevy::math::DVec2;
@@ -10,11 +11,14 @@ use bevy::tasks::futures::check_ready;
 use super::Session;
 use super::viewport::Built;
 use crate::Monitor;
+use crate::curve::CenterLine;
 use crate::plugin::Workload;
 use crate::road::{BuiltRoad, Lane, Span};
 use crate::terrain::{BuiltTerrain, Heights};
 
-const STATIONS: usize = 400;
+/// A road is surveyed at this many stations to a width, within these bounds.
+const STATIONS_PER_WIDTH: f64 = 4.0;
+const STATIONS: RangeInclusive<f64> = 40.0..=400.0;
 /// A bend is tight where its radius is less than this many widths.
 const TIGHT: f64 = 1.0;
 /// A cutting or embankment is deep past this many widths.
@@ -80,8 +84,10 @@ pub struct Survey {
 
 impl Survey {
     fn new(road: &BuiltRoad, ground: &BuiltTerrain) -> Self {
+        let count = STATIONS_PER_WIDTH * road.plan_length() / road.description().width;
+        let count = count.clamp(*STATIONS.start(), *STATIONS.end()) as usize;
         let station = |index: usize| {
-            let distance = road.plan_length() * index as f64 / STATIONS as f64;
+            let distance = road.plan_length() * index as f64 / count as f64;
             let pose = road.pose_at(distance, Lane::Center);
             let (position, height) = (pose.position.truncate(), pose.position.z);
             Station {
@@ -93,11 +99,13 @@ impl Survey {
                 curvature: pose.curvature,
             }
         };
-        let stations: Vec<Station> = (0..=STATIONS).map(station).collect();
+        let stations: Vec<Station> = (0..=count).map(station).collect();
         let (width, tightest, mut flaws) = (road.description().width, road.plan().tightest(), Vec::new());
         let mut note =
             |text: String, distance| flaws.push(Flaw { text, distance, position: road.plan().position_at(distance) });
-        if tightest.curvature.abs() * TIGHT * width > 1.0 {
+        // The corners of a street that is drawn in straight lines are meant to be tight.
+        let is_curve = !matches!(road.description().center_line, CenterLine::Polyline(_));
+        if is_curve && tightest.curvature.abs() * TIGHT * width > 1.0 {
             note(
                 format!("a bend of radius {:.1} m is tight for its width", 1.0 / tightest.curvature.abs()),
                 tightest.distance,

@@ -6,7 +6,7 @@ use std::time::SystemTime;
 use bevy::math::{DVec2, DVec3};
 use bevy::prelude::*;
 
-use super::document::{Document, Edit, PointId};
+use super::document::{Carried, Document, Edit, PointId};
 use super::files::Request;
 use super::overlays::Overlays;
 use super::viewport::{Drag, Ride};
@@ -125,6 +125,8 @@ pub struct Session {
     pub overlays: Overlays,
     pub ride: Option<Ride>,
     pub drag: Option<Drag>,
+    /// What the drag moves, once it has moved a road's point.
+    pub carried: Option<Carried>,
     /// Where the pointer is, if it is over the scene.
     pub pointer: Option<Vec2>,
     /// The part of the window that the panels leave free.
@@ -180,7 +182,7 @@ impl Session {
 
     pub fn apply(&mut self, edit: Edit) {
         self.notice = None;
-        self.document.apply(edit);
+        self.document.apply_keeping_junctions(edit);
     }
 
     pub fn say(&mut self, text: impl ToString) {

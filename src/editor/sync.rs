@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use bevy::ecs::change_detection::Tick;
+use bevy::ecs::entity::{EntityHashMap, EntityHashSet};
 use bevy::prelude::*;
 
 use super::document::{Document, Revision};
@@ -46,11 +47,12 @@ impl Mirror {
         let before = world.get::<LevelParts>(root).cloned().unwrap_or_default();
         // What a game has added to a level's own, or has moved by a transform, is the game's affair.
         let is_loaded = world.get::<LevelRoot>(root).is_some();
+        let known: EntityHashSet = before.roads.iter().chain(&before.paths).copied().collect();
         below.retain(|entity| {
             let mut steps = lineage(world, *entity)
                 .take_while(|above| *above != root)
                 .filter_map(|above| world.get::<Transform>(above));
-            let is_known = before.roads.contains(entity) || before.paths.contains(entity);
+            let is_known = known.contains(entity);
             *entity != root && (is_known || (!is_loaded && steps.all(|step| *step == Transform::IDENTITY)))
         });
         let (roads, road_entities) = described::<Road>(world, &below, &before.roads);
@@ -64,6 +66,7 @@ impl Mirror {
             roads,
             paths: paths.collect(),
             system: before.system.clone().or_else(|| world.get::<Terrain>(root)?.file.as_ref()?.system.clone()),
+            credits: before.credits.clone(),
         };
         let links = level
             .terrain
@@ -86,7 +89,8 @@ fn lineage(world: &World, entity: Entity) -> impl Iterator<Item = Entity> {
 fn described<T: Component + Clone>(world: &World, entities: &[Entity], known: &[Entity]) -> (Vec<T>, Vec<Entity>) {
     let mut found: Vec<(T, Entity)> =
         entities.iter().filter_map(|entity| Some((world.get::<T>(*entity)?.clone(), *entity))).collect();
-    found.sort_by_key(|(_, entity)| known.iter().position(|own| own == entity).unwrap_or(usize::MAX));
+    let places: EntityHashMap<usize> = known.iter().copied().zip(0..).collect();
+    found.sort_by_key(|(_, entity)| places.get(entity).copied().unwrap_or(usize::MAX));
     found.into_iter().unzip()
 }
 

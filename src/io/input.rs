@@ -9,6 +9,7 @@ use glam::{DVec2, DVec3};
 use super::sniff::{Kind, is_named_raw};
 use super::text::{Text, decode};
 use super::{CoordinateSystem, FileLink, Polygons, ReadOptions, Reading, Report, mesh, path, raster, table};
+use crate::curve::CenterLine;
 use crate::road::Road;
 use crate::terrain::Heightfield;
 use crate::{Error, FilePlace, Result, check, limits};
@@ -49,6 +50,8 @@ pub enum Contents {
     Mesh,
     /// A level.
     Level,
+    /// A map of streets.
+    Network,
 }
 
 impl Input {
@@ -83,6 +86,7 @@ impl Input {
         Ok(match self.kind()? {
             Kind::Png | Kind::Tiff | Kind::Raw | Kind::AsciiGrid => Contents::Raster,
             Kind::Gpx | Kind::GeoJson => Contents::Road,
+            Kind::Osm => Contents::Network,
             Kind::Obj => Contents::Mesh,
             Kind::Level => Contents::Level,
             Kind::Table => table::contents(self)?,
@@ -95,7 +99,7 @@ impl Input {
         match self.kind()? {
             Kind::Table => table::samples(self),
             Kind::Gpx | Kind::GeoJson => path::samples(self),
-            Kind::Obj | Kind::Level => Err(self.is_not("samples")),
+            Kind::Obj | Kind::Level | Kind::Osm => Err(self.is_not("samples")),
             _ => raster::samples(self),
         }
     }
@@ -128,9 +132,43 @@ impl Input {
     /// A road through the points of a table, a GPX file or a GeoJSON line, with the heights, widths and
     /// bank given there. It is closed if the last point repeats the first.
     pub fn road(&self) -> Result<Reading<Road>> {
-        let mut reading = path::road(self)?;
+        self.road_as(CenterLine::Fair)
+    }
+
+    /// A recording is fitted by the kind of line that the road is to have.
+    pub(crate) fn road_as(&self, kind: CenterLine) -> Result<Reading<Road>> {
+        let mut reading = path::road(self, kind)?;
         reading.value.file = Some(self.link(&reading.report));
         Ok(reading)
+    }
+
+    /// A road for every line of an OpenStreetMap, GeoJSON or GPX file, each with a name of its own. Its tags give its
+    /// width, lanes, direction, layer and spans, and it joins the others wherever they share a point.
+    ///
+    /// ```
+    /// use bevy_landform::io::Input;
+    ///
+    /// let map = r#"<osm>
+    ///     <node id="1" lon="10.000" lat="48.0"/> <node id="2" lon="10.002" lat="48.0"/>
+    ///     <way id="7"> <nd ref="1"/> <nd ref="2"/> <tag k="highway" v="primary"/> <tag k="oneway" v="yes"/> </way>
+    /// </osm>"#;
+    /// let town = Input::new("town.osm", map).roads()?;
+    /// assert!(town.value[0].one_way && town.report.credit.is_some());
+    /// # Ok::<(), bevy_landform::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If it is not such a file, is damaged, or has no road in it.
+    pub fn roads(&self) -> Result<Reading<Vec<Road>>> {
+        match self.kind()? {
+            Kind::Gpx | Kind::GeoJson | Kind::Osm => path::roads(self),
+            _ => Err(self.is_not("an OpenStreetMap, GeoJSON or GPX file")),
+        }
+    }
+
+    /// Whether it has several lines, of which the options choose none.
+    pub(crate) fn has_many_lines(&self) -> bool {
+        self.options.line.is_none() && path::count_lines(self) > 1
     }
 
     /// The vertices and faces of every object in an OBJ file.

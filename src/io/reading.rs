@@ -31,6 +31,8 @@ pub struct Report {
     pub warnings: Vec<String>,
     /// What its map coordinates mean on the globe, if that is known.
     pub system: Option<CoordinateSystem>,
+    /// Whose data it is, in the words that their licence asks to be shown.
+    pub credit: Option<String>,
     /// Whether its heights are grey levels that nothing gave a range.
     pub(crate) has_grey_heights: bool,
 }

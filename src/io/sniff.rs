@@ -23,6 +23,7 @@ pub(super) enum Kind {
     AsciiGrid,
     Gpx,
     GeoJson,
+    Osm,
     Obj,
     Level,
     Table,
@@ -47,6 +48,9 @@ impl Kind {
         if [b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"].iter().any(|mark| bytes.starts_with(*mark)) {
             return Ok(Self::Tiff);
         }
+        if super::path::is_packed_osm(bytes) {
+            return Ok(Self::Osm);
+        }
         if is_named_raw(path) {
             return Ok(Self::Raw);
         }
@@ -68,6 +72,7 @@ impl Kind {
         };
         let is_vertex = |line: &str| line.starts_with("v ") || line.starts_with("v\t");
         match first.chars().next() {
+            Some('<') if text.contains("<osm") && !text.contains("<gpx") => Self::Osm,
             Some('<') => Self::Gpx,
             Some('{') => Self::GeoJson,
             _ if has_extension(path, "ron") || (first.starts_with("Level") && text.contains("version:")) => Self::Level,
@@ -85,6 +90,7 @@ impl Kind {
             Self::AsciiGrid => "an Esri ASCII grid",
             Self::Gpx => "an XML file",
             Self::GeoJson => "a JSON file",
+            Self::Osm => "an OpenStreetMap file",
             Self::Obj => "an OBJ mesh",
             Self::Level => "a level",
             Self::Table => "a table",

@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use super::{Level, LevelPath};
 use crate::io::CoordinateSystem;
-use crate::road::{BuiltRoad, Draft, DrapedPath, Junction, Leg, Network, OffsetPath, Road, Route, Warning, join};
+use crate::road::{
+    BuiltRoad, Draft, Drafter, DrapedPath, Junction, LaneGraph, Leg, Network, OffsetPath, Road, RoadPlace, Route,
+    Update, Warning,
+};
 use crate::terrain::{BuiltTerrain, ChunkTree, CutGround, Earthworks, Heightfield, Heights};
 use crate::{Bounds, Error, MapFrame, Monitor, Result};
 
@@ -14,9 +15,7 @@ use crate::{Bounds, Error, MapFrame, Monitor, Result};
 #[derive(Clone, Debug, Default)]
 pub struct BuiltLevel {
     pub(super) ground: Option<Arc<CutGround>>,
-    roads: Vec<Arc<BuiltRoad>>,
-    junctions: Vec<Arc<Junction>>,
-    warnings: Vec<Warning>,
+    network: Arc<Network>,
     paths: Vec<BuiltPath>,
     pub(super) system: Option<CoordinateSystem>,
     /// Whether its ground is only a window of the ground that its roads were laid over.
@@ -47,15 +46,9 @@ impl Level {
             .as_ref()
             .map(|terrain| terrain.rebuild(earlier.and_then(BuiltLevel::terrain), monitor))
             .transpose()?;
-        let roads = self.roads.iter();
-        let mut level = match earlier.filter(|earlier| earlier.keeps_its_roads(terrain.as_ref(), roads)) {
-            Some(earlier) => earlier.with_ground(terrain, monitor)?,
-            None => {
-                let drafts: Vec<Result<Draft>> =
-                    self.roads.par_iter().map(|road| Draft::new(road, terrain.as_ref())).collect();
-                BuiltLevel::assemble(terrain, drafts.into_iter().collect::<Result<_>>()?, earlier, monitor)?
-            }
-        };
+        let roads: Vec<&Road> = self.roads.iter().collect();
+        let drafts = BuiltLevel::draft(&roads, terrain.as_ref(), earlier).into_iter().collect::<Result<_>>()?;
+        let mut level = BuiltLevel::assemble(terrain, drafts, earlier, monitor)?;
         let drape = |LevelPath { path, road }: &LevelPath| level.drape(path, *road);
         level.paths = self.paths.iter().map(drape).collect::<Result<_>>()?;
         Ok(BuiltLevel { system: self.system.clone(), ..level })
@@ -63,67 +56,41 @@ impl Level {
 }
 
 impl BuiltLevel {
-    /// Joins roads, and cuts them into the terrain that they were laid over.
+    /// Lays each road over a terrain as if it were alone.
+    pub(crate) fn draft(
+        roads: &[&Road],
+        terrain: Option<&BuiltTerrain>,
+        earlier: Option<&Self>,
+    ) -> Vec<Result<Arc<Draft>>> {
+        Drafter::new(roads, terrain, earlier.map(|earlier| &*earlier.network)).drafts()
+    }
+
+    /// Joins roads, and cuts them into the terrain that they were laid over. It has no paths.
     pub(crate) fn assemble(
         terrain: Option<BuiltTerrain>,
-        drafts: Vec<Draft>,
+        drafts: Vec<Arc<Draft>>,
         earlier: Option<&Self>,
         monitor: &Monitor,
     ) -> Result<Self> {
-        let Network { mut roads, junctions, warnings } = join(drafts, terrain.as_ref());
-        let mut ground = None;
-        if let Some(terrain) = terrain {
-            let cutting = roads.par_iter().filter(|road| road.description().earthworks);
-            let earthworks = Earthworks::new(cutting.map(|road| Arc::new(road.roadbed(terrain.grid()))).collect());
-            let earlier = earlier.filter(|earlier| !earlier.is_cropped).and_then(|earlier| earlier.ground.as_deref());
-            ground = Some(Arc::new(CutGround::new(terrain, Arc::new(earthworks), earlier, monitor)?));
-        }
-        BuiltRoad::settle_all(&mut roads, ground.as_deref().map(|ground| ground as &dyn Heights));
-        Ok(Self { ground, roads: roads.into_iter().map(Arc::new).collect(), junctions, warnings, ..Self::default() })
-    }
-
-    /// Whether these are its roads, and would come out the same on another build of its terrain.
-    pub(crate) fn keeps_its_roads<'a>(
-        &'a self,
-        terrain: Option<&BuiltTerrain>,
-        roads: impl Iterator<Item = &'a Road>,
-    ) -> bool {
-        let (Some(new), Some(old)) = (terrain, self.terrain()) else { return false };
-        let water_level = |terrain: &BuiltTerrain| terrain.settings().water.map(|water| water.level);
-        if !new.shares_base_with(old)
-            || self.is_cropped
-            || water_level(new) != water_level(old)
-            || !roads.eq(self.roads.iter().map(|road| road.description()))
-        {
-            return false;
-        }
-        let grid = new.grid();
-        let Some(changed) = new.differences(old) else { return false };
-        changed.into_iter().all(|window| {
-            // A road that leaves the terrain follows the height of its edge.
-            let is_at_edge = window.west <= 1
-                || window.north <= 1
-                || window.east + 2 >= grid.columns()
-                || window.south + 2 >= grid.rows();
-            let area = grid.area(window).grown(3.0 * grid.spacing().max_element());
-            let reads_it =
-                |road: &Arc<BuiltRoad>| road.reads_ground_in(area) || (is_at_edge && road.leaves(grid.bounds()));
-            !self.roads.iter().any(reads_it)
-        })
-    }
-
-    /// The same roads in another build of its terrain, which must [keep them](Self::keeps_its_roads). It has no paths.
-    pub(crate) fn with_ground(&self, terrain: Option<BuiltTerrain>, monitor: &Monitor) -> Result<Self> {
-        let mut ground = None;
-        if let (Some(terrain), Some(earlier)) = (terrain, &self.ground) {
-            ground = Some(Arc::new(CutGround::new(terrain, earlier.earthworks.clone(), Some(earlier), monitor)?));
-        }
-        let (roads, junctions, warnings) = (self.roads.clone(), self.junctions.clone(), self.warnings.clone());
-        Ok(Self { ground, roads, junctions, warnings, ..Self::default() })
+        let nothing = Self::default();
+        let earlier = earlier.unwrap_or(&nothing);
+        let update = Update::new(drafts, terrain.as_ref(), &earlier.network, monitor)?;
+        let Some(terrain) = terrain else {
+            let changed = earlier.ground.is_none().then_some(&[][..]);
+            return Ok(Self { network: Arc::new(update.finish(None, changed)), ..Self::default() });
+        };
+        let earlier_ground = earlier.ground.as_deref().filter(|_| !earlier.is_cropped);
+        let no_earthworks = Earthworks::default();
+        let earthworks =
+            Earthworks::new(update.roadbeds(), earlier_ground.map_or(&no_earthworks, |ground| &ground.earthworks));
+        let ground = CutGround::new(terrain, Arc::new(earthworks), earlier_ground, monitor)?;
+        let changed = earlier_ground.and_then(|earlier| ground.sounding_differences(earlier));
+        let network = update.finish(Some(&|places| ground.soundings(places)), changed.as_deref());
+        Ok(Self { ground: Some(Arc::new(ground)), network: Arc::new(network), ..Self::default() })
     }
 
     pub(crate) fn drape(&self, path: &OffsetPath, road: Option<usize>) -> Result<BuiltPath> {
-        let road = road.and_then(|road| self.roads.get(road)).map(Arc::as_ref);
+        let road = road.and_then(|road| self.roads().get(road)).map(Arc::as_ref);
         let ground = self.ground.as_deref().map(|ground| ground as &dyn Heights);
         Ok(BuiltPath { description: path.clone(), parts: path.drape_over(road, ground)? })
     }
@@ -148,23 +115,39 @@ impl BuiltLevel {
 
     /// The roads, in the level's order.
     pub fn roads(&self) -> &[Arc<BuiltRoad>] {
-        &self.roads
+        self.network.roads()
     }
 
     /// Where roads meet at one level.
     pub fn junctions(&self) -> &[Arc<Junction>] {
-        &self.junctions
+        self.network.junctions()
     }
 
     /// Where roads could not be joined or kept apart as they should be.
     pub fn warnings(&self) -> &[Warning] {
-        &self.warnings
+        self.network.warnings()
+    }
+
+    /// The road whose surface is nearest to a point on the map, by its place in the level, and where the point lies
+    /// relative to it. Heights count, so at an overpass it is the nearer deck.
+    pub fn locate(&self, point: glam::DVec3) -> Option<(usize, RoadPlace)> {
+        self.network.locate(point)
+    }
+
+    /// The lanes of all the roads, and the turns between them.
+    pub fn lane_graph(&self) -> LaneGraph<'_> {
+        LaneGraph::new(&self.network)
+    }
+
+    #[cfg(feature = "bevy")]
+    pub(crate) fn network(&self) -> &Arc<Network> {
+        &self.network
     }
 
     /// The way along some roads, named by their places in the level, and through their junctions.
     pub fn route(&self, legs: &[Leg<usize>]) -> Result<Route> {
         let built = |leg: &Leg<usize>| {
-            self.roads
+            self.roads()
                 .get(leg.road)
                 .map(|road| leg.on(road.clone()))
                 .ok_or(Error::Unsolvable("the route names a road that the level does not have"))
@@ -179,8 +162,7 @@ impl BuiltLevel {
 
     /// The same, made more quickly from those of an earlier build.
     pub fn chunk_tree_after(&self, earlier: Option<&ChunkTree>) -> Option<ChunkTree> {
-        let bores = self.roads.iter().flat_map(|road| road.bores()).collect();
-        Some(ChunkTree::of(self.ground.clone()?, bores, earlier))
+        Some(ChunkTree::of(self.ground.clone()?, earlier))
     }
 
     /// The paths, in the level's order.
@@ -191,7 +173,7 @@ impl BuiltLevel {
     /// The terrain's part of the map, or with no terrain the roads'.
     pub fn bounds(&self) -> Bounds {
         let of_road = |road: &Arc<BuiltRoad>| road.plan().bounds().grown(road.description().width);
-        let of_roads = || Bounds::of(self.roads.iter().map(of_road).flat_map(|bounds| [bounds.min, bounds.max]));
+        let of_roads = || Bounds::of(self.roads().iter().map(of_road).flat_map(|bounds| [bounds.min, bounds.max]));
         self.terrain().map_or_else(of_roads, BuiltTerrain::bounds)
     }
 

@@ -26,6 +26,8 @@ pub struct Level {
     pub paths: Vec<LevelPath>,
     /// What its map means on the globe. Files in degrees are projected into it, and GeoTIFFs record it.
     pub system: Option<CoordinateSystem>,
+    /// Whose data it was made from, in the words that their licence asks to be shown.
+    pub credits: Vec<String>,
 }
 
 /// An offset path in a [`Level`].

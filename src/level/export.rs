@@ -72,12 +72,25 @@ impl BuiltLevel {
                 NamedMesh { opacity: WATER_OPACITY, ..NamedMesh::new("water", sheet).color(water.color) }
             }));
         }
-        let over_ground = |mesh| if self.is_cropped { within(mesh, self.bounds(), frame) } else { mesh };
-        let named = |name: &str, kind: &str, index: usize| {
-            if name.is_empty() { format!("{kind}_{index}") } else { name.into() }
-        };
+        meshes.extend(self.road_meshes());
+        for (index, path) in self.paths().iter().enumerate() {
+            let mesh = self.over_ground(path.description.mesh(&path.parts, frame));
+            meshes
+                .push(NamedMesh::new(named(&path.description.name, "path", index), mesh).color(path.description.color));
+        }
+        meshes.retain(|named| !named.mesh.triangles.is_empty());
+        Ok(meshes)
+    }
+
+    /// Each part of each road that has any triangles, in the level's [`frame`](Self::frame).
+    pub fn road_meshes(&self) -> Vec<NamedMesh> {
+        let frame = self.frame();
+        let mut meshes = Vec::new();
         let gravel = self.terrain().map(|terrain| terrain.settings().look).unwrap_or_default().sand;
         for (index, road) in self.roads().iter().enumerate() {
+            if self.is_cropped && !road.mesh_bounds().touches(&self.bounds()) {
+                continue;
+            }
             let name = named(&road.description().name, "road", index);
             meshes.extend(RoadPart::ALL.iter().map(|part| {
                 let (suffix, color) = match part {
@@ -86,17 +99,20 @@ impl BuiltLevel {
                     RoadPart::Kerbs => ("kerbs", KERB),
                     RoadPart::Structures => ("structures", CONCRETE),
                 };
-                NamedMesh::new(format!("{name}_{suffix}"), over_ground(road.mesh(*part, frame))).color(color)
+                NamedMesh::new(format!("{name}_{suffix}"), self.over_ground(road.mesh(*part, frame))).color(color)
             }));
         }
-        for (index, path) in self.paths().iter().enumerate() {
-            let mesh = over_ground(path.description.mesh(&path.parts, frame));
-            meshes
-                .push(NamedMesh::new(named(&path.description.name, "path", index), mesh).color(path.description.color));
-        }
         meshes.retain(|named| !named.mesh.triangles.is_empty());
-        Ok(meshes)
+        meshes
     }
+
+    fn over_ground(&self, mesh: MeshData) -> MeshData {
+        if self.is_cropped { within(mesh, self.bounds(), self.frame()) } else { mesh }
+    }
+}
+
+fn named(name: &str, kind: &str, index: usize) -> String {
+    if name.is_empty() { format!("{kind}_{index}") } else { name.into() }
 }
 
 /// The triangles that touch an area, with only their own vertices.

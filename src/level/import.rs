@@ -13,10 +13,14 @@ use crate::{Bounds, Result};
 const USUAL_RELIEF: f64 = 0.12;
 /// How far the ground may leave the range of a file's samples, as a share of that range.
 const OVERSHOOT: f64 = 0.1;
+/// The sizes of site at which made-up hills have their preset's own heights. A town needs gentler land.
+const HILLS_FOR_A_ROAD: f64 = 5000.0;
+const HILLS_FOR_A_TOWN: f64 = 15_000.0;
 
 impl Input {
     /// A level file with the files that it names, which are read from the disk. Any other file becomes a level
-    /// with just its [`terrain`](Self::terrain), or with its [`road`](Self::road) on land made to suit.
+    /// with just its [`terrain`](Self::terrain), or with its [`road`](Self::road) or [`roads`](Self::roads) on land made
+    /// to suit.
     pub fn level(&self) -> Result<Reading<Level>> {
         self.level_as(self.contents()?)
     }
@@ -25,10 +29,13 @@ impl Input {
     pub fn level_as(&self, contents: Contents) -> Result<Reading<Level>> {
         let mut reading = match contents {
             Contents::Level => return Level::parse(self)?.filled_from_disk(self),
+            Contents::Road if self.has_many_lines() => self.roads()?.map(town),
+            Contents::Network => self.roads()?.map(town),
             Contents::Road => self.road()?.map(|road| self.with_land(road)),
             _ => self.terrain_as(contents)?.map(Level::new),
         };
         reading.value.system.clone_from(&reading.report.system);
+        reading.value.credits.extend(reading.report.credit.clone());
         Ok(reading)
     }
 
@@ -46,7 +53,7 @@ impl Input {
                 let overshoot = OVERSHOOT * extent(&points).z;
                 Terrain::samples(points).restraint(Restraint::default().overshoot(overshoot))
             }),
-            Contents::Mesh | Contents::Level => return Err(self.is_not("a file of heights")),
+            Contents::Mesh | Contents::Level | Contents::Network => return Err(self.is_not("a file of heights")),
         };
         reading.value.file = Some(self.link(&reading.report));
         let Some((rescaled, warning)) = self.rescaled(&reading.value, &reading.report) else { return Ok(reading) };
@@ -91,7 +98,7 @@ impl Input {
         let is_unpinned = self.options.pin_heights.is_none() && road.points.iter().all(|point| point.height.is_none());
         let heights = is_unpinned.then(|| self.samples().ok()).flatten()?.value;
         let smooth = Mls::default().degree(0).smoothing(3.0 * road.width);
-        Some(round(road, Terrain::samples(heights).method(smooth).exact(false)))
+        Some(round(std::slice::from_ref(road), Terrain::samples(heights).method(smooth).exact(false)))
     }
 
     /// It is taken for a circuit if it ends a step from its start.
@@ -105,7 +112,7 @@ impl Input {
             let own_width = road.points.iter().any(|point| point.widths.is_some()).then_some(road.width);
             road = own_width.into_iter().fold(road.closed().preset(RoadPreset::RaceTrack), Road::width);
         }
-        Level::new(ground.unwrap_or_else(|| hills_round(&road))).road(road)
+        Level::new(ground.unwrap_or_else(|| hills_round(std::slice::from_ref(&road), HILLS_FOR_A_ROAD))).road(road)
     }
 }
 
@@ -113,22 +120,32 @@ fn extent(points: &[DVec3]) -> DVec3 {
     points.iter().copied().fold(DVec3::MIN, DVec3::max) - points.iter().copied().fold(DVec3::MAX, DVec3::min)
 }
 
-fn site_of(road: &Road) -> Bounds {
-    let bounds = Bounds::of(road.points.iter().map(|point| point.waypoint.position));
-    Bounds::centered(bounds.center(), DVec2::splat(1.4 * bounds.size().max_element() + 10.0 * road.width))
+fn town(roads: Vec<Road>) -> Level {
+    let land = hills_round(&roads, HILLS_FOR_A_TOWN);
+    Level { roads, ..Level::new(land) }
 }
 
-fn round(road: &Road, terrain: Terrain) -> Terrain {
-    let site = site_of(road);
+fn site_of(roads: &[Road]) -> Bounds {
+    let bounds = Bounds::of(roads.iter().flat_map(|road| &road.points).map(|point| point.waypoint.position));
+    let widest = roads.iter().map(|road| road.width).fold(0.0, f64::max);
+    Bounds::centered(bounds.center(), DVec2::splat(1.4 * bounds.size().max_element() + 10.0 * widest))
+}
+
+fn round(roads: &[Road], terrain: Terrain) -> Terrain {
+    let site = site_of(roads);
     terrain.size(site.size().to_array()).center(site.center())
 }
 
-fn hills_round(road: &Road) -> Terrain {
+/// The hills have their preset's own heights on a site that is `full_size` across.
+fn hills_round(roads: &[Road], full_size: f64) -> Terrain {
     let mut hills = Terrain::preset(TerrainPreset::Hills, 0).resolution(1025);
     if let Source::Fractal { control, .. } = &mut hills.source {
-        let base = road.points.iter().filter_map(|point| point.height).min_by(f64::total_cmp).unwrap_or(0.0);
-        let scale = site_of(road).size().x / 5000.0;
-        control.heights.iter_mut().flatten().for_each(|height| *height = base + *height * scale);
+        let pins = roads.iter().flat_map(|road| &road.points).filter_map(|point| point.height);
+        let base = pins.min_by(f64::total_cmp).unwrap_or(0.0);
+        let scale = site_of(roads).size().x / full_size;
+        for height in control.heights.iter_mut().flatten() {
+            *height = base + *height * scale;
+        }
     }
-    round(road, hills)
+    round(roads, hills)
 }

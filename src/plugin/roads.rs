@@ -6,12 +6,12 @@ use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 
 use super::space::MapSpace;
-use crate::MapFrame;
 use crate::level::BuiltPath;
-use crate::road::{Arm, BuiltRoad, Lane, RoadPlace, RoadPose};
+use crate::road::{Arm, BuiltRoad, Lane, LaneGraph, Leg, Network, RoadPlace, RoadPose, Turn};
+use crate::{Error, MapFrame, Result};
 
 /// A road as it is shown, on its terrain's map. The plugin puts it beside the
-/// [`Road`](crate::road::Road) after each build.
+/// [`Road`](crate::road::Road), and replaces it when a build changes the road.
 #[derive(Component, Debug, Deref)]
 #[component(clone_behavior = Ignore)]
 pub struct LaidRoad {
@@ -34,8 +34,24 @@ pub struct LaidPath {
     pub(super) map: MapOwner,
 }
 
+/// All the roads that were built together, on the entity whose map they are on.
+#[derive(Component)]
+#[component(clone_behavior = Ignore)]
+pub(super) struct LaidNetwork {
+    pub network: Arc<Network>,
+    /// One for each of its roads.
+    pub entities: Arc<[Entity]>,
+    pub map: MapOwner,
+}
+
+impl LaidNetwork {
+    fn named(&self, leg: Leg<usize>) -> Leg<Entity> {
+        leg.on(self.entities[leg.road])
+    }
+}
+
 /// The entity in whose local space a map lies.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct MapOwner {
     pub entity: Entity,
     pub frame: MapFrame,
@@ -91,6 +107,7 @@ pub struct WorldPlace {
 #[derive(SystemParam)]
 pub struct Roads<'w, 's> {
     roads: Query<'w, 's, (Entity, &'static LaidRoad)>,
+    networks: Query<'w, 's, &'static LaidNetwork>,
     paths: Query<'w, 's, &'static LaidPath>,
     transforms: Query<'w, 's, &'static GlobalTransform>,
 }
@@ -148,7 +165,60 @@ impl Roads<'_, '_> {
     /// nearer deck.
     pub fn locate(&self, position: Vec3) -> Option<WorldPlace> {
         let away = |spot: &WorldPlace| spot.position.distance_squared(position);
-        self.iter().filter_map(|road| self.locate_on(road, position)).min_by(|a, b| away(a).total_cmp(&away(b)))
+        let places = self.networks.iter().filter_map(|laid| self.locate_in(laid, position));
+        places.min_by(|a, b| away(a).total_cmp(&away(b)))
+    }
+
+    fn locate_in(&self, laid: &LaidNetwork, position: Vec3) -> Option<WorldPlace> {
+        let space = self.space(laid.map)?;
+        // A road may have been despawned since the build.
+        let is_there = |number: usize| self.roads.contains(laid.entities[number]);
+        let (number, map) = laid.network.locate_among(space.point_to_map(position), is_there)?;
+        Some(WorldPlace { road: laid.entities[number], map, position: space.point_to_world(map.nearest) })
+    }
+
+    /// The network that a road is in, and its number there.
+    fn network_of(&self, road: Entity) -> Option<(&LaidNetwork, usize)> {
+        let (_, own) = self.roads.get(road).ok()?;
+        let laid = self.networks.get(own.map.entity).ok()?;
+        (laid.entities.get(own.number()) == Some(&road)).then_some((laid, own.number()))
+    }
+
+    /// Each lane of a road, in the direction that its traffic goes.
+    pub fn lanes(&self, road: Entity) -> Vec<Leg<Entity>> {
+        let Some((laid, number)) = self.network_of(road) else { return Vec::new() };
+        LaneGraph::new(&laid.network).lanes(number).into_iter().map(|leg| laid.named(leg)).collect()
+    }
+
+    /// The turns that lie ahead in a lane, the nearest first. See [`LaneGraph::turns`].
+    pub fn turns(&self, leg: &Leg<Entity>) -> Vec<Turn<Entity>> {
+        let Some((laid, number)) = self.network_of(leg.road) else { return Vec::new() };
+        let named = |Turn { distance, into, angle }| Turn { distance, into: laid.named(into), angle };
+        LaneGraph::new(&laid.network).turns(&leg.on(number)).into_iter().map(named).collect()
+    }
+
+    /// The legs of the shortest way that traffic may take between the places on the roads that are nearest to two
+    /// positions. A [`Follower`](super::Follower) can drive them.
+    ///
+    /// ```
+    /// # use bevy::prelude::*;
+    /// # use bevy_landform::prelude::*;
+    /// fn send_a_taxi(roads: Roads, mut commands: Commands) {
+    ///     if let Ok(legs) = roads.shortest_way(Vec3::ZERO, Vec3::new(400.0, 0.0, -250.0)) {
+    ///         commands.spawn(Follower::along(legs, 14.0));
+    ///     }
+    /// }
+    /// # bevy::ecs::system::assert_is_system(send_a_taxi);
+    /// ```
+    ///
+    /// # Errors
+    /// If there is no such way on the terrain of the road nearest to `from`, or no road is built yet.
+    pub fn shortest_way(&self, from: Vec3, to: Vec3) -> Result<Vec<Leg<Entity>>> {
+        const NO_ROAD: Error = Error::Unsolvable("there is no built road near the start of the way");
+        let (laid, _) = self.locate(from).and_then(|start| self.network_of(start.road)).ok_or(NO_ROAD)?;
+        let space = self.space(laid.map).ok_or(NO_ROAD)?;
+        let legs = LaneGraph::new(&laid.network).shortest_way(space.point_to_map(from), space.point_to_map(to))?;
+        Ok(legs.into_iter().map(|leg| laid.named(leg)).collect())
     }
 
     /// Where a position lies relative to one road.

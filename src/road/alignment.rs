@@ -1,22 +1,20 @@
 //! A road's line in three dimensions: plan, profile, bank and widths, each by distance along it.
 
-use std::ops::RangeInclusive;
+use std::sync::Arc;
 
 use glam::{DVec2, DVec3};
 
 use super::keys::{Key, Keys};
-use super::profile::{Brief, Pin, Profile, Target};
+use super::profile::{Pin, Profile};
 use super::{Banking, Road, RoadPoint, Widths};
-use crate::blend::{lerp, smoothstep};
 use crate::curve::{CurvePoint, PhSpline, Waypoint};
-use crate::terrain::{BuiltTerrain, Heights};
 use crate::{Result, check, limits};
 
 const GRAVITY: f64 = 9.81;
-/// A road keeps this share of its width above any water.
-const FREEBOARD: f64 = 0.5;
 /// Banking answers to the curvature within this many widths to either side.
 const BANK_EASING: f64 = 4.0;
+/// A road's own bank returns within this many widths of a junction.
+const JUNCTION_EASING: f64 = 2.5;
 
 /// A line along a road, chosen across its width.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -66,90 +64,122 @@ pub struct RoadPose {
     pub widths: Widths,
 }
 
-/// A stretch that is tilted to lie in a junction's plane.
-#[derive(Clone, Debug)]
-pub(super) struct Flat {
-    pub stretch: RangeInclusive<f64>,
-    pub gradient: DVec2,
-    /// The distance to either side over which the road's own bank returns.
-    pub easing: f64,
-}
-
-#[derive(Clone, Debug)]
-pub(super) struct Alignment {
+/// All of a road's line that neither the land nor other roads have a say in.
+#[derive(Debug)]
+pub(super) struct Layout {
     pub plan: PhSpline,
-    pub profile: Profile,
     /// Where the profile's parabolas meet. Each span between points is divided on its own, so
     /// that moving one point does not slide the knots of the whole road.
     pub knots: Vec<f64>,
-    pub flats: Vec<Flat>,
-    for_speed: Keys,
-    by_hand: Keys,
+    pub pins: Vec<Pin>,
+    bank_for_speed: Keys,
+    bank_by_hand: Keys,
     left: Keys,
     right: Keys,
 }
 
-impl Alignment {
-    pub fn new(road: &Road, terrain: Option<&BuiltTerrain>) -> Result<Self> {
+impl Layout {
+    /// `ends` take the place of its first and last point.
+    pub fn new(road: &Road, ends: [Option<DVec2>; 2]) -> Result<Self> {
         road.check()?;
-        let waypoints: Vec<Waypoint> = road.points.iter().map(|point| point.waypoint).collect();
-        let plan = PhSpline::locally_through(&waypoints, road.closed || returns_to_start(&waypoints))?;
+        let mut waypoints: Vec<Waypoint> = road.points.iter().map(|point| point.waypoint).collect();
+        let closed = road.closed || returns_to_start(&waypoints);
+        for (index, end) in [0, waypoints.len().saturating_sub(1)].into_iter().zip(ends) {
+            if let (Some(waypoint), Some(end)) = (waypoints.get_mut(index), end) {
+                waypoint.position = end;
+            }
+        }
+        let plan = PhSpline::center_line(&waypoints, closed, road.center_line)?;
         check::at_most("widths in the length of a road", (plan.length() / road.width) as usize, limits::ROAD_WIDTHS)?;
         let knots = knots(&plan, road.width);
         super::sections::check_count(&plan, knots.len())?;
-        let pins = pins(road, &plan);
-        let brief = brief(road, &plan, &knots, &pins);
-        let profile = fit_profile(&brief, &plan, terrain);
-        profile.check_pins(&brief)?;
 
         let period = plan.is_closed().then(|| plan.length());
         let at_points = |value: &dyn Fn(&RoadPoint, f64) -> f64| {
             let key = |(point, &distance)| Key { distance, value: value(point, distance) };
             Keys::new(road.points.iter().zip(plan.waypoint_distances()).map(key), period)
         };
-        let for_speed = Keys::new(
-            knots.iter().map(|&distance| Key { distance, value: bank_for_speed(road, &plan, distance) }),
-            period,
-        );
-        let by_hand = at_points(&|point, distance| point.bank.map_or(0.0, |bank| bank - for_speed.at(distance)));
-        let widths = |point: &RoadPoint| point.widths.unwrap_or(Widths::even(road.width));
-        let (left, right) = (at_points(&|point, _| widths(point).left), at_points(&|point, _| widths(point).right));
-        Ok(Self { plan, profile, knots, flats: Vec::new(), for_speed, by_hand, left, right })
-    }
-
-    /// Fits the profile again, as near to some targets as its limits and pins allow.
-    pub fn aim_for(&mut self, road: &Road, terrain: Option<&BuiltTerrain>, targets: &[Target]) {
-        let fit = |pins: &[Pin]| {
-            fit_profile(&Brief { targets, ..brief(road, &self.plan, &self.knots, pins) }, &self.plan, terrain)
+        let bank_for_speed = match road.banking {
+            Banking::Flat => Keys::zero(),
+            Banking::ForSpeed { .. } => {
+                let key = |&distance| Key { distance, value: bank_for_speed(road, &plan, distance) };
+                Keys::new(knots.iter().map(key), period)
+            }
         };
-        let mut pins = pins(road, &self.plan);
-        let first = fit(&pins);
-        // A target that fights a pin moves it by millionths of their difference. Aiming off undoes that.
-        pins.iter_mut().for_each(|pin| pin.height += pin.height - first.at(pin.distance).height);
-        self.profile = if pins.is_empty() { first } else { fit(&pins) };
-    }
-
-    /// How far a distance lies outside a stretch; negative inside it.
-    pub fn outside(&self, stretch: &RangeInclusive<f64>, distance: f64) -> f64 {
-        let middle = stretch.start().midpoint(*stretch.end());
-        (self.plan.beside(middle, distance) - middle).abs() - (stretch.end() - middle)
+        let bank_by_hand =
+            at_points(&|point, distance| point.bank.map_or(0.0, |bank| bank - bank_for_speed.at(distance)));
+        let widths = |point: &RoadPoint| point.widths.unwrap_or(Widths::even(road.width));
+        let left = at_points(&|point, _| widths(point).left);
+        let right = at_points(&|point, _| widths(point).right);
+        Ok(Self { pins: pins(road, &plan), plan, knots, bank_for_speed, bank_by_hand, left, right })
     }
 
     pub fn widths(&self, distance: f64) -> Widths {
         Widths { left: self.left.at(distance), right: self.right.at(distance) }
     }
 
+    /// The bank that the road would have alone.
+    pub fn own_bank(&self, distance: f64) -> f64 {
+        self.bank_for_speed.at(distance) + self.bank_by_hand.at(distance)
+    }
+
+    /// The interval between knots that holds a distance.
+    pub fn interval_at(&self, distance: f64) -> usize {
+        let distance = self.plan.wrap(distance);
+        self.knots[1..self.knots.len() - 1].partition_point(|knot| *knot <= distance)
+    }
+
+    pub fn middle_of(&self, interval: usize) -> f64 {
+        self.knots[interval].midpoint(self.knots[interval + 1])
+    }
+
+    pub fn interval_count(&self) -> usize {
+        self.knots.len() - 1
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Alignment {
+    pub layout: Arc<Layout>,
+    pub profile: Profile,
+    /// What junctions add to its own bank.
+    added_bank: Keys,
+}
+
+impl Alignment {
+    /// `banks` are those that junctions ask for, in order of distance.
+    pub fn new(layout: Arc<Layout>, profile: Profile, banks: &[Key], width: f64) -> Self {
+        let easing = JUNCTION_EASING * width;
+        let laps: &[f64] = if layout.plan.is_closed() { &[-1.0, 0.0, 1.0] } else { &[0.0] };
+        let mut keys: Vec<Key> = Vec::new();
+        for lap in laps {
+            for bank in banks {
+                let distance = bank.distance + lap * layout.plan.length();
+                let before = keys.last().map(|key| key.distance);
+                if before.is_none_or(|before| distance - before > 2.0 * easing) {
+                    keys.extend(before.map(|before| Key { distance: before + easing, value: 0.0 }));
+                    keys.push(Key { distance: distance - easing, value: 0.0 });
+                }
+                keys.push(Key { distance, value: bank.value - layout.own_bank(bank.distance) });
+            }
+        }
+        keys.push(Key { distance: keys.last().map_or(0.0, |key| key.distance + easing), value: 0.0 });
+        Self { layout, profile, added_bank: Keys::new(keys, None) }
+    }
+
+    pub fn plan(&self) -> &PhSpline {
+        &self.layout.plan
+    }
+
+    pub fn bank(&self, distance: f64) -> f64 {
+        let steepest = super::point::STEEPEST_BANK;
+        (self.layout.own_bank(distance) + self.added_bank.at(distance)).clamp(-steepest, steepest)
+    }
+
     pub fn pose(&self, point: CurvePoint) -> RoadPose {
         let CurvePoint { distance, position, tangent, curvature, .. } = point;
         let elevation = self.profile.at(distance);
-        let max_bank = super::point::STEEPEST_BANK;
-        let bank = (self.for_speed.at(distance) + self.by_hand.at(distance)).clamp(-max_bank, max_bank);
-        let bank = self.flats.iter().fold(bank, |bank, flat| {
-            match smoothstep(flat.easing, 0.0, self.outside(&flat.stretch, distance)) {
-                0.0 => bank,
-                share => lerp(bank, libm::atan(-tangent.perp_dot(flat.gradient)), share),
-            }
-        });
+        let bank = self.bank(distance);
         let (sine, cosine) = libm::sincos(bank);
         let forward = tangent.extend(elevation.grade).normalize();
         let right = (-tangent.perp() * cosine).extend(sine);
@@ -162,7 +192,7 @@ impl Alignment {
             curvature,
             grade: elevation.grade,
             bank,
-            widths: self.widths(distance),
+            widths: self.layout.widths(distance),
         }
     }
 }
@@ -192,24 +222,6 @@ fn pins(road: &Road, plan: &PhSpline) -> Vec<Pin> {
         described.height.map(|height| Pin { distance, height, point, position: described.waypoint.position })
     };
     road.points.iter().zip(plan.waypoint_distances()).enumerate().filter_map(pin).collect()
-}
-
-fn brief<'a>(road: &Road, plan: &PhSpline, knots: &'a [f64], pins: &'a [Pin]) -> Brief<'a> {
-    Brief {
-        knots,
-        closed: plan.is_closed(),
-        width: road.width,
-        max_grade: road.max_grade,
-        crest_radius: road.least_crest_radius(),
-        pins,
-        targets: &[],
-    }
-}
-
-fn fit_profile(brief: &Brief, plan: &PhSpline, terrain: Option<&BuiltTerrain>) -> Profile {
-    let Some(terrain) = terrain else { return Profile::fit(brief, None) };
-    let dry = terrain.settings().water.map_or(f64::NEG_INFINITY, |water| water.level + FREEBOARD * brief.width);
-    Profile::fit(brief, Some(&|distance| terrain.height_near(plan.position_at(distance)).max(dry)))
 }
 
 fn bank_for_speed(road: &Road, plan: &PhSpline, distance: f64) -> f64 {

@@ -1,20 +1,15 @@
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
-use glam::{DVec2, DVec3};
-use rstar::RTree;
-use rstar::primitives::{GeomWithData, Line};
+use glam::DVec3;
 
-use super::alignment::Alignment;
-use super::network::Passage;
-use super::sections::{Section, Side, sections};
-use super::structures::Pier;
-use super::{Draft, Junction, Lane, Road, RoadPose, Span, SpanStretch, join};
+use super::footing::Footing;
+use super::lanes::Link;
+use super::paving::Paving;
+use super::ribbon::{Ribbon, Run};
+use super::{Drafter, Junction, Lane, Network, Road, RoadPose, Span, SpanStretch, Update};
 use crate::curve::PhSpline;
 use crate::terrain::{BuiltTerrain, Heights};
-use crate::{Bounds, Result, limits};
-
-/// The centre line from one section to the next.
-type Chord = GeomWithData<Line<[f64; 3]>, usize>;
+use crate::{Bounds, Monitor, Result, limits};
 
 /// A road laid over its land, addressed by distance along it in plan.
 ///
@@ -33,24 +28,24 @@ type Chord = GeomWithData<Line<[f64; 3]>, usize>;
 pub struct BuiltRoad {
     /// Its place among the roads that it was built with.
     pub(super) number: usize,
-    description: Road,
-    pub(super) alignment: Alignment,
-    /// One for each interval between the profile's knots.
-    spans: Vec<Span>,
+    pub(super) ribbon: Arc<Ribbon>,
+    /// One for each of the ribbon's covers.
     pub(super) passages: Vec<Passage>,
-    /// Those of the junctions that it paves.
-    pub(super) rims: Vec<Vec<Section>>,
-    pub(super) piers: Vec<Pier>,
-    pub(super) sections: Vec<Section>,
-    chords: OnceLock<RTree<Chord>>,
+    /// In order of distance.
+    pub(super) links: Vec<Link>,
+    pub(super) footing: Arc<Footing>,
+    /// The furthest that any of its surface lies from its centre line.
+    reach: f64,
 }
 
-/// Sections in a row between which the road is all of a kind.
-pub(super) struct Run<'a, Kind> {
-    pub kind: Kind,
-    pub sections: &'a [Section],
-    /// Whether it ends at its first and at its last section, rather than going on round a loop.
-    pub ends: [bool; 2],
+/// A road's way through a paving.
+#[derive(Clone, Debug)]
+pub(super) struct Passage {
+    pub paving: Arc<Paving>,
+    /// `None` if the paving is only a tight bend.
+    pub junction: Option<Arc<Junction>>,
+    /// The road's place among the paving's. The first has all of it among its meshes, but for the others' lane lines.
+    pub member: usize,
 }
 
 /// Where a point lies relative to a road.
@@ -81,44 +76,44 @@ impl Road {
     /// Lays the road over a terrain, or over level ground. This reshapes no ground: a
     /// [`Level`](crate::level::Level) does that, for all its roads together.
     pub fn build(&self, terrain: Option<&BuiltTerrain>) -> Result<BuiltRoad> {
-        let mut roads = join(vec![Draft::new(self, terrain)?], terrain).roads;
-        BuiltRoad::settle_all(&mut roads, terrain.map(|terrain| terrain as &dyn Heights));
-        Ok(roads.swap_remove(0))
+        let drafts = Drafter::new(&[self], terrain, None).drafts().into_iter().collect::<Result<_>>()?;
+        let update = Update::new(drafts, terrain, &Network::default(), &Monitor::default())?;
+        let network = match terrain {
+            Some(terrain) => update.finish(Some(&|places| terrain.soundings(places)), None),
+            None => update.finish(None, None),
+        };
+        Ok(BuiltRoad::clone(&network.roads()[0]))
     }
 }
 
 impl BuiltRoad {
     pub(super) fn new(
         number: usize,
-        description: Road,
-        alignment: Alignment,
-        spans: Vec<Span>,
+        ribbon: Arc<Ribbon>,
         passages: Vec<Passage>,
+        links: Vec<Link>,
+        footing: Arc<Footing>,
     ) -> Self {
-        let mouths: Vec<f64> = passages
-            .iter()
-            .flat_map(|passage| [passage.stretch.start(), passage.stretch.end()])
-            .map(|end| alignment.plan.wrap(*end))
-            .collect();
-        let rims =
-            passages.iter().filter(|passage| passage.paves).flat_map(|passage| passage.junction.rims.clone()).collect();
-        Self {
-            number,
-            sections: sections(&description, &alignment, &mouths),
-            description,
-            alignment,
-            spans,
-            passages,
-            rims,
-            piers: Vec::new(),
-            chords: OnceLock::new(),
-        }
+        let stations = &ribbon.graded.draft.strip.stations;
+        let reach = stations.iter().map(|station| station.widest_reach()).fold(0.0, f64::max);
+        Self { number, ribbon, passages, links, footing, reach }
+    }
+
+    pub(super) fn is_same_as(&self, other: &Self) -> bool {
+        let is_same_passage = |(a, b): (&Passage, &Passage)| {
+            Arc::ptr_eq(&a.paving, &b.paving)
+                && a.junction.as_ref().map(Arc::as_ptr) == b.junction.as_ref().map(Arc::as_ptr)
+        };
+        self.number == other.number
+            && Arc::ptr_eq(&self.ribbon, &other.ribbon)
+            && self.passages.iter().zip(&other.passages).all(is_same_passage)
+            && self.links == other.links
+            && self.footing == other.footing
     }
 
     /// What carries it at a distance.
     pub fn span_at(&self, distance: f64) -> Span {
-        let (knots, distance) = (&self.alignment.knots, self.plan().wrap(distance));
-        self.spans[knots[1..knots.len() - 1].partition_point(|knot| *knot <= distance)]
+        self.ribbon.span_at(distance)
     }
 
     /// Its stretches on the ground, on bridges and in tunnels, from its start to its end.
@@ -128,46 +123,35 @@ impl BuiltRoad {
             from: sections[0].pose.distance,
             to: sections[sections.len() - 1].pose.distance,
         };
-        self.runs(|distance| Some(self.span_at(distance))).into_iter().map(stretch).collect()
+        self.ribbon.runs(|pair| Some(self.ribbon.span_between(pair))).into_iter().map(stretch).collect()
     }
 
     /// The junctions that it enters.
     pub fn junctions(&self) -> impl Iterator<Item = &Arc<Junction>> {
-        self.passages.iter().map(|passage| &passage.junction)
+        self.passages.iter().filter_map(|passage| passage.junction.as_ref())
     }
 
     /// The junction whose surface replaces its own at a distance.
     pub fn junction_at(&self, distance: f64) -> Option<&Arc<Junction>> {
-        let distance = self.plan().wrap(distance);
-        self.passages
-            .iter()
-            .find(|passage| self.alignment.outside(&passage.stretch, distance) <= 0.0)
-            .map(|passage| &passage.junction)
+        self.passage_at(distance)?.junction.as_ref()
     }
 
-    /// The runs of sections between which `kind` gives the same answer, other than `None`.
-    pub(super) fn runs<Kind: Copy + PartialEq>(&self, kind: impl Fn(f64) -> Option<Kind>) -> Vec<Run<'_, Kind>> {
-        let kinds: Vec<Option<Kind>> =
-            self.sections.windows(2).map(|pair| kind(pair[0].pose.distance.midpoint(pair[1].pose.distance))).collect();
-        let goes_round = self.plan().is_closed() && kinds.first() == kinds.last();
-        let (mut runs, mut start) = (Vec::new(), 0);
-        for same in kinds.chunk_by(|a, b| a == b) {
-            let end = start + same.len();
-            let ends = [start > 0 || !goes_round, end < kinds.len() || !goes_round];
-            runs.extend(same[0].map(|kind| Run { kind, sections: &self.sections[start..=end], ends }));
-            start = end;
-        }
-        runs
+    pub(super) fn passage_at(&self, distance: f64) -> Option<&Passage> {
+        self.passages.get(self.ribbon.cover_at(distance)?)
+    }
+
+    fn profile(&self) -> &super::profile::Profile {
+        &self.ribbon.graded.alignment.profile
     }
 
     /// What it was built from.
     pub fn description(&self) -> &Road {
-        &self.description
+        self.ribbon.road()
     }
 
     /// The centre line seen from above.
     pub fn plan(&self) -> &PhSpline {
-        &self.alignment.plan
+        self.ribbon.plan()
     }
 
     /// The centre line's length seen from above, in closed form.
@@ -177,12 +161,12 @@ impl BuiltRoad {
 
     /// The centre line's length over its climbs and falls.
     pub fn length_3d(&self) -> f64 {
-        self.alignment.profile.length_3d()
+        self.profile().length_3d()
     }
 
     /// The length over climbs and falls up to a distance in plan.
     pub fn distance_3d(&self, plan_distance: f64) -> f64 {
-        self.alignment.profile.distance_3d(self.plan().wrap(plan_distance))
+        self.profile().distance_3d(self.plan().wrap(plan_distance))
     }
 
     /// The distance in plan at which this length over climbs and falls is reached.
@@ -190,13 +174,13 @@ impl BuiltRoad {
         let length = self.length_3d();
         let lapped = self.plan().is_closed() && distance_3d.is_finite();
         let distance_3d = if lapped { distance_3d.rem_euclid(length) } else { distance_3d.max(0.0).min(length) };
-        self.alignment.profile.plan_distance(distance_3d).clamp(0.0, self.plan_length())
+        self.profile().plan_distance(distance_3d).clamp(0.0, self.plan_length())
     }
 
     /// The place at a distance along the road in plan, in a lane: its number, or any [`Lane`].
     pub fn pose_at(&self, distance: f64, lane: impl Into<Lane>) -> RoadPose {
-        let pose = self.alignment.pose(self.plan().at(distance));
-        let lanes = self.description.lanes;
+        let pose = self.ribbon.section_at(distance).pose;
+        let lanes = self.description().lanes;
         let offset = match lane.into() {
             Lane::Center => 0.0,
             Lane::Number(number) => {
@@ -216,135 +200,105 @@ impl BuiltRoad {
         if !point.abs().cmple(DVec3::splat(limits::MAGNITUDE)).all() {
             return None;
         }
-        let chord = self.chords().nearest_neighbor(&point.into())?.data;
+        self.locate_within(point, f64::INFINITY)
+    }
+
+    /// The same for a finite point, but it may be `None` if the road's surface is further off than `reach`.
+    pub(super) fn locate_within(&self, point: DVec3, reach: f64) -> Option<RoadPlace> {
+        let width = self.description().width;
+        let (chord, away) = self.ribbon.nearest_chord(point)?;
+        // The corners of its junctions lie less than half a width beyond its edges.
+        if away > reach + self.reach + width / 2.0 {
+            return None;
+        }
         let pose = self.pose_at(self.abreast_of(point, chord), Lane::Center);
-        let (across, to_point) = (pose.right.truncate(), (point - pose.position).truncate());
+        let across = pose.right.truncate();
+        let to_point = (point - pose.position).truncate();
         let offset = to_point.dot(across) / across.length_squared();
-        let past_an_end = !self.plan().is_closed()
-            && across.perp_dot(to_point).abs() > 1e-6 * self.description.width
+        let is_past_an_end = !self.plan().is_closed()
+            && across.perp_dot(to_point).abs() > 1e-6 * width
             && (pose.distance == 0.0 || pose.distance == self.plan_length());
-        let share = (offset + pose.widths.left) / pose.widths.total();
-        let lanes = self.description.lanes;
-        let is_between_edges = !past_an_end && (0.0..=1.0).contains(&share);
-        let in_a_corner = self
-            .junction_at(pose.distance)
-            .filter(|_| !is_between_edges)
-            .and_then(|junction| junction.height_at(point.truncate()));
-        Some(RoadPlace {
+        let fraction = (offset + pose.widths.left) / pose.widths.total();
+        let lanes = self.description().lanes;
+        let mut place = RoadPlace {
             distance: pose.distance,
             offset,
             height: point.z - pose.position.z - pose.right.z * offset,
-            lane: (is_between_edges || in_a_corner.is_some()).then(|| ((share * lanes as f64) as usize).min(lanes - 1)),
-            nearest: in_a_corner
-                .map_or(pose.position + pose.right * offset.clamp(-pose.widths.left, pose.widths.right), |height| {
-                    point.with_z(height)
-                }),
-        })
+            lane: Some(((fraction * lanes as f64) as usize).min(lanes - 1)),
+            nearest: pose.position + pose.right * offset.clamp(-pose.widths.left, pose.widths.right),
+        };
+        if is_past_an_end || !(0.0..=1.0).contains(&fraction) {
+            let is_close = point.truncate().distance(place.nearest.truncate()) < width;
+            let paving = self.passage_at(pose.distance).filter(|_| is_close).map(|passage| &passage.paving);
+            match paving.and_then(|paving| paving.surface_near(point.with_z(place.nearest.z))) {
+                Some((surface, _)) => (place.nearest, place.height) = (surface, point.z - surface.z),
+                None => place.lane = None,
+            }
+        }
+        Some(place)
     }
 
     /// The distance, near a chord, whose cross-section passes over or under the point.
     fn abreast_of(&self, point: DVec3, chord: usize) -> f64 {
+        let width = self.description().width;
         let ahead = |distance: f64| {
             let place = self.plan().at(distance);
             place.tangent.dot(point.truncate() - place.position)
         };
-        let [mut low, mut high] = [chord, chord + 1].map(|section| self.sections[section].pose.distance);
-        let mut stride = self.description.width / 4.0;
+        let [mut low, mut high] = [chord, chord + 1].map(|section| self.ribbon.sections[section].pose.distance);
+        let mut stride = width / 4.0;
         for _ in 0..32 {
-            match (ahead(low) < 0.0, ahead(high) > 0.0) {
-                (true, _) => (low, high) = (low - stride, low),
-                (_, true) => (low, high) = (high, high + stride),
-                _ => break,
+            if ahead(low) < 0.0 {
+                if low <= 0.0 && !self.plan().is_closed() {
+                    return 0.0;
+                }
+                (low, high) = (low - stride, low);
+            } else if ahead(high) > 0.0 {
+                if high >= self.plan_length() && !self.plan().is_closed() {
+                    return self.plan_length();
+                }
+                (low, high) = (high, high + stride);
+            } else {
+                break;
             }
             stride *= 1.5;
         }
-        for _ in 0..40 {
-            let middle = (low + high) / 2.0;
-            *(if ahead(middle) > 0.0 { &mut low } else { &mut high }) = middle;
+        // Newton's method, with a halving for any step that leaves the bracket.
+        let mut distance = low.midpoint(high);
+        for _ in 0..48 {
+            let place = self.plan().at(distance);
+            let to_point = point.truncate() - place.position;
+            let ahead = place.tangent.dot(to_point);
+            *(if ahead > 0.0 { &mut low } else { &mut high }) = distance;
+            let step = ahead / (1.0 - place.curvature * place.tangent.perp_dot(to_point));
+            if step.abs() < 1e-11 * width {
+                break;
+            }
+            distance = if (low..=high).contains(&(distance + step)) { distance + step } else { low.midpoint(high) };
         }
-        self.plan().wrap((low + high) / 2.0)
-    }
-
-    fn chords(&self) -> &RTree<Chord> {
-        self.chords.get_or_init(|| {
-            let chord = |(index, pair): (usize, &[Section])| {
-                let [from, to] = [0, 1].map(|end| pair[end].pose.position.to_array());
-                (from != to).then(|| Chord::new(Line::new(from, to), index))
-            };
-            RTree::bulk_load(self.sections.windows(2).enumerate().filter_map(chord).collect())
-        })
+        self.plan().wrap(distance)
     }
 
     /// Fills the caches behind queries, so that the first query is as quick as the rest.
     #[cfg(feature = "bevy")]
     pub(crate) fn prepare_queries(&self) {
-        self.chords();
+        self.ribbon.chords();
     }
 
-    /// Whether the heights in an area can have a say in the road: its profile, spans, shoulders or piers.
-    pub(crate) fn reads_ground_in(&self, area: Bounds) -> bool {
-        let widest = |section: &Section| section.width(Side::Left).max(section.width(Side::Right));
-        let margin = self.description.width + self.description.shoulder_width();
-        let sections = std::iter::once(&self.sections).chain(&self.rims);
-        let is_near = |pair: &[Section]| {
-            let chord = Bounds::of([pair[0].center(), pair[1].center()]);
-            chord.grown(margin + widest(&pair[0]).max(widest(&pair[1]))).touches(&area)
-        };
-        sections.flat_map(|sections| sections.windows(2)).any(is_near)
+    /// Its place among the roads that it was built with.
+    #[cfg(feature = "bevy")]
+    pub(crate) fn number(&self) -> usize {
+        self.number
     }
 
-    /// Whether any of it lies outside an area.
-    pub(crate) fn leaves(&self, area: Bounds) -> bool {
-        let own = self.plan().bounds().grown(self.description.width);
-        !area.contains(own.min) || !area.contains(own.max)
+    /// The part of the map that holds all its meshes.
+    pub(crate) fn mesh_bounds(&self) -> Bounds {
+        let own = self.ribbon.graded.draft.surroundings();
+        self.own_pavings().map(Paving::surroundings).fold(own, Bounds::union)
     }
 
-    /// Lets shoulders and piers down to the finished ground.
-    pub(crate) fn settle_all(roads: &mut [Self], ground: Option<&dyn Heights>) {
-        let piers: Vec<Vec<Pier>> = roads
-            .iter()
-            .map(|road| {
-                road.pier_sections().into_iter().filter_map(|section| road.pier(section, roads, ground)).collect()
-            })
-            .collect();
-        for (road, piers) in roads.iter_mut().zip(piers) {
-            let shoulder = road.description.shoulder_width();
-            road.piers = piers;
-            for section in road.sections.iter_mut().chain(road.rims.iter_mut().flatten()) {
-                section.drop = Side::BOTH.map(|side| {
-                    let edge = section.point(section.offset(side, shoulder));
-                    ground
-                        .and_then(|ground| ground.height_at(edge.truncate()))
-                        .map_or(0.0, |height| (edge.z - height).max(0.0))
-                });
-            }
-        }
-    }
-
-    /// `None` if it would stand on a road, or has no height.
-    fn pier(&self, section: Section, roads: &[Self], ground: Option<&dyn Heights>) -> Option<Pier> {
-        let (width, top) = (self.description.width, section.pose.position.z);
-        let feet = [section.offset(Side::Left, 0.0), 0.0, section.offset(Side::Right, 0.0)]
-            .map(|offset| section.point(0.6 * offset).truncate());
-        let lowest = || self.sections.iter().map(|section| section.pose.position.z).fold(top, f64::min);
-        let floor =
-            feet.iter().map(|foot| ground.map_or_else(lowest, |ground| ground.height_near(*foot))).fold(top, f64::min);
-        let is_in_the_way = |road: &Self| {
-            let (reach, half) = (road.description.width, 0.1 * width + road.description.shoulder_width());
-            let around = rstar::AABB::from_corners(
-                (feet[1] - reach - width).extend(floor - reach).into(),
-                (feet[1] + reach + width).extend(top - 0.4 * width).into(),
-            );
-            road.chords().locate_in_envelope_intersecting(&around).any(|chord| {
-                let under = |foot: &DVec2| {
-                    let pose = road.pose_at(road.abreast_of(foot.extend(floor), chord.data), Lane::Center);
-                    pose.position.z < top - 0.3 * width
-                        && pose.position.truncate().distance(*foot) < pose.widths.left.max(pose.widths.right) + half
-                };
-                feet.iter().any(under)
-            })
-        };
-        (floor < top - 0.15 * width && !roads.iter().any(is_in_the_way))
-            .then_some(Pier { section, base: floor - 0.25 * width })
+    /// Those that it is the main road of.
+    pub(super) fn own_pavings(&self) -> impl Iterator<Item = &Paving> {
+        self.passages.iter().filter(|passage| passage.member == 0).map(|passage| &*passage.paving)
     }
 }

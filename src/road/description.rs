@@ -1,12 +1,15 @@
 #[cfg(feature = "bevy")]
 use bevy::ecs::reflect::ReflectComponent;
 
-use super::RoadPoint;
 use super::point::STEEPEST_BANK;
+use super::{Attachment, DrivingSide, RoadPoint};
+use crate::curve::CenterLine;
 use crate::link::FileLink;
 use crate::{Result, Rgb, check};
 
 const MOST_LANES: usize = 64;
+/// The room over a road that does not give its own, in widths.
+const HEADROOM: f64 = 0.62;
 
 /// A road or race track through some points, laid over the land and cut into it.
 ///
@@ -67,6 +70,30 @@ pub struct Road {
     pub tunnel_depth: Option<f64>,
     /// What it does where it crosses a road.
     pub crossings: Crossings,
+    /// Where two roads cross, the one on the higher layer passes over the other. Default 0.
+    #[cfg_attr(feature = "bevy", reflect(default))]
+    pub layer: i8,
+    /// The room over it under a bridge, and to the crown of its tunnels. If `None`, 0.62 widths.
+    #[cfg_attr(feature = "bevy", reflect(default))]
+    pub headroom: Option<f64>,
+    /// How its centre line is drawn from its points.
+    #[cfg_attr(feature = "bevy", reflect(default))]
+    pub center_line: CenterLine,
+    /// The road that its first point is put on, wherever that road goes.
+    #[cfg_attr(feature = "bevy", reflect(default))]
+    pub starts_on: Option<Attachment>,
+    /// The same for its last point.
+    #[cfg_attr(feature = "bevy", reflect(default))]
+    pub ends_on: Option<Attachment>,
+    /// Whether all its traffic goes from its first point to its last. Default `false`.
+    #[cfg_attr(feature = "bevy", reflect(default))]
+    pub one_way: bool,
+    /// How many of its lanes carry traffic towards its first point. If `None`, half of them, rounded down.
+    #[cfg_attr(feature = "bevy", reflect(default))]
+    pub oncoming_lanes: Option<usize>,
+    /// The side that traffic keeps to.
+    #[cfg_attr(feature = "bevy", reflect(default))]
+    pub driving_side: DrivingSide,
 }
 
 /// What a road does where it crosses another, or itself. A road that ends on another always joins it,
@@ -166,12 +193,22 @@ impl Road {
             bridge_depth: None,
             tunnel_depth: None,
             crossings: Crossings::Auto,
+            layer: 0,
+            headroom: None,
+            center_line: CenterLine::Fair,
+            starts_on: None,
+            ends_on: None,
+            one_way: false,
+            oncoming_lanes: None,
+            driving_side: DrivingSide::Right,
         }
     }
 
-    /// Sets everything but the name, the points and `closed` to suit a kind of road.
+    /// Sets its size, look and limits to suit a kind of road. Its name, its line and the way that its traffic goes stay.
     pub fn preset(self, preset: RoadPreset) -> Self {
-        let road = Self { name: self.name, file: self.file, closed: self.closed, ..Self::through(self.points) };
+        let Self { name, file, closed, layer, center_line, starts_on, ends_on, one_way, driving_side, .. } = self;
+        let plain = Self::through(self.points);
+        let road = Self { name, file, closed, layer, center_line, starts_on, ends_on, one_way, driving_side, ..plain };
         let banked = |speed, degrees: f64| Banking::ForSpeed { speed, max_bank: degrees.to_radians() };
         match preset {
             RoadPreset::Trail => Self { shoulder: 0.2, ..road }
@@ -290,6 +327,65 @@ impl Road {
         self
     }
 
+    /// Sets its layer, which decides who passes over whom.
+    pub fn layer(mut self, layer: i8) -> Self {
+        self.layer = layer;
+        self
+    }
+
+    /// Sets the room over it under bridges and in tunnels.
+    pub fn headroom(mut self, headroom: f64) -> Self {
+        self.headroom = Some(headroom);
+        self
+    }
+
+    /// Sets how its centre line is drawn from its points.
+    pub fn center_line(mut self, kind: CenterLine) -> Self {
+        self.center_line = kind;
+        self
+    }
+
+    /// Attaches its first point to another road: a name, or an [`Attachment`].
+    pub fn starts_on(mut self, road: impl Into<Attachment>) -> Self {
+        self.starts_on = Some(road.into());
+        self
+    }
+
+    /// Attaches its last point to another road: a name, or an [`Attachment`].
+    pub fn ends_on(mut self, road: impl Into<Attachment>) -> Self {
+        self.ends_on = Some(road.into());
+        self
+    }
+
+    /// Sends all its traffic from its first point to its last.
+    pub fn one_way(mut self) -> Self {
+        self.one_way = true;
+        self
+    }
+
+    /// Sets how many lanes go from its first point to its last, and how many come back.
+    pub fn lanes_each_way(mut self, onward: usize, oncoming: usize) -> Self {
+        self.lanes = onward.saturating_add(oncoming);
+        self.oncoming_lanes = Some(oncoming);
+        self
+    }
+
+    /// Sets the side that traffic keeps to.
+    pub fn driving_side(mut self, side: DrivingSide) -> Self {
+        self.driving_side = side;
+        self
+    }
+
+    pub(crate) fn room_overhead(&self) -> f64 {
+        self.headroom.unwrap_or(HEADROOM * self.width)
+    }
+
+    /// A power of two near a thousandth of the road's width. What is rounded to it does not change with the last
+    /// digits of a distant edit.
+    pub(super) fn quantum(&self) -> f64 {
+        libm::exp2(libm::floor(libm::log2(self.width)) - 10.0)
+    }
+
     pub(super) fn least_crest_radius(&self) -> f64 {
         self.crest_radius.unwrap_or(25.0 * self.width)
     }
@@ -309,6 +405,11 @@ impl Road {
         check::within("the fill slope", self.fill_slope, 0.01, 100.0)?;
         check::within("the bridge depth", self.bridge_depth.unwrap_or(0.0), 0.0, f64::INFINITY)?;
         check::within("the tunnel depth", self.tunnel_depth.unwrap_or(0.0), 0.0, f64::INFINITY)?;
+        self.headroom.map_or(Ok(()), |headroom| check::positive("the headroom", headroom))?;
+        check::at_most("oncoming lanes", self.oncoming_lanes.unwrap_or(0), self.lanes)?;
+        for attachment in self.starts_on.iter().chain(&self.ends_on) {
+            check::within("the fraction at which an end is attached", attachment.fraction.unwrap_or(0.0), 0.0, 1.0)?;
+        }
         if let Banking::ForSpeed { speed, max_bank } = self.banking {
             check::not_negative("the banking speed", speed)?;
             check::within("the steepest bank in radians", max_bank, 0.0, STEEPEST_BANK)?;

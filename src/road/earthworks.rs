@@ -2,53 +2,111 @@
 
 use glam::{DVec2, DVec3};
 
+use super::Span;
+use super::extent::rounded;
+use super::paving::{Corner, Paving};
+use super::ribbon::Ribbon;
 use super::sections::{Section, Side};
-use super::{BuiltRoad, Junction, Span};
-use crate::surface::triangulate;
 use crate::terrain::{Ceiling, CrossSection, Grid, Roadbed, SideSlopes, Stretch};
 
-/// The bed lies this share of the road's width below its surface.
+/// The bed lies this fraction of the road's width below its surface.
 const CLEARANCE: f64 = 0.008;
 /// An embankment ends this many times as steeply under a bridge, and a cutting over a tunnel.
 const ABUTMENT_STEEPENING: f64 = 2.5;
+/// The bed of a junction's corner reaches this fraction of its chord inwards, which is as far as the roads' own.
+const CORNER_DEPTH: f64 = 0.4;
+/// Positions are rounded to this fraction of the road's quantum, and directions and slopes to this much. An edit then
+/// leaves the earthworks of the rest of the road exactly as they were.
+const POSITION_QUANTUM: f64 = 1.0 / 8.0;
+const SLOPE_QUANTUM: f64 = 1.0 / 65_536.0;
 
-impl BuiltRoad {
-    /// Its earthworks, for ground on this grid.
-    pub(crate) fn roadbed(&self, grid: Grid) -> Roadbed {
+impl Ribbon {
+    /// Its earthworks, for ground on this grid, with those of the pavings of which it is member 0.
+    pub fn roadbed<'a>(&self, pavings: impl Iterator<Item = (&'a Paving, usize)>, grid: Grid) -> Option<Roadbed> {
+        let pavings: Vec<&Paving> = pavings.filter(|(_, member)| *member == 0).map(|(paving, _)| paving).collect();
+        let mut bores = self.bores();
+        bores.extend(pavings.iter().flat_map(|paving| paving.bores()));
+        if !self.road().earthworks {
+            return (!bores.is_empty()).then(|| Roadbed::new(Vec::new(), Vec::new(), bores));
+        }
         // Every corner of a triangle that the road crosses lies within a cell's diagonal of it.
-        Roadbed::new(self.stretches(grid.spacing().length()), self.ceilings())
+        let margin = grid.spacing().length();
+        let mut stretches = self.stretches(margin);
+        for corner in pavings.iter().flat_map(|paving| &paving.corners).filter(|corner| corner.span != Span::Tunnel) {
+            stretches.push(self.corner_stretch(corner, margin));
+        }
+        Some(Roadbed::new(stretches, self.ceilings(&pavings), bores))
+    }
+
+    fn stretch(&self, span: Span, from: CrossSection, to: CrossSection) -> Stretch {
+        let road = self.road();
+        let slopes = SideSlopes { width: road.width, cut: road.cut_slope, fill: road.fill_slope };
+        Stretch {
+            slopes,
+            fills: span == Span::Ground,
+            quantum: road.quantum(),
+            from: self.tidied(from),
+            to: self.tidied(to),
+        }
+    }
+
+    fn tidied(&self, section: CrossSection) -> CrossSection {
+        let quantum = POSITION_QUANTUM * self.road().quantum();
+        CrossSection {
+            center: section.center.map(|axis| rounded(axis, quantum)),
+            heading: section.heading.map(|axis| rounded(axis, SLOPE_QUANTUM)),
+            gate: section.gate.map(|axis| rounded(axis, SLOPE_QUANTUM)),
+            bed: rounded(section.bed, quantum),
+            grade: rounded(section.grade, SLOPE_QUANTUM),
+            tilt: rounded(section.tilt, SLOPE_QUANTUM),
+            reach: section.reach.map(|reach| rounded(reach, quantum)),
+            ..section
+        }
     }
 
     fn stretches(&self, margin: f64) -> Vec<Stretch> {
-        let road = self.description();
-        let slopes = SideSlopes { width: road.width, cut: road.cut_slope, fill: road.fill_slope };
-        let quantum = self.quantum();
-        let stretch = |fills, from, to| Stretch { slopes, fills, quantum, from, to };
         let across = |section: &Section| self.cross_section(section, margin);
         let open = |section: CrossSection| CrossSection { gate: DVec2::ZERO, ..section };
-
         let mut stretches = Vec::new();
-        for run in self.runs(|distance| Some(self.span_at(distance)).filter(|span| *span != Span::Tunnel)) {
-            let fills = run.kind == Span::Ground;
-            stretches.extend(run.sections.windows(2).map(|pair| stretch(fills, across(&pair[0]), across(&pair[1]))));
+        for run in self.runs(|pair| Some(self.span_between(pair)).filter(|span| *span != Span::Tunnel)) {
+            stretches
+                .extend(run.sections.windows(2).map(|pair| self.stretch(run.kind, across(&pair[0]), across(&pair[1]))));
             let [starts, ends] = run.ends;
             if starts {
                 let first = self.end_section(&run.sections[0], margin);
-                stretches.push(stretch(fills, open(first), first));
+                stretches.push(self.stretch(run.kind, open(first), first));
             }
             if ends {
                 let last = self.end_section(&run.sections[run.sections.len() - 1], margin);
-                stretches.push(stretch(fills, last, open(last)));
+                stretches.push(self.stretch(run.kind, last, open(last)));
             }
-        }
-        for rim in &self.rims {
-            stretches.extend(rim.windows(2).map(|pair| stretch(true, across(&pair[0]), across(&pair[1]))));
         }
         stretches
     }
 
+    /// Along the chord of a corner's arc, which lies outside the pavement.
+    fn corner_stretch(&self, corner: &Corner, margin: f64) -> Stretch {
+        let road = self.road();
+        let [start, middle, end] = corner.points;
+        let heading = (end - start).truncate().normalize_or(DVec2::X);
+        let bow = heading.perp_dot((middle - start).truncate());
+        let tilt = (start.z.midpoint(end.z) - middle.z) / bow.max(0.1 * road.width);
+        let [from, to] = [start, end].map(|point| CrossSection {
+            center: point.truncate(),
+            heading,
+            gate: heading,
+            bed: point.z - CLEARANCE * road.width,
+            grade: 0.0,
+            tilt,
+            reach: [CORNER_DEPTH * start.distance(end), road.shoulder_width().max(margin)],
+            margin,
+            steepening: 1.0,
+        });
+        self.stretch(corner.span, from, to)
+    }
+
     fn cross_section(&self, section: &Section, margin: f64) -> CrossSection {
-        let road = self.description();
+        let road = self.road();
         let level = section.pose.right.truncate().length();
         CrossSection {
             center: section.center(),
@@ -65,34 +123,27 @@ impl BuiltRoad {
 
     fn end_section(&self, section: &Section, margin: f64) -> CrossSection {
         let distance = section.pose.distance;
-        let meets_a_span = self.plan().is_closed() || (distance > 0.0 && distance < self.plan_length());
-        let steepening = if meets_a_span { ABUTMENT_STEEPENING } else { 1.0 };
+        let is_dead_end =
+            self.graded.draft.end_distances().is_some_and(|[start, end]| distance <= start || distance >= end)
+                && self.cover_at(distance).is_none();
+        let steepening = if is_dead_end { 1.0 } else { ABUTMENT_STEEPENING };
         CrossSection { steepening, ..self.cross_section(section, margin) }
     }
 
     /// What the ground must stay under: a little below the surface, outside tunnels.
-    fn ceilings(&self) -> Vec<Ceiling> {
-        let below = DVec3::Z * 0.5 * CLEARANCE * self.description().width;
-        let halves = |pair: &[Section]| {
-            let [[left, right], [next_left, next_right]] =
-                [&pair[0], &pair[1]].map(|section| Side::BOTH.map(|side| section.point(section.offset(side, 0.0))));
-            [[left, right, next_left], [right, next_right, next_left]]
-        };
-        let mut triangles: Vec<[DVec3; 3]> =
-            self.paved(|span| span != Span::Tunnel).flat_map(|sections| sections.windows(2).flat_map(halves)).collect();
-        for outline in self.own_junctions().map(Junction::outline) {
-            let flat: Vec<DVec2> = outline.iter().map(|corner| corner.truncate()).collect();
-            triangles.extend(triangulate(&flat).into_iter().map(|corners| corners.map(|corner| outline[corner])));
+    fn ceilings(&self, pavings: &[&Paving]) -> Vec<Ceiling> {
+        let mut triangles: Vec<[DVec3; 3]> = Vec::new();
+        for pair in self.sections.windows(2) {
+            if self.open_span_between(pair).is_some_and(|span| span != Span::Tunnel) {
+                let [[left, right], [next_left, next_right]] =
+                    [&pair[0], &pair[1]].map(|section| Side::BOTH.map(|side| section.edge(side)));
+                triangles.extend([[left, right, next_left], [right, next_right, next_left]]);
+            }
         }
-        let quantum = self.quantum();
-        triangles
-            .into_iter()
-            .map(|corners| Ceiling { corners: corners.map(|corner| corner - below), quantum })
-            .collect()
-    }
-
-    /// A power of two near a thousandth of the road's width.
-    fn quantum(&self) -> f64 {
-        libm::exp2(libm::floor(libm::log2(self.description().width)) - 10.0)
+        triangles.extend(pavings.iter().flat_map(|paving| &paving.underside));
+        let below = DVec3::Z * 0.5 * CLEARANCE * self.road().width;
+        let quantum = self.road().quantum();
+        let lowered = |corner: DVec3| (corner - below).map(|axis| rounded(axis, POSITION_QUANTUM * quantum));
+        triangles.into_iter().map(|corners| Ceiling { corners: corners.map(lowered), quantum }).collect()
     }
 }

@@ -15,7 +15,7 @@ pub(super) struct Keys {
 }
 
 impl Keys {
-    /// Takes at least one key, in order, the first at zero. A loop of `period` gets that one again
+    /// Takes at least one key, in order. A loop of `period` must have one at zero, which it gets again
     /// at its end. Of keys at one distance, the first counts.
     pub fn new(keys: impl IntoIterator<Item = Key>, period: Option<f64>) -> Self {
         let mut keys: Vec<Key> =
@@ -31,6 +31,10 @@ impl Keys {
         let inner = chords.windows(2).map(|pair| between(pair[0], pair[1]));
         let slopes = [at_ends].into_iter().chain(inner).chain([at_ends]).collect();
         Self { keys, slopes }
+    }
+
+    pub fn zero() -> Self {
+        Self::new([Key { distance: 0.0, value: 0.0 }], None)
     }
 
     pub fn at(&self, distance: f64) -> f64 {

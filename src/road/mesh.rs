@@ -1,23 +1,19 @@
 //! A road's triangles.
 
-use glam::{DVec3, Vec2};
+use std::collections::HashMap;
+
+use glam::{DVec2, DVec3, Vec2, Vec3};
 
 use super::alignment::eased_curvature;
+use super::paving::{Paving, RIM_BAND};
+use super::ribbon::{Ribbon, Run};
 use super::sections::{Section, Side};
-use super::{BuiltRoad, Junction, Span};
+use super::verge::{Rib, Verge};
+use super::{BuiltRoad, Span};
 use crate::MapFrame;
 use crate::blend::smoothstep;
-use crate::surface::{MeshData, triangulate};
+use crate::surface::MeshData;
 
-// These are shares of the road's width.
-const KERB_WIDTH: f64 = 0.085;
-const KERB_HEIGHT: f64 = 0.005;
-/// How far a shoulder's outer slope runs on below the ground.
-const FOOTING: f64 = 0.04;
-/// The furthest that it reaches out, however far down it has to go.
-const FOOT_REACH: f64 = 0.25;
-/// The band round a junction's rim that carries its edge line.
-const RIM_BAND: f64 = 0.06;
 /// Kerbs begin at a radius of this many widths.
 const KERB_RADIUS: f64 = 16.0;
 
@@ -27,7 +23,8 @@ const KERB_RADIUS: f64 = 16.0;
 #[non_exhaustive]
 pub enum RoadPart {
     /// From edge to edge. U runs from 0 on the left to 1 on the right. A junction is part of its
-    /// main road's, with U falling from 1 at its rim to 0.94 all over its middle.
+    /// main road's, with U falling from 1 at its rim to 0.94 all over its middle. A road whose lane lines go on through
+    /// it has the strip that they are in, with its own U.
     Surface,
     /// The loose ground outside each edge, and its slope down into the land. U runs from 0 at the
     /// edge to 1 where the slope begins, and on to 2.
@@ -41,117 +38,193 @@ pub enum RoadPart {
 impl RoadPart {
     /// Every part.
     pub const ALL: &[Self] = &[Self::Surface, Self::Shoulders, Self::Kerbs, Self::Structures];
-}
-
-/// A vertex of a cross-section.
-struct Rib {
-    position: DVec3,
-    normal: DVec3,
-    u: f64,
+    /// Those that a collider has.
+    pub(crate) const SOLID: &[Self] = &[Self::Shoulders, Self::Surface, Self::Structures];
 }
 
 impl BuiltRoad {
-    /// One part's triangles, which may be none. Inside a bend too tight for the road's width they
-    /// end in a point, and never fold over each other.
+    /// One part's triangles, which may be none. They never fold over each other, even inside a bend too tight for the
+    /// road's width.
     pub fn mesh(&self, part: RoadPart, frame: MapFrame) -> MeshData {
-        let mut mesh = MeshData::default();
-        match part {
-            RoadPart::Surface => self.add_surface(&mut mesh, frame, RIM_BAND),
-            RoadPart::Shoulders => {
-                let sides = self
-                    .paved(|span| span == Span::Ground)
-                    .flat_map(|sections| Side::BOTH.map(|side| (sections, side)));
-                for (sections, side) in sides.chain(self.rims.iter().map(|rim| (&rim[..], Side::Right))) {
-                    strip(&mut mesh, frame, sections, side, |section| self.shoulder(section, side));
-                }
-            }
-            RoadPart::Structures => self.add_structures(&mut mesh, frame),
-            RoadPart::Kerbs if self.description().kerbs => self.add_kerbs(&mut mesh, frame),
-            RoadPart::Kerbs => {}
-        }
-        mesh
+        self.mesh_within(&[part], frame, &|_| true)
     }
 
     /// The surface with its shoulders and structures, for a collider. Where parts meet they share
     /// their vertices' positions, so that a wheel feels no seam.
     pub fn solid_mesh(&self, frame: MapFrame) -> MeshData {
-        let mut mesh = self.mesh(RoadPart::Shoulders, frame);
-        self.add_surface(&mut mesh, frame, 0.0);
-        self.add_structures(&mut mesh, frame);
-        mesh
+        self.mesh_within(RoadPart::SOLID, frame, &|_| true)
     }
 
-    /// The runs of sections, in spans of some kinds, whose surface no junction replaces.
-    pub(super) fn paved(&self, wanted: impl Fn(Span) -> bool) -> impl Iterator<Item = &[Section]> {
-        self.runs(|distance| (wanted(self.span_at(distance)) && self.junction_at(distance).is_none()).then_some(()))
-            .into_iter()
-            .map(|run| run.sections)
+    /// Every place by which [`mesh_within`](Self::mesh_within) assigns triangles to tiles.
+    #[cfg(feature = "bevy")]
+    pub(crate) fn mesh_places(&self) -> impl Iterator<Item = DVec2> {
+        let piers = self.footing.piers.iter().map(|pier| &pier.section);
+        let vertices = self.passages.iter().flat_map(|passage| &passage.paving.vertices).map(|vertex| vertex.position);
+        let verges = self.own_pavings().flat_map(|paving| &paving.rims).flat_map(|rim| &rim.verges);
+        let paved = vertices.chain(verges.map(|verge| verge.edge)).map(DVec3::truncate);
+        self.ribbon.sections.iter().chain(piers).map(Section::center).chain(paved)
     }
 
-    pub(super) fn own_junctions(&self) -> impl Iterator<Item = &Junction> {
-        self.passages.iter().filter(|passage| passage.paves).map(|passage| &*passage.junction)
+    /// What some parts have in a tile, which is a test of places. Tiles that lie side by side have every triangle once.
+    pub(crate) fn mesh_within(&self, parts: &[RoadPart], frame: MapFrame, tile: &dyn Fn(DVec2) -> bool) -> MeshData {
+        let mut mesher = Mesher { road: self, ribbon: &self.ribbon, frame, tile, mesh: MeshData::default() };
+        for part in parts {
+            match part {
+                RoadPart::Surface => mesher.add_surface(),
+                RoadPart::Shoulders => mesher.add_shoulders(),
+                RoadPart::Kerbs if self.description().kerbs => mesher.add_kerbs(),
+                RoadPart::Kerbs => {}
+                RoadPart::Structures => mesher.add_structures(),
+            }
+        }
+        mesher.mesh
+    }
+}
+
+pub(super) struct Mesher<'a> {
+    pub road: &'a BuiltRoad,
+    pub ribbon: &'a Ribbon,
+    pub frame: MapFrame,
+    tile: &'a dyn Fn(DVec2) -> bool,
+    pub mesh: MeshData,
+}
+
+impl<'a> Mesher<'a> {
+    /// Whether what stands at a place is in the tile.
+    pub fn has(&self, place: DVec2) -> bool {
+        (self.tile)(place)
     }
 
-    fn add_surface(&self, mesh: &mut MeshData, frame: MapFrame, band: f64) {
-        self.paved(|_| true).for_each(|sections| strip(mesh, frame, sections, Side::Right, surface));
-        self.own_junctions().for_each(|junction| self.add_junction(mesh, frame, junction, band));
+    /// The runs of the tile's sections that no paving replaces, by what `kind` makes of their span.
+    pub fn open_runs<Kind: Copy + PartialEq>(&self, kind: impl Fn(Span) -> Option<Kind>) -> Vec<Run<'a, Kind>> {
+        let ribbon = self.ribbon;
+        ribbon.runs(|pair| if self.has(pair[0].center()) { kind(ribbon.open_span_between(pair)?) } else { None })
     }
 
-    /// `band` is the share of the road's width along the rims in which U varies.
-    fn add_junction(&self, mesh: &mut MeshData, frame: MapFrame, junction: &Junction, band: f64) {
-        let (inset, up, start) = (band * self.description().width, junction.normal(), mesh.uvs.len());
-        for rim in junction.rims.iter().filter(|_| band > 0.0) {
-            strip(mesh, frame, rim, Side::Right, |section| {
-                [(-inset, 1.0 - band), (0.0, 1.0)].map(|(offset, u)| Rib {
-                    position: section.point(offset),
-                    normal: up,
-                    u,
+    /// The runs of a rim's verges that are in the tile, each with the place of its first.
+    pub fn rim_runs<'v>(&self, verges: &'v [Verge]) -> Vec<(usize, &'v [Verge])> {
+        let is_in: Vec<bool> = verges[..verges.len() - 1].iter().map(|verge| self.has(verge.edge.truncate())).collect();
+        let mut runs = Vec::new();
+        let mut first = 0;
+        for run in is_in.chunk_by(|a, b| a == b) {
+            runs.extend(run[0].then(|| (first, &verges[first..=first + run.len()])));
+            first += run.len();
+        }
+        runs
+    }
+
+    fn add_surface(&mut self) {
+        let first = self.mesh.triangles.len();
+        for run in self.open_runs(|_| Some(())) {
+            self.add_strip(Side::Right, run.sections.iter().map(|section| (surface(section), section.pose.distance)));
+        }
+        for passage in &self.road.passages {
+            self.add_paving(&passage.paving, passage.member);
+        }
+        // Far from the frame's origin, rounding can turn a sliver over.
+        let MeshData { positions, triangles, .. } = &mut self.mesh;
+        let faces_up = |corners: &[u32; 3]| {
+            let [a, b, c] = corners.map(|corner| Vec3::from(positions[corner as usize]).as_dvec3());
+            (b - a).cross(c - a).y > 0.0
+        };
+        triangles.extract_if(first.., |corners| !faces_up(corners)).for_each(drop);
+    }
+
+    fn add_paving(&mut self, paving: &Paving, member: usize) {
+        // V is clear of a start line.
+        let bare = Vec2::new(1.0 - RIM_BAND as f32, self.ribbon.road().width as f32);
+        let mut added: HashMap<(u32, bool), u32> = HashMap::new();
+        for face in paving.faces.iter().filter(|face| face.owner as usize == member) {
+            if !self.has(paving.triangle(face)[0].truncate()) {
+                continue;
+            }
+            let corners = face.corners.map(|corner| {
+                *added.entry((corner, face.is_painted)).or_insert_with(|| {
+                    let vertex = &paving.vertices[corner as usize];
+                    let uv = if face.is_painted { vertex.uv } else { bare };
+                    self.mesh.push(self.frame, vertex.position, vertex.normal.as_dvec3(), uv);
+                    self.mesh.positions.len() as u32 - 1
                 })
             });
+            self.mesh.triangles.push(corners);
         }
-        let (outline, first) = (junction.outline_within(inset), mesh.positions.len());
-        outline.iter().for_each(|corner| mesh.push(frame, *corner, up, Vec2::new(1.0 - band as f32, 0.0)));
-        let triangles = triangulate(&outline.iter().map(|corner| corner.truncate()).collect::<Vec<_>>());
-        mesh.triangles.extend(triangles.into_iter().map(|corners| corners.map(|corner| (first + corner) as u32)));
-        // Clear of a start line.
-        mesh.uvs[start..].iter_mut().for_each(|uv| uv[1] = self.description().width as f32);
     }
 
-    fn shoulder(&self, section: &Section, side: Side) -> [Rib; 3] {
-        let (width, shoulder, up) = (self.description().width, self.description().shoulder_width(), section.pose.up);
-        let depth = section.drop[side as usize] + FOOTING * width;
-        let [edge, brink, foot] = [0.0, shoulder, shoulder + (2.0 * depth).min(FOOT_REACH * width)]
-            .map(|beyond| section.point(section.offset(side, beyond)));
-        let outward = (up + 0.4 * side.sign() * section.pose.right).normalize();
-        [
-            Rib { position: edge, normal: up, u: 0.0 },
-            Rib { position: brink, normal: up, u: 1.0 },
-            Rib { position: foot.with_z(brink.z - depth), normal: outward, u: 2.0 },
-        ]
-    }
-
-    fn add_kerbs(&self, mesh: &mut MeshData, frame: MapFrame) {
-        let width = self.description().width;
-        let size = |section: &Section| {
-            let sharpness =
-                eased_curvature(self.plan(), section.pose.distance, 2.0 * width).abs() * KERB_RADIUS * width;
-            let clear = self
-                .passages
-                .iter()
-                .map(|passage| self.alignment.outside(&passage.stretch, section.pose.distance))
-                .fold(width, f64::min);
-            smoothstep(1.0, 1.25, sharpness) * smoothstep(0.5 * width, width, clear) * width
-        };
-        let mut start = 0;
-        let sizes: Vec<f64> = self.sections.iter().map(size).collect();
-        for run in sizes.chunk_by(|a, b| (*a > 0.0) == (*b > 0.0)) {
-            // One section more at each end lets the kerb taper to nothing.
-            let bend = &self.sections[start.max(1) - 1..(start + run.len() + 1).min(sizes.len())];
-            for side in Side::BOTH.into_iter().filter(|_| run[0] > 0.0) {
-                strip(mesh, frame, bend, side, |section| kerb(section, side, size(section)));
+    fn add_shoulders(&mut self) {
+        let footing = &self.road.footing;
+        let shoulder = |(verge, drop): (Verge, &f32)| (verge.shoulder(f64::from(*drop)), verge.along);
+        for run in self.open_runs(|span| (span == Span::Ground).then_some(())) {
+            for side in Side::BOTH {
+                let road = self.ribbon.road();
+                let verges = run.sections.iter().map(|section| Verge::beside(section, side, road));
+                self.add_strip(side, verges.zip(&footing.drops[side as usize][run.first..]).map(shoulder));
             }
-            start += run.len();
         }
+        for (paving, drops) in self.road.own_pavings().zip(&footing.rim_drops) {
+            for (rim, drops) in paving.rims.iter().zip(drops).filter(|(rim, _)| rim.span == Span::Ground) {
+                for (first, verges) in self.rim_runs(&rim.verges) {
+                    self.add_strip(Side::Right, verges.iter().copied().zip(&drops[first..]).map(shoulder));
+                }
+            }
+        }
+    }
+
+    fn add_kerbs(&mut self) {
+        let ribbon = self.ribbon;
+        let width = ribbon.road().width;
+        let junctions =
+            || ribbon.covers.iter().zip(&self.road.passages).filter(|(_, passage)| passage.junction.is_some());
+        let size = |section: &Section| {
+            let distance = section.pose.distance;
+            let sharpness = eased_curvature(ribbon.plan(), distance, 2.0 * width).abs() * KERB_RADIUS * width;
+            let clear = junctions().map(|(cover, _)| cover.outside(ribbon.plan(), distance)).fold(width, f64::min);
+            smoothstep(1.0, 1.25, sharpness) * smoothstep(0.5 * width, width, clear)
+        };
+        for run in self.open_runs(|_| Some(())) {
+            let sizes: Vec<f64> = run.sections.iter().map(size).collect();
+            let mut start = 0;
+            for same in sizes.chunk_by(|a, b| (*a > 0.0) == (*b > 0.0)) {
+                // One section more at each end lets the kerb taper to nothing.
+                let bend = start.max(1) - 1..(start + same.len() + 1).min(sizes.len());
+                for side in Side::BOTH.into_iter().filter(|_| same[0] > 0.0) {
+                    let kerb = |index: usize| {
+                        let verge = Verge::beside(&run.sections[index], side, ribbon.road());
+                        (verge.kerb(sizes[index]), verge.along)
+                    };
+                    self.add_strip(side, bend.clone().map(kerb));
+                }
+                start += same.len();
+            }
+        }
+        for bend in self.road.passages.iter().filter(|passage| passage.junction.is_none() && passage.member == 0) {
+            for (_, verges) in bend.paving.rims.iter().flat_map(|rim| self.rim_runs(&rim.verges)).collect::<Vec<_>>() {
+                self.add_strip(Side::Right, verges.iter().map(|verge| (verge.kerb(1.0), verge.along)));
+            }
+        }
+    }
+
+    /// Adds a strip of cross-sections whose ribs run towards `side`, each with its V.
+    fn add_strip<const RIBS: usize>(&mut self, side: Side, sections: impl Iterator<Item = ([Rib; RIBS], f64)>) {
+        let first = self.mesh.positions.len();
+        for (mut ribs, along) in sections {
+            if side == Side::Left {
+                ribs.reverse();
+            }
+            for Rib { position, normal, u } in ribs {
+                self.mesh.push(self.frame, position, normal, Vec2::new(u as f32, along as f32));
+            }
+        }
+        self.mesh.join_sections(first, RIBS);
+    }
+
+    /// Adds a flat convex face, given anticlockwise as seen from its front.
+    pub fn add_face(&mut self, corners: &[DVec3]) {
+        let first = self.mesh.positions.len() as u32;
+        let normal = (corners[1] - corners[0]).cross(corners[corners.len() - 1] - corners[0]).normalize_or(DVec3::Z);
+        for corner in corners {
+            self.mesh.push(self.frame, *corner, normal, Vec2::ZERO);
+        }
+        self.mesh.triangles.extend((2..corners.len() as u32).map(|corner| [first, first + corner - 1, first + corner]));
     }
 }
 
@@ -163,35 +236,4 @@ fn surface(section: &Section) -> [Rib; 3] {
         u: (offset + widths.left) / widths.total(),
     };
     [section.offset(Side::Left, 0.0), 0.0, section.offset(Side::Right, 0.0)].map(rib)
-}
-
-fn kerb(section: &Section, side: Side, size: f64) -> [Rib; 3] {
-    let up = section.pose.up;
-    let rib = |(u, rise): (f64, f64)| Rib {
-        position: section.point(section.offset(side, u * KERB_WIDTH * size)) + up * (rise * KERB_HEIGHT * size),
-        normal: up,
-        u,
-    };
-    [(0.0, 0.0), (0.7, 1.0), (1.0, 0.1)].map(rib)
-}
-
-/// Adds a strip whose ribs run towards `side`.
-fn strip<const RIBS: usize>(
-    mesh: &mut MeshData,
-    frame: MapFrame,
-    sections: &[Section],
-    side: Side,
-    ribs: impl Fn(&Section) -> [Rib; RIBS],
-) {
-    let first = mesh.positions.len();
-    for section in sections {
-        let mut ribs = ribs(section);
-        if side == Side::Left {
-            ribs.reverse();
-        }
-        for Rib { position, normal, u } in ribs {
-            mesh.push(frame, position, normal, Vec2::new(u as f32, section.pose.distance as f32));
-        }
-    }
-    mesh.join_sections(first, RIBS);
 }

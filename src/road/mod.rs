@@ -1,30 +1,44 @@
-//! Roads: their description, their line over the land, their meshes and their earthworks.
+//! Roads: their description, their line over the land, their junctions, their meshes and their earthworks.
 
 mod alignment;
-mod bends;
+mod attachment;
 mod built;
 mod description;
 mod earthworks;
+mod extent;
+mod footing;
+mod graded;
+mod grading;
+mod junction;
 mod keys;
+mod land;
+mod lanes;
 mod mesh;
 mod network;
 mod path;
+mod paving;
 mod point;
 mod profile;
 #[cfg(feature = "bevy")]
 mod props;
+mod ribbon;
 mod route;
 mod sections;
 mod spans;
+mod strip;
 mod structures;
+mod turning;
+mod verge;
 mod warning;
 
 pub use alignment::{Lane, RoadPose};
+pub use attachment::Attachment;
 pub use built::{BuiltRoad, RoadPlace};
 pub use description::{Banking, Crossings, Markings, Road, RoadPreset};
+pub use junction::{Arm, Junction};
+pub use lanes::{DrivingSide, LaneGraph, Turn};
 pub use mesh::RoadPart;
-pub use network::{Arm, Junction};
-pub(crate) use network::{Draft, Network, join};
+pub(crate) use network::{Draft, Drafter, Network, Update};
 pub use path::{DrapedPath, OffsetPath, PathCurve};
 pub use point::{RoadPoint, Widths};
 #[cfg(feature = "bevy")]

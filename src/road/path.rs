@@ -185,7 +185,8 @@ impl OffsetPath {
 
     fn is_off_a_span(&self, road: &BuiltRoad, distance: f64) -> bool {
         road.span_at(distance) != Span::Ground
-            && self.offset.abs() > self.side().of(road.alignment.widths(distance)) + road.description().shoulder_width()
+            && self.offset.abs()
+                > self.side().of(road.ribbon.graded.layout().widths(distance)) + road.description().shoulder_width()
     }
 
     fn side(&self) -> Side {
@@ -194,14 +195,15 @@ impl OffsetPath {
 
     /// Whether it is outside the road's edge, in a junction where another road leaves on its side.
     fn blocks_a_turning(&self, road: &BuiltRoad, distance: f64) -> bool {
+        /// Pavement this many widths beyond the edge is another road's, or a corner on the way to one.
+        const BEYOND: f64 = 0.1;
         road.junction_at(distance).is_some_and(|junction| {
-            let (pose, side) = (road.pose_at(distance, Lane::Center), self.side());
-            let reach = junction
-                .outline()
-                .into_iter()
-                .map(|corner| side.sign() * road.plan().nearest(corner.truncate()).offset)
-                .fold(0.0, f64::max);
-            self.offset.abs() >= side.of(pose.widths) && reach > 1.2 * side.of(pose.widths)
+            let pose = road.pose_at(distance, Lane::Center);
+            let edge = self.side().of(pose.widths);
+            let is_paved = |offset: f64| {
+                junction.paving.surface_near(pose.position + pose.right * self.side().sign() * offset).is_some()
+            };
+            self.offset.abs() >= edge && is_paved(edge + BEYOND * road.description().width)
         })
     }
 

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use glam::DVec3;
-
-use super::{Arm, BuiltRoad, Junction, Lane, RoadPose, Span};
+use super::paving::Paving;
+use super::{BuiltRoad, Lane, RoadPose, Span};
+use crate::blend::lerp;
 use crate::curve::PhQuintic;
-use crate::{Error, Result, check, limits};
+use crate::{Result, check, limits};
 
 /// Lengths are measured in steps of at most this share of a road's width.
 const STEP: f64 = 0.25;
@@ -22,12 +22,20 @@ pub struct Leg<Road> {
     pub lane: Lane,
     /// Whether it is travelled from its last point towards its first.
     pub backwards: bool,
+    /// The distance along the road at which a route begins on it. If `None`, at the road's beginning. In later legs the
+    /// turn decides.
+    #[cfg_attr(feature = "bevy", reflect(default))]
+    pub from: Option<f64>,
+    /// The distance at which it ends, or near which it turns into the next leg. If `None`, at the road's end or the
+    /// first turn.
+    #[cfg_attr(feature = "bevy", reflect(default))]
+    pub to: Option<f64>,
 }
 
 impl<Road> Leg<Road> {
     /// Along a road from its first point.
     pub fn new(road: Road, lane: impl Into<Lane>) -> Self {
-        Self { road, lane: lane.into(), backwards: false }
+        Self { road, lane: lane.into(), backwards: false, from: None, to: None }
     }
 
     /// Turns it round.
@@ -36,9 +44,21 @@ impl<Road> Leg<Road> {
         self
     }
 
+    /// Begins it at a distance along its road.
+    pub fn from(mut self, distance: f64) -> Self {
+        self.from = Some(distance);
+        self
+    }
+
+    /// Ends it at a distance along its road.
+    pub fn to(mut self, distance: f64) -> Self {
+        self.to = Some(distance);
+        self
+    }
+
     /// The same leg with its road named another way.
     pub fn on<Other>(&self, road: Other) -> Leg<Other> {
-        Leg { road, lane: self.lane, backwards: self.backwards }
+        Leg { road, lane: self.lane, backwards: self.backwards, from: self.from, to: self.to }
     }
 }
 
@@ -56,15 +76,13 @@ pub struct Route {
 #[derive(Clone, Debug)]
 enum Part {
     /// Between two distances, which on a loop may lie past its ends.
-    Along {
-        leg: Leg<Arc<BuiltRoad>>,
-        from: f64,
-        to: f64,
-    },
+    Along { leg: Leg<Arc<BuiltRoad>>, from: f64, to: f64 },
     Turn {
         curve: PhQuintic,
         ends: Box<[RoadPose; 2]>,
-        up: DVec3,
+        paving: Arc<Paving>,
+        /// How far each end lies above the paving's triangles.
+        lifts: [f64; 2],
     },
 }
 
@@ -82,26 +100,16 @@ impl Route {
     pub fn new(legs: &[Leg<Arc<BuiltRoad>>]) -> Result<Self> {
         check::at_least("legs in a route", legs.len(), 1)?;
         let mut parts = Vec::new();
-        let mut from = if legs[0].backwards { legs[0].road.plan_length() } else { 0.0 };
-        for (index, pair) in legs.windows(2).enumerate() {
-            let (junction, to, next) =
-                turn_between(&pair[0], from, &pair[1]).ok_or(Error::NoTurn { leg: index + 1 })?;
-            let ends = [pair[0].pose_at(to), pair[1].pose_at(next)];
-            let [start, end] = ends.map(|pose| pose.position.truncate());
-            let [leaving, arriving] = ends.map(|pose| pose.forward.truncate().normalize() * 1.15 * start.distance(end));
-            parts.push(Part::Along { leg: pair[0].clone(), from, to });
-            parts.push(Part::Turn {
-                curve: PhQuintic::hermite(start, leaving, end, arriving)?,
-                ends: Box::new(ends),
-                up: junction.normal(),
-            });
-            from = next;
+        let mut turn: Option<(RoadPose, Arc<Paving>)> = None;
+        for super::turning::Run { leg, from, to, paving } in super::turning::runs(legs)? {
+            if let Some((start, paving)) = turn.take() {
+                parts.push(Part::turn([start, leg.pose_at(from)], paving)?);
+            }
+            turn = paving.map(|paving| (leg.pose_at(to), paving));
+            parts.push(Part::Along { leg: leg.clone(), from, to });
         }
-        let last = &legs[legs.len() - 1];
-        let (length, is_loop) = (last.road.plan_length(), last.road.plan().is_closed());
-        let to = if is_loop { from + last.sign() * length } else { (length + last.sign() * length) / 2.0 };
-        parts.push(Part::Along { leg: last.clone(), from, to });
-        Ok(Self { marks: measure(&parts), parts, closed: is_loop && legs.len() == 1 })
+        let closed = matches!(legs, [only] if only.road.plan().is_closed() && only.to.is_none());
+        Ok(Self { marks: measure(&parts), parts, closed })
     }
 
     /// Its length in three dimensions.
@@ -159,7 +167,7 @@ impl BuiltRoad {
 }
 
 impl Leg<Arc<BuiltRoad>> {
-    fn sign(&self) -> f64 {
+    pub(super) fn sign(&self) -> f64 {
         if self.backwards { -1.0 } else { 1.0 }
     }
 
@@ -182,39 +190,34 @@ impl Leg<Arc<BuiltRoad>> {
     }
 }
 
-/// The first junction past `from` that leads into `next`, with the distances at which the one leg ends
-/// and the other begins.
-fn turn_between<'a>(
-    leg: &'a Leg<Arc<BuiltRoad>>,
-    from: f64,
-    next: &Leg<Arc<BuiltRoad>>,
-) -> Option<(&'a Junction, f64, f64)> {
-    let ahead = |arm: &Arm| {
-        let ahead = leg.sign() * (arm.distance - from);
-        if leg.road.plan().is_closed() { ahead.rem_euclid(leg.road.plan_length()) } else { ahead }
-    };
-    let shared =
-        leg.road.junctions().filter(|junction| next.road.junctions().any(|other| Arc::ptr_eq(junction, other)));
-    let turns = shared.flat_map(|junction| {
-        let entries = junction
-            .arms()
-            .iter()
-            .filter(|arm| arm.road == leg.road.number && arm.backwards != leg.backwards && ahead(arm) >= 0.0);
-        let exit = junction.arms().iter().find(|arm| arm.road == next.road.number && arm.backwards == next.backwards);
-        entries.filter_map(move |entry| Some((&**junction, ahead(entry), exit?.distance)))
-    });
-    turns.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(junction, ahead, exit)| (junction, from + leg.sign() * ahead, exit))
-}
-
 impl Part {
+    fn turn(ends: [RoadPose; 2], paving: Arc<Paving>) -> Result<Self> {
+        /// With this speed at its ends, in chords, a quintic is close to a circle through a right angle.
+        const PACE: f64 = 1.15;
+        let [start, end] = ends.map(|pose| pose.position.truncate());
+        let [leaving, arriving] = ends.map(|pose| pose.forward.truncate().normalize() * PACE * start.distance(end));
+        let lifts =
+            ends.map(|pose| paving.surface_near(pose.position).map_or(0.0, |(point, _)| pose.position.z - point.z));
+        Ok(Self::Turn {
+            curve: PhQuintic::hermite(start, leaving, end, arriving)?,
+            ends: Box::new(ends),
+            paving,
+            lifts,
+        })
+    }
+
     fn pose_at(&self, share: f64) -> RoadPose {
         match self {
             Self::Along { leg, from, to } => leg.pose_at(from + (to - from) * share),
-            Self::Turn { curve, ends, up } => {
-                let (t, [start, end]) = (curve.parameter_at(share * curve.length()), **ends);
-                let on_plane = |from: DVec3| from.z - up.truncate().dot(curve.point(t) - from.truncate()) / up.z;
-                let (tangent, height) =
-                    (curve.tangent(t), crate::blend::lerp(on_plane(start.position), on_plane(end.position), share));
+            Self::Turn { curve, ends, paving, lifts } => {
+                let t = curve.parameter_at(share * curve.length());
+                let [start, end] = **ends;
+                let tangent = curve.tangent(t);
+                let between = start.position.lerp(end.position, share).z;
+                let (height, up) = match paving.surface_near(curve.point(t).extend(between)) {
+                    Some((point, up)) => (point.z + lerp(lifts[0], lifts[1], share), up),
+                    None => (between, start.up.lerp(end.up, share).normalize()),
+                };
                 let [forward, right] =
                     [tangent, -tangent.perp()].map(|direction| direction.extend(-up.truncate().dot(direction) / up.z));
                 let (position, grade, right) = (curve.point(t).extend(height), forward.z, right.normalize());
@@ -222,7 +225,7 @@ impl Part {
                     position,
                     forward: forward.normalize(),
                     right,
-                    up: *up,
+                    up,
                     curvature: curve.curvature(t),
                     grade,
                     bank: libm::asin(right.z),

@@ -1,19 +1,19 @@
 //! The cross-sections that a road's meshes and earthworks are strung on.
 
 use glam::{DVec2, DVec3};
-use rayon::prelude::*;
 
 use super::alignment::Alignment;
-use super::bends::fit_into_bends;
 use super::{Road, RoadPose, Widths};
 use crate::curve::{CurvePoint, PhQuintic, PhSpline};
 use crate::{Result, check, limits};
 
 /// An edge may stray from its true curve by this share of the road's width.
-pub(super) const TOLERANCE: f64 = 0.002;
+const TOLERANCE: f64 = 0.002;
 /// The most that the road turns between two sections, in radians.
 const LARGEST_TURN: f64 = 0.06;
 const MAX_DEPTH: u32 = 16;
+/// A knot within this fraction of the road's width of a junction's mouth gets no section of its own.
+const SLIVER: f64 = 0.02;
 
 /// A side of the road.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,24 +40,18 @@ impl Side {
     }
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Section {
     pub pose: RoadPose,
     /// The unit direction of travel in plan.
     pub heading: DVec2,
-    /// How far it can reach to the left and right before it meets its neighbours inside a bend.
+    /// How far its verges can reach beyond the left and right edge before they meet other pavement.
     pub room: [f64; 2],
-    /// How far the ground lies below the outside of the left and right shoulder.
-    pub drop: [f64; 2],
 }
 
 impl Section {
     pub fn new(alignment: &Alignment, point: CurvePoint) -> Self {
-        Self::posed(alignment.pose(point), point.tangent)
-    }
-
-    pub fn posed(pose: RoadPose, heading: DVec2) -> Self {
-        Self { pose, heading, room: [f64::INFINITY; 2], drop: [0.0; 2] }
+        Self { pose: alignment.pose(point), heading: point.tangent, room: [f64::INFINITY; 2] }
     }
 
     pub fn center(&self) -> DVec2 {
@@ -70,7 +64,11 @@ impl Section {
 
     /// The offset, positive to the right, that lies `beyond` an edge, or as far as there is room.
     pub fn offset(&self, side: Side, beyond: f64) -> f64 {
-        side.sign() * (self.width(side) + beyond).min(self.room[side as usize])
+        side.sign() * (self.width(side) + beyond.min(self.room[side as usize]))
+    }
+
+    pub fn edge(&self, side: Side) -> DVec3 {
+        self.point(self.offset(side, 0.0))
     }
 
     pub fn point(&self, offset: f64) -> DVec3 {
@@ -92,35 +90,20 @@ pub(super) fn check_count(plan: &PhSpline, knots: usize) -> Result<()> {
 
 /// From the start to the end, which on a closed road is the start again. There is one at each of `mouths`.
 pub(super) fn sections(road: &Road, alignment: &Alignment, mouths: &[f64]) -> Vec<Section> {
-    let at = |distance| Section::new(alignment, alignment.plan.at(distance));
-    let marks = marks(alignment, mouths, 1e-3 * road.width);
-    let stretches: Vec<Vec<Section>> = marks
-        .par_windows(2)
-        .map(|pair| {
-            let mut sections = Vec::new();
-            halve(
-                &Section::new(alignment, pair[0].leaving),
-                &Section::new(alignment, pair[1].arriving),
-                &at,
-                road.width,
-                0,
-                &mut sections,
-            );
-            fan(alignment, &pair[1], &mut sections);
-            sections
-        })
-        .collect();
+    let at = |distance| Section::new(alignment, alignment.plan().at(distance));
+    let marks = marks(alignment, mouths, SLIVER * road.width);
     let mut sections = vec![Section::new(alignment, marks[0].leaving)];
-    sections.extend(stretches.into_iter().flatten());
-    if alignment.plan.is_closed() {
-        let last = sections.len() - 1;
-        sections[last] = Section {
-            pose: RoadPose { distance: alignment.plan.length(), ..sections[0].pose },
-            room: sections[last].room,
-            ..sections[0]
-        };
+    for pair in marks.windows(2) {
+        let from = Section::new(alignment, pair[0].leaving);
+        halve(&from, &Section::new(alignment, pair[1].arriving), &at, road.width, 0, &mut sections);
+        fan(alignment, &pair[1], &mut sections);
     }
-    fit_into_bends(road, alignment, &sections)
+    if alignment.plan().is_closed() {
+        let last = sections.len() - 1;
+        let pose = RoadPose { distance: alignment.plan().length(), ..sections[0].pose };
+        sections[last] = Section { pose, ..sections[0] };
+    }
+    sections
 }
 
 /// A place that must have a section. Its two halves differ at a corner.
@@ -130,12 +113,13 @@ struct Mark {
 }
 
 fn marks(alignment: &Alignment, mouths: &[f64], sliver: f64) -> Vec<Mark> {
-    let plan = &alignment.plan;
+    let plan = alignment.plan();
     let corners = plan.corners();
     let at_corner =
         |distance: &f64| corners.binary_search_by(|[arriving, _]| arriving.distance.total_cmp(distance)).is_ok();
     let is_inner = |distance: &&f64| **distance > 0.0 && **distance < plan.length();
     let knots = alignment
+        .layout
         .knots
         .iter()
         .filter(|knot| !is_inner(knot) || mouths.iter().all(|mouth| (mouth - *knot).abs() > sliver));
@@ -179,15 +163,10 @@ fn fan(alignment: &Alignment, mark: &Mark, sections: &mut Vec<Section>) {
     let (from, to) = (mark.arriving.tangent, mark.leaving.tangent);
     let turn = libm::atan2(from.perp_dot(to), from.dot(to));
     let steps = if from == to { 0 } else { (turn.abs() / LARGEST_TURN).ceil() as usize };
-    let first = sections.len() - 1;
     for step in 1..=steps {
         let (sine, cosine) = libm::sincos(turn * step as f64 / steps as f64);
         let mut point = mark.arriving;
         point.tangent = from * cosine + from.perp() * sine;
         sections.push(Section::new(alignment, point));
-    }
-    if steps > 0 {
-        let inside = if turn > 0.0 { Side::Left } else { Side::Right };
-        sections[first..].iter_mut().for_each(|section| section.room[inside as usize] = 0.0);
     }
 }

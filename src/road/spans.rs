@@ -1,10 +1,10 @@
 //! Which stretches of a road are on the ground, on a bridge or in a tunnel.
 
-use std::ops::RangeInclusive;
-
 use super::Road;
-use super::alignment::Alignment;
-use crate::terrain::BuiltTerrain;
+use super::alignment::Layout;
+use super::extent::Extent;
+use super::land::Land;
+use super::profile::Profile;
 
 // These are in widths of the road.
 /// The fill and the cover beyond which a span is chosen, unless the road gives its own.
@@ -13,6 +13,8 @@ const TUNNEL_DEPTH: f64 = 2.0;
 /// A chosen span runs on until the fill or cover has fallen to this.
 const ABUTMENT_DEPTH: f64 = 0.4;
 const PORTAL_DEPTH: f64 = 0.9;
+/// Nor does a tunnel begin under less cover than this many times its headroom.
+const PORTAL_HEADROOMS: f64 = 1.4;
 /// No shorter span is chosen, and no shorter gap left between two.
 const SHORTEST: f64 = 3.0;
 
@@ -42,67 +44,61 @@ pub struct SpanStretch {
 }
 
 /// What a road's neighbours ask of a stretch of it.
+#[derive(Clone, Copy)]
 pub(super) struct Claim {
-    /// On a loop it may run past either end.
-    pub stretch: RangeInclusive<f64>,
+    pub extent: Extent,
     pub span: Span,
+    /// If not, it holds only where the road is as far off the ground as such a span is at its ends.
+    pub is_firm: bool,
 }
 
 /// The span that a road's own points ask for at a distance.
-pub(super) fn marked_at(road: &Road, alignment: &Alignment, distance: f64) -> Option<Span> {
-    road.points[alignment.plan.waypoint_distances().partition_point(|start| *start <= distance).saturating_sub(1)].span
+pub(super) fn marked_at(road: &Road, layout: &Layout, distance: f64) -> Option<Span> {
+    let starts = layout.plan.waypoint_distances();
+    // The last point of an open road starts nothing.
+    let starts = &starts[..starts.len() - usize::from(!layout.plan.is_closed())];
+    road.points[starts.partition_point(|start| *start <= distance).saturating_sub(1)].span
 }
 
-/// One for each interval between the profile's knots. Of two claims, the later counts.
-pub(super) fn choose(
-    road: &Road,
-    alignment: &Alignment,
-    terrain: Option<&BuiltTerrain>,
-    claims: &[Claim],
-) -> Vec<Span> {
-    let intervals: Vec<&[f64]> = alignment.knots.windows(2).collect();
-    let middle = |interval: &[f64]| interval[0].midpoint(interval[1]);
-    let claimed = |interval: &[f64]| {
-        let covers =
-            |claim: &&Claim| alignment.outside(&claim.stretch, middle(interval)) < (interval[1] - interval[0]) / 2.0;
-        claims.iter().rev().find(covers).map(|claim| claim.span)
-    };
-    let mut spans: Vec<Option<Span>> = intervals
-        .iter()
-        .map(|interval| marked_at(road, alignment, middle(interval)).or_else(|| claimed(interval)))
-        .collect();
+/// Whether the road is marked as a tunnel at a distance, or lies deep enough for one.
+pub(super) fn may_be_tunnel(road: &Road, layout: &Layout, profile: &Profile, land: &[Land], distance: f64) -> bool {
+    let cover = land.get(layout.interval_at(distance)).map_or(0.0, |land| land.cover(profile.at(distance).height));
+    let is_deep = cover > PORTAL_DEPTH * road.width && road.tunnel_depth != Some(f64::INFINITY);
+    marked_at(road, layout, distance).map_or(is_deep, |span| span == Span::Tunnel)
+}
 
-    if let Some(terrain) = terrain.filter(|_| road.earthworks) {
-        let water = terrain.settings().water.map_or(f64::NEG_INFINITY, |water| water.level);
-        // The least and the most that the ground lies above the road, across its width.
-        let cover = |interval: &&[f64]| {
-            let (place, height) = (alignment.plan.at(middle(interval)), alignment.profile.at(middle(interval)).height);
-            let ground =
-                [-0.5, 0.0, 0.5].map(|share| terrain.height_at(place.offset(share * road.width)).unwrap_or(height));
-            let (low, high) = (
-                ground.into_iter().fold(f64::INFINITY, f64::min),
-                ground.into_iter().fold(f64::NEG_INFINITY, f64::max),
-            );
-            [low - height, if high < water { -f64::MAX } else { high - height }]
+/// One for each interval between the profile's knots. `land` is empty if there is no terrain.
+pub(super) fn choose(road: &Road, layout: &Layout, profile: &Profile, land: &[Land], claims: &[Claim]) -> Vec<Span> {
+    let intervals = 0..layout.interval_count();
+    let is_claimed = |interval: usize, span: Span, is_firm: bool| {
+        let reach = layout.middle_of(interval) - layout.knots[interval];
+        let covers = |claim: &Claim| claim.extent.outside(&layout.plan, layout.middle_of(interval)) < reach;
+        claims.iter().any(|claim| claim.span == span && claim.is_firm == is_firm && covers(claim))
+    };
+    let mut spans = Vec::with_capacity(intervals.len());
+    for interval in intervals.clone() {
+        let claimed = is_claimed(interval, Span::Bridge, true).then_some(Span::Bridge);
+        spans.push(marked_at(road, layout, layout.middle_of(interval)).or(claimed));
+    }
+
+    if road.earthworks && !land.is_empty() {
+        let heights: Vec<f64> =
+            intervals.clone().map(|interval| profile.at(layout.middle_of(interval)).height).collect();
+        let bridges = Rule {
+            span: Span::Bridge,
+            depths: land.iter().zip(&heights).map(|(land, height)| land.fill(*height)).collect(),
+            starts_at: road.bridge_depth.unwrap_or(BRIDGE_DEPTH * road.width),
+            ends_at: ABUTMENT_DEPTH * road.width,
         };
-        let covers: Vec<[f64; 2]> = intervals.iter().map(cover).collect();
-        let fills = covers.iter().map(|[_, most]| -most).collect();
-        let cuts = covers.iter().map(|[least, _]| *least).collect();
-        for rule in [
-            Rule {
-                span: Span::Bridge,
-                depths: fills,
-                starts_at: road.bridge_depth.unwrap_or(BRIDGE_DEPTH * road.width),
-                ends_at: ABUTMENT_DEPTH * road.width,
-            },
-            Rule {
-                span: Span::Tunnel,
-                depths: cuts,
-                starts_at: road.tunnel_depth.unwrap_or(TUNNEL_DEPTH * road.width),
-                ends_at: PORTAL_DEPTH * road.width,
-            },
-        ] {
-            rule.apply(&mut spans, &intervals, alignment.plan.is_closed(), SHORTEST * road.width);
+        let tunnels = Rule {
+            span: Span::Tunnel,
+            depths: land.iter().zip(&heights).map(|(land, height)| land.cover(*height)).collect(),
+            starts_at: road.tunnel_depth.unwrap_or(TUNNEL_DEPTH * road.width),
+            ends_at: (PORTAL_DEPTH * road.width).max(PORTAL_HEADROOMS * road.room_overhead()),
+        };
+        for rule in [bridges, tunnels] {
+            let is_asked = |interval| rule.starts_at.is_finite() && is_claimed(interval, rule.span, false);
+            rule.apply(&mut spans, layout, SHORTEST * road.width, is_asked);
         }
     }
     spans.into_iter().map(|span| span.unwrap_or(Span::Ground)).collect()
@@ -116,25 +112,31 @@ struct Rule {
 }
 
 impl Rule {
-    fn apply(&self, spans: &mut [Option<Span>], intervals: &[&[f64]], closed: bool, shortest: f64) {
+    fn apply(&self, spans: &mut [Option<Span>], layout: &Layout, shortest: f64, is_asked: impl Fn(usize) -> bool) {
+        let closed = layout.plan.is_closed();
+        let last = spans.len() - 1;
         let is_deep = |index: &usize| spans[*index].is_none() && self.depths[*index] > self.ends_at.min(self.starts_at);
         // A loop is read from a shallow place, so that no run is cut in two.
         let start = (0..spans.len()).find(|index| closed && !is_deep(index)).unwrap_or(0);
         let order: Vec<usize> = (start..spans.len()).chain(0..start).collect();
-        let length = |run: &[usize]| run.iter().map(|index| intervals[*index][1] - intervals[*index][0]).sum::<f64>();
+        let length =
+            |run: &[usize]| run.iter().map(|index| layout.knots[index + 1] - layout.knots[*index]).sum::<f64>();
         let runs: Vec<&[usize]> = order.chunk_by(|a, b| is_deep(a) == is_deep(b)).collect();
-        let is_chosen = |run: &&[usize]| {
-            is_deep(&run[0]) && length(run) >= shortest && run.iter().any(|index| self.depths[*index] > self.starts_at)
-        };
-        let is_gap = |three: &&[&[usize]]| is_chosen(&three[0]) && is_chosen(&three[2]) && length(three[1]) < shortest;
-        let chosen: Vec<usize> = runs
-            .iter()
-            .copied()
-            .filter(is_chosen)
-            .chain(runs.windows(3).filter(is_gap).map(|three| three[1]))
-            .flatten()
-            .copied()
-            .collect();
-        chosen.into_iter().for_each(|index| _ = spans[index].get_or_insert(self.span));
+
+        let mut is_chosen = Vec::with_capacity(runs.len());
+        for run in &runs {
+            // At an end of the road it may go on in another.
+            let is_long = length(run) >= shortest || (!closed && (run[0] == 0 || run[run.len() - 1] == last));
+            let is_needed = is_long && run.iter().any(|index| self.depths[*index] > self.starts_at);
+            is_chosen.push(is_deep(&run[0]) && (is_needed || run.iter().any(|index| is_asked(*index))));
+        }
+        for (place, run) in runs.iter().enumerate() {
+            let is_between = place > 0 && is_chosen[place - 1] && is_chosen.get(place + 1) == Some(&true);
+            if is_chosen[place] || (is_between && length(run) < shortest) {
+                for index in *run {
+                    spans[*index].get_or_insert(self.span);
+                }
+            }
+        }
     }
 }

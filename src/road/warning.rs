@@ -6,7 +6,7 @@ use glam::DVec2;
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Warning {
-    /// Pins or grades keep two roads from passing well clear of each other.
+    /// Pins or grades keep two roads from passing well clear of each other. If they are far from clear, they join.
     #[non_exhaustive]
     LowOverpass {
         /// Where they cross.
@@ -24,11 +24,29 @@ pub enum Warning {
         /// The furthest that one is from the junction's height.
         miss: f64,
     },
-    /// Roads meet at too small an angle to be joined, and overlap.
+    /// No build gives this warning: roads are joined at any angle.
     #[non_exhaustive]
     NoJunction {
         /// Where they meet.
         position: DVec2,
+    },
+    /// The land is steeper than a road may be, so that an end of it is far above or below the ground.
+    #[non_exhaustive]
+    StrandedEnd {
+        /// Where it ends.
+        position: DVec2,
+        /// The road, by its place in the level.
+        road: usize,
+        /// How far above the ground; negative below.
+        height: f64,
+    },
+    /// An end is attached to a road that is not there, and stays at its own point.
+    #[non_exhaustive]
+    Detached {
+        /// Where it ends.
+        position: DVec2,
+        /// The road whose end it is, by its place in the level.
+        road: usize,
     },
 }
 
@@ -37,7 +55,9 @@ impl Warning {
     pub fn position(&self) -> DVec2 {
         let (Self::LowOverpass { position, .. }
         | Self::UnevenJunction { position, .. }
-        | Self::NoJunction { position }) = self;
+        | Self::NoJunction { position }
+        | Self::StrandedEnd { position, .. }
+        | Self::Detached { position, .. }) = self;
         *position
     }
 }
@@ -55,6 +75,16 @@ impl fmt::Display for Warning {
             }
             Self::NoJunction { position } => {
                 write!(f, "the roads that meet at {position:.1} do not part soon enough to be joined, and overlap")
+            }
+            Self::StrandedEnd { position, road, height } => write!(
+                f,
+                "road {road} ends {:.0} {} the ground at {position:.1}, as the land is steeper than its max_grade: it \
+                 needs routing, along the contours or in hairpins, or else a steeper grade",
+                height.abs(),
+                if *height > 0.0 { "above" } else { "under" }
+            ),
+            Self::Detached { position, road } => {
+                write!(f, "the end of road {road} at {position:.1} is attached to a name that no other road has")
             }
         }
     }

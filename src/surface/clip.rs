@@ -3,6 +3,7 @@
 use glam::{DVec3, DVec4, Vec2, Vec3};
 
 use super::MeshData;
+use crate::hash::Fingerprint;
 use crate::{Bounds, MapFrame};
 
 /// The part of a convex polygon on which a linear function is not negative.
@@ -55,10 +56,13 @@ impl Bore {
         }
     }
 
-    /// Whether they differ by less than an f32 mesh can show.
-    pub fn is_like(&self, other: &Self) -> bool {
-        let rounding = 1e-7 * self.min.distance(self.max);
-        self.min.abs_diff_eq(other.min, rounding) && self.max.abs_diff_eq(other.max, rounding)
+    /// The same for bores that differ by less than a mesh can show, as a rule.
+    pub fn fingerprint(&self) -> u64 {
+        let size = self.min.distance(self.max).max(f64::MIN_POSITIVE);
+        let quantum = libm::exp2(libm::floor(libm::log2(size)) - 20.0);
+        let corners = [self.min, self.max].map(|corner| (corner / quantum).round() + 0.0);
+        let facings = self.planes.iter().map(|plane| (plane.truncate() * 65_536.0).round() + 0.0);
+        Fingerprint::new().numbers(corners.into_iter().chain(facings).flat_map(|numbers| numbers.to_array())).finish()
     }
 
     pub fn bounds(&self) -> Bounds {

@@ -3,11 +3,12 @@
 use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
+use glam::DVec2;
 use rayon::prelude::*;
 
 use super::chunk::CHUNK_CELLS;
 use super::earthworks::{Cells, Earthworks};
-use super::facet::Facet;
+use super::facet::{Facet, Sounding};
 use super::tile::{Mosaic, Patch, Region, Tile, TileCache, TileId};
 use super::{BuiltTerrain, ChunkId, Grid, HeightRange, Heightfield, Heights, Sample, Window};
 use crate::spatial::SpatialIndex;
@@ -92,7 +93,7 @@ impl CutGround {
     fn cut_tiles(&self, uncut: &Mosaic, earlier: Option<&Self>, monitor: &Monitor) -> Result<Mosaic> {
         let grid = self.grid();
         let mut ground = uncut.clone();
-        if self.earthworks.roads().is_empty() {
+        if self.earthworks.is_empty() {
             return Ok(ground);
         }
         let mut dirty = BTreeSet::new();
@@ -107,7 +108,7 @@ impl CutGround {
                 uncut.differences(old_uncut).into_iter().flat_map(|window| TileId::over(grid, window.grown(1))),
             );
         }
-        let areas = changed_roads.roads().iter().flat_map(|road| road.areas());
+        let areas = changed_roads.roads().flat_map(|road| road.areas());
         let windows = areas.filter_map(|area| grid.window(area.grown(2.0 * grid.spacing().max_element())));
         let near_changed_roads: BTreeSet<TileId> = windows.flat_map(|window| TileId::over(grid, window)).collect();
         let touches = |roads: &Earthworks, id: TileId| {
@@ -182,7 +183,7 @@ impl CutGround {
     pub(super) fn tile(&self, region: Region) -> Tile {
         match &self.store {
             Store::Resident(ground) => {
-                let has_roads = !self.earthworks.roads().is_empty();
+                let has_roads = !self.earthworks.is_empty();
                 Tile { cut: ground.patch(region), uncut: has_roads.then(|| self.terrain.patch(region)) }
             }
             Store::Streamed(cache) => self.gathered(cache, region),
@@ -255,9 +256,37 @@ impl CutGround {
     /// All the ground as one heightfield. Of a streamed terrain, its base.
     pub fn heights(&self) -> &Arc<Heightfield> {
         match self.resident() {
-            Some(ground) if !self.earthworks.roads().is_empty() => self.whole.get_or_init(|| ground.assembled()),
+            Some(ground) if !self.earthworks.is_empty() => self.whole.get_or_init(|| ground.assembled()),
             _ => self.terrain.heights(),
         }
+    }
+
+    /// The ground at places along the edge of a road. A streamed terrain makes no tiles for it: there it is the lowest
+    /// bed, or else the uncut ground.
+    pub fn soundings(&self, places: &[DVec2]) -> Vec<Sounding> {
+        /// Places that share one search for beds.
+        const RUN: usize = 16;
+        if self.resident().is_some() {
+            return Heights::soundings(self, places);
+        }
+        let beds = places.chunks(RUN).flat_map(|places| self.earthworks.beds_at(places));
+        let sounding = |(place, bed): (&DVec2, Option<f64>)| Sounding {
+            height: bed.unwrap_or_else(|| self.terrain.height_near(*place)),
+            is_on_terrain: self.grid().covers(*place),
+        };
+        places.iter().zip(beds).map(sounding).collect()
+    }
+
+    /// Areas that hold every place whose [sounding](Self::soundings) differs from another ground's. `None` if they
+    /// cannot be compared.
+    pub fn sounding_differences(&self, other: &Self) -> Option<Vec<Bounds>> {
+        let windows =
+            if self.resident().is_some() { self.differences(other) } else { self.terrain.differences(&other.terrain) };
+        let mut areas: Vec<Bounds> = windows?.into_iter().map(|window| self.grid().felt_area(window)).collect();
+        if self.resident().is_none() {
+            areas.extend(self.earthworks.differences(&other.earthworks).beds());
+        }
+        Some(areas)
     }
 
     pub fn range(&self) -> HeightRange {
@@ -283,7 +312,7 @@ impl CutGround {
     pub(super) fn differences(&self, other: &Self) -> Option<Vec<Window>> {
         let grid = self.grid();
         let mut windows = self.terrain.differences(&other.terrain)?;
-        let has_roads = [self, other].iter().any(|ground| !ground.earthworks.roads().is_empty());
+        let has_roads = [self, other].iter().any(|ground| !ground.earthworks.is_empty());
         match (self.resident(), other.resident()) {
             _ if !has_roads => {}
             (Some(own), Some(others)) => windows.extend(own.differences(others)),

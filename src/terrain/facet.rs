@@ -48,6 +48,13 @@ impl Facet {
     }
 }
 
+/// The height of the ground at a place, or at the nearest one on the terrain.
+#[derive(Clone, Copy)]
+pub(crate) struct Sounding {
+    pub height: f64,
+    pub is_on_terrain: bool,
+}
+
 /// Heights on a grid, whether they are stored or are worked out when asked for.
 pub(crate) trait Heights: Sync {
     fn grid(&self) -> Grid;
@@ -64,6 +71,12 @@ pub(crate) trait Heights: Sync {
     /// `None` off the grid.
     fn height_at(&self, position: DVec2) -> Option<f64> {
         self.grid().covers(position).then(|| self.height_near(position))
+    }
+
+    fn soundings(&self, places: &[DVec2]) -> Vec<Sounding> {
+        let sounding =
+            |place: &DVec2| Sounding { height: self.height_near(*place), is_on_terrain: self.grid().covers(*place) };
+        places.iter().map(sounding).collect()
     }
 
     fn normal_near(&self, position: DVec2) -> DVec3 {

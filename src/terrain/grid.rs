@@ -179,6 +179,16 @@ impl Grid {
         Self { bounds: self.area(window), columns: window.width(), rows: window.height() }
     }
 
+    /// The part of the map whose heights depend on a window's samples. Off the grid, heights are those of its edge.
+    pub(crate) fn felt_area(&self, window: Window) -> Bounds {
+        let area = self.area(window).grown(1.01 * self.spacing().max_element());
+        let far = DVec2::splat(4.0 * crate::limits::MAGNITUDE);
+        Bounds {
+            min: DVec2::select(area.min.cmple(self.bounds().min), -far, area.min),
+            max: DVec2::select(area.max.cmpge(self.bounds().max), far, area.max),
+        }
+    }
+
     pub(crate) fn area(&self, window: Window) -> Bounds {
         Bounds { min: self.position(window.west, window.south), max: self.position(window.east, window.north) }
     }

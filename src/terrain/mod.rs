@@ -41,7 +41,7 @@ pub use description::{Resolution, Size, Source, Style, Terrain};
 pub(crate) use earthworks::{Ceiling, CrossSection, Earthworks, Roadbed, SideSlopes, Stretch};
 pub use erosion::{Erosion, Talus};
 pub use exact::Missed;
-pub(crate) use facet::Heights;
+pub(crate) use facet::{Heights, Sounding};
 pub use function::HeightFunction;
 pub use grid::Grid;
 pub(crate) use grid::{Sample, Window};

@@ -196,11 +196,15 @@ fn what_cannot_be_done_is_warned_of_and_spoils_nothing_else() {
         Level::default().road(Road::through([[0.0, 0.0], [10.0, 10.0], [10.0, 0.0], [0.0, 10.0]])).build().unwrap();
     assert!(tiny_loop.warnings().iter().any(|warning| matches!(warning, Warning::LowOverpass { .. })));
     assert!(poses(&tiny_loop.roads()[0], 1.0).all(|pose| pose.position.z.abs() < 8.0));
+}
 
+#[test]
+fn a_road_that_runs_along_another_is_paved_with_it() {
     let alongside = Road::through([[0.0, 0.0], [190.0, 1.0]]);
     let level = on_a_slope([east(), Road::through([[0.0, -200.0], [0.0, 200.0]]), alongside]);
-    assert!(level.junctions().iter().any(|junction| junction.arms().len() == 4));
-    assert!(level.warnings().iter().any(|warning| matches!(warning, Warning::NoJunction { .. })));
+    assert!(level.junctions().iter().any(|junction| junction.arms().len() >= 3));
+    crate::soundness::Survey::of(&level).assert_sound("a road alongside");
+    assert_eq!(level.warnings(), []);
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! Tests of everything that needs no Bevy.
 
 mod blends;
+mod center_lines;
 mod chunks;
 mod conversion;
 mod distance;
@@ -15,6 +16,7 @@ mod lagrange;
 mod layers;
 mod level_file;
 mod mesh_values;
+mod networks;
 mod offsets;
 mod path_files;
 mod ph_curves;
@@ -23,10 +25,13 @@ mod release;
 mod road;
 mod routes;
 mod scatter;
+mod soundness;
 mod spans;
 mod spline;
 mod streaming;
+mod street_maps;
 mod support;
 mod tables;
 mod terrain;
+mod traffic;
 mod untidy_samples;

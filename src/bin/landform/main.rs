@@ -77,10 +77,6 @@ type Outcome<T = ()> = Result<T, Failure>;
 fn blame(file: &std::path::Path) -> impl Fn(Error) -> Failure {
     move |error| match error {
         Error::BadNumber { .. } => error.into(),
-        Error::OutOfReach { .. } => Failure::Work(format!(
-            "{}: {error} (rows count from 0; see --max-grade, --crest-radius and --ignore-heights of `landform road`)",
-            file.display()
-        )),
         _ => Failure::Work(format!("{}: {error}", file.display())),
     }
 }

@@ -1,8 +1,9 @@
 use std::path::{Path, PathBuf};
 
+use bevy_landform::Error;
 use bevy_landform::io::{self, Input, NamedMesh, OutputFormat, Reading};
 use bevy_landform::level::{BuiltLevel, Level};
-use bevy_landform::road::{self, Banking, BuiltRoad, OffsetPath, RoadPart, Span};
+use bevy_landform::road::{self, Banking, BuiltRoad, DrivingSide, OffsetPath, RoadPart, Span};
 use bevy_landform::terrain::Terrain;
 
 use crate::input::{self, ReadFlags, told};
@@ -18,12 +19,20 @@ use crate::{Failure, Outcome, blame};
 Examples:
   landform road track.csv --closed --step 5 -o stations.csv
   landform road drive.gpx --terrain valley.tif --width 6 -o cut.tif
-  landform road track.csv --closed --offset -7 -o fence.csv"
+  landform road track.csv --closed --offset -7 -o fence.csv
+  landform road town.osm.pbf --all --terrain town.tif -o town.landform.ron"
 )]
 pub struct Road {
-    /// GPX, GeoJSON, or a table of x and y, and optionally z to pin, widths and bank
+    /// GPX, GeoJSON, OpenStreetMap, or a table of x and y, and optionally z to pin, widths and bank
     #[arg(id = "points", value_name = "PATH")]
     path: PathBuf,
+    /// Take every line of an OpenStreetMap, GeoJSON or GPX file, as named roads that join where they meet. A .csv then
+    /// has each road's name in a first column, and a mesh has every part of every road
+    #[arg(long, conflicts_with_all = ["closed", "offset", "line"])]
+    all: bool,
+    /// Keep traffic to the left, in a level that is written
+    #[arg(long)]
+    drive_on_left: bool,
     /// Join the last point to the first
     #[arg(long)]
     closed: bool,
@@ -82,27 +91,46 @@ impl Road {
         let land = self.terrain.as_deref().map(|path| self.land(path)).transpose()?;
         let system = land.as_ref().and_then(|land| land.report.system.clone());
         let input = self.input()?.onto(system.clone());
-        let Reading { value: road, report, .. } = told(input.road())?;
+        let Reading { value: roads, report, .. } =
+            told(if self.all { input.roads() } else { input.road().map(|reading| reading.map(|road| vec![road])) })?;
         if land.is_some() && system.is_none() && report.system.is_some() && self.read.options().degrees_origin.is_none()
         {
             eprintln!(
                 "warning: the terrain names no coordinate system to put degrees into: give its UTM zone with --epsg"
             );
         }
-        let (road, mut level) = (self.adjusted(road), Level::default());
+        let mut level = Level::default();
+        level.roads = roads.into_iter().map(|road| self.adjusted(road)).collect();
         level.system = system.or(report.system);
-        level.terrain = land.map(|land| land.value).or_else(|| input.ground_under(&road));
-        let offsets = self.offset.map(|offset| OffsetPath::new(offset).width(0.1).gaps(false));
-        let level = offsets.into_iter().fold(level.road(road), Level::path);
-        let built = watched(|monitor| level.rebuild(None, monitor)).map_err(blame(&self.path))?;
+        level.credits.extend(report.credit);
+        level.terrain = land.map(|land| land.value);
+        if level.terrain.is_none() && !self.all {
+            level.terrain = input.ground_under(&level.roads[0]);
+        }
+        if let Some(offset) = self.offset {
+            level = level.path(OffsetPath::new(offset).width(0.1).gaps(false));
+        }
+        let built = watched(|monitor| level.rebuild(None, monitor)).map_err(|error| self.blame(error))?;
         match format {
             _ if is_level(&self.output.path) => level.save(&self.output.path)?,
             _ if is_raster => self.output.export(&built)?,
             Some(OutputFormat::Csv) => self.write_table(&built)?,
             _ => self.write_mesh(&built)?,
         }
-        self.report(&built, &built.roads()[0]);
+        if self.all {
+            self.report_network(&built, &level.credits)
+        } else {
+            self.report(&built, &built.roads()[0])
+        }
         self.output.write_picture(&built)
+    }
+
+    fn blame(&self, error: Error) -> Failure {
+        const REMEDY: &str = "rows count from 0; see --max-grade, --crest-radius and --ignore-heights";
+        match error {
+            Error::OutOfReach { .. } => Failure::Work(format!("{}: {error} ({REMEDY})", self.path.display())),
+            _ => blame(&self.path)(error),
+        }
     }
 
     /// The flags about tables and degrees are the path's.
@@ -126,7 +154,10 @@ impl Road {
         road.closed |= self.closed;
         road.width = self.width.unwrap_or(road.width);
         road.max_grade = self.max_grade.unwrap_or(road.max_grade);
-        road.crest_radius = self.crest_radius;
+        road.crest_radius = self.crest_radius.or(road.crest_radius);
+        if self.drive_on_left {
+            road.driving_side = DrivingSide::Left;
+        }
         road.banking = self.speed.map_or(Banking::Flat, |speed| Banking::for_speed(speed, 10f64.to_radians()));
         if self.grounded { road.grounded() } else { road }
     }
@@ -134,17 +165,48 @@ impl Road {
     fn write_table(&self, level: &BuiltLevel) -> Outcome {
         match level.paths().first() {
             Some(path) => Ok(io::write_offset_csv(&self.output.path, &path.parts)?),
+            None if self.all => {
+                Ok(io::write_roads_csv(&self.output.path, level.roads().iter().map(AsRef::as_ref), self.step)?)
+            }
             None => Ok(io::write_road_csv(&self.output.path, &level.roads()[0], self.step)?),
         }
     }
 
     fn write_mesh(&self, level: &BuiltLevel) -> Outcome {
+        if self.all {
+            return Ok(io::write_meshes(&self.output.path, &level.road_meshes(), level.frame())?);
+        }
         let (road, frame) = (&level.roads()[0], level.frame());
         let mesh = match level.paths().first() {
             Some(path) => NamedMesh::new("offset", path.description.mesh(&path.parts, frame)),
             None => NamedMesh::new("road", road.mesh(RoadPart::Surface, frame)).color(road.description().color),
         };
         Ok(io::write_meshes(&self.output.path, &[mesh], frame)?)
+    }
+
+    fn report_network(&self, level: &BuiltLevel, credits: &[String]) {
+        let roads = level.roads();
+        let length: f64 = roads.iter().map(|road| road.plan_length()).sum();
+        let junctions = level.junctions().len();
+        eprintln!(
+            "{}: {} roads, {junctions} junctions, plan length {length:.3}",
+            self.output.path.display(),
+            roads.len()
+        );
+        for warning in level.warnings() {
+            eprintln!("warning: {warning}");
+        }
+        let land = level.bounds().grown(1e-6);
+        let leaving = roads
+            .iter()
+            .map(|road| road.plan().bounds())
+            .filter(|reach| !land.contains(reach.min) || !land.contains(reach.max));
+        if let count @ 1.. = leaving.count() {
+            eprintln!("{count} roads leave the terrain; out there they follow the height of the nearest edge");
+        }
+        for credit in credits {
+            eprintln!("the data's credit, to be shown with it: {credit}");
+        }
     }
 
     fn report(&self, level: &BuiltLevel, road: &BuiltRoad) {

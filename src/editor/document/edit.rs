@@ -35,6 +35,7 @@ pub enum Edit {
     /// Of the last layer.
     ExtendStroke(DVec2),
     AddRoad(Road),
+    AddCredit(String),
     SetRoad(usize, Road),
     CloseRoad(usize),
     RemoveRoad(usize),
@@ -58,6 +59,16 @@ fn remove<T>(list: &mut Vec<T>, index: usize) {
     }
 }
 
+/// Frees a point from the road that it is attached to, if it is an end.
+fn detach(road: &mut Road, index: usize) {
+    if index == 0 {
+        road.starts_on = None;
+    }
+    if index + 1 == road.points.len() {
+        road.ends_on = None;
+    }
+}
+
 impl Edit {
     /// As the Undo menu puts it.
     pub fn name(&self) -> &'static str {
@@ -71,7 +82,7 @@ impl Edit {
             Self::SetLayer(..) => "change a layer",
             Self::SwapLayers(..) => "reorder the layers",
             Self::RemoveLayer(_) => "delete a layer",
-            Self::AddRoad(_) => "add a road",
+            Self::AddRoad(_) | Self::AddCredit(_) => "add a road",
             Self::SetRoad(..) => "change a road",
             Self::CloseRoad(_) => "close a road",
             Self::RemoveRoad(_) => "delete a road",
@@ -84,7 +95,7 @@ impl Edit {
         }
     }
 
-    /// All that it may change in a level, its coordinate system aside.
+    /// All that it may change in a level, its coordinate system and credits aside.
     pub(super) fn reach(&self, level: &Level) -> Reach {
         let one = |index: usize| Some(index..index.saturating_add(1));
         let gap = |index: usize| Some(index..index);
@@ -97,7 +108,7 @@ impl Edit {
             Self::SetSettings(_) | Self::MovePin(..) | Self::AddSample(_) | Self::RemoveSample(_) => {
                 Reach { settings: true, ..Reach::default() }
             }
-            Self::SetSystem(_) => Reach::default(),
+            Self::SetSystem(_) | Self::AddCredit(_) => Reach::default(),
             Self::AddLayer(_) => layers(gap(layer_count)),
             Self::InsertLayer(index, _) => layers(gap(index)),
             Self::SetLayer(index, _) | Self::RemoveLayer(index) => layers(one(index)),
@@ -116,11 +127,12 @@ impl Edit {
     }
 
     pub fn apply(self, level: &mut Level) {
-        let Level { terrain, roads, paths, system } = level;
+        let Level { terrain, roads, paths, system, credits } = level;
         match self {
             Self::SetTerrain(new) => *terrain = Some(*new),
             Self::SetSystem(new) => *system = new,
             Self::AddRoad(road) => roads.push(road),
+            Self::AddCredit(credit) if !credits.contains(&credit) => credits.push(credit),
             Self::SetRoad(index, road) => set(roads, index, road),
             Self::CloseRoad(index) => {
                 roads.get_mut(index).into_iter().for_each(|road| road.closed = road.points.len() > 2)
@@ -135,6 +147,9 @@ impl Edit {
             }
             Self::InsertPoint(id, point) => {
                 if let Some(road) = roads.get_mut(id.road) {
+                    if id.index >= road.points.len() {
+                        road.ends_on = None;
+                    }
                     road.points.insert(id.index.min(road.points.len()), point);
                     road.file = None;
                 }
@@ -143,11 +158,15 @@ impl Edit {
                 if let Some(road) =
                     roads.get_mut(id.road).filter(|road| road.points.get(id.index).is_some_and(|old| *old != point))
                 {
+                    if road.points[id.index].waypoint.position != point.waypoint.position {
+                        detach(road, id.index);
+                    }
                     (road.points[id.index], road.file) = (point, None);
                 }
             }
             Self::RemovePoint(id) => match roads.get_mut(id.road).filter(|road| id.index < road.points.len()) {
                 Some(road) if road.points.len() > 2 => {
+                    detach(road, id.index);
                     road.points.remove(id.index);
                     (road.closed, road.file) = (road.closed && road.points.len() > 2, None);
                 }

@@ -1,6 +1,7 @@
 //! The level being edited, with its history. Nothing here draws, or knows of Bevy.
 
 mod edit;
+mod junctions;
 mod record;
 #[cfg(test)]
 mod tests;
@@ -10,6 +11,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 pub use self::edit::{Edit, PointId};
+pub use self::junctions::Carried;
 use self::record::{Reach, Record};
 use crate::level::Level;
 

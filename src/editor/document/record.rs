@@ -82,6 +82,7 @@ impl<T: Clone + PartialEq> Run<T> {
 
 pub struct Record {
     system: Option<CoordinateSystem>,
+    credits: Vec<String>,
     /// The terrain less its layers, or that there was none.
     settings: Option<Option<Box<Terrain>>>,
     layers: Option<Run<Layer>>,
@@ -91,7 +92,14 @@ pub struct Record {
 
 impl Record {
     pub fn new(level: &Level) -> Self {
-        Self { system: level.system.clone(), settings: None, layers: None, roads: None, paths: None }
+        Self {
+            system: level.system.clone(),
+            credits: level.credits.clone(),
+            settings: None,
+            layers: None,
+            roads: None,
+            paths: None,
+        }
     }
 
     /// Copies what is about to change, unless it has it already.
@@ -106,6 +114,7 @@ impl Record {
 
     pub fn differs_from(&self, level: &Level) -> bool {
         self.system != level.system
+            || self.credits != level.credits
             || self.settings.as_ref().is_some_and(|own| !same_settings(own.as_deref(), level.terrain.as_ref()))
             || self.layers.as_ref().is_some_and(|run| run.differs_from(layers_of(level)))
             || self.roads.as_ref().is_some_and(|run| run.differs_from(&level.roads))
@@ -115,6 +124,7 @@ impl Record {
     /// Takes the level to the other side of the step, and records this side.
     pub fn swap(&mut self, level: &mut Level) {
         std::mem::swap(&mut self.system, &mut level.system);
+        std::mem::swap(&mut self.credits, &mut level.credits);
         let mut layers = level.terrain.as_mut().map(|terrain| std::mem::take(&mut terrain.layers)).unwrap_or_default();
         if let Some(settings) = &mut self.settings {
             *settings = std::mem::replace(&mut level.terrain, settings.take().map(|terrain| *terrain)).map(Box::new);

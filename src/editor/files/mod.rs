@@ -28,7 +28,7 @@ const OPENING: &str = "Opening";
 pub enum Request {
     New(Box<Level>),
     Open(PathBuf),
-    /// Adds a path as a road, or puts heights under the roads. A level is opened.
+    /// Adds the lines of a file as roads, or puts heights under the roads. A level is opened.
     Import(PathBuf),
     Switch(Target),
     Quit,
@@ -58,7 +58,7 @@ enum Outcome {
     Opened(Reading<Level>),
     IsLevel(PathBuf),
     Heights(Reading<Terrain>),
-    Road(Reading<Road>),
+    Roads(Reading<Vec<Road>>),
     Saved(PathBuf, Version),
     Exported(PathBuf),
     Reduced(Terrain),
@@ -154,7 +154,10 @@ impl Files {
                 let input = Input::open(&path)?;
                 match input.contents()? {
                     Contents::Level => Ok(Outcome::IsLevel(path)),
-                    Contents::Road => input.onto(level.system.clone()).road().map(Outcome::Road),
+                    Contents::Road if !input.has_many_lines() => {
+                        Ok(Outcome::Roads(input.onto(level.system.clone()).road()?.map(|road| vec![road])))
+                    }
+                    Contents::Road | Contents::Network => input.onto(level.system.clone()).roads().map(Outcome::Roads),
                     _ => input.terrain().map(Outcome::Heights),
                 }
             }),
@@ -210,9 +213,11 @@ impl Files {
                 (session.selection, session.sight, session.brush) = (Selection::Terrain, Some(Sight::Everything), None);
                 tell(&mut session, report);
             }
-            Outcome::Road(Reading { value, report }) => {
+            Outcome::Roads(Reading { value, report }) => {
                 (session.selection, session.sight) = (Selection::Road(session.roads().len()), Some(Sight::Selection));
-                session.apply(Edit::AddRoad(value));
+                for edit in value.into_iter().map(Edit::AddRoad).chain(report.credit.clone().map(Edit::AddCredit)) {
+                    session.apply(edit);
+                }
                 tell(&mut session, report);
             }
             Outcome::Reduced(Terrain { source, size, center, .. }) => {

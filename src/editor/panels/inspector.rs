@@ -7,7 +7,7 @@ use super::super::Session;
 use super::super::document::Edit;
 use super::super::files::Request;
 use super::super::session::{BrushKind, BrushSettings, Selection, Tool};
-use super::super::viewport::{View, move_pin, pin_at};
+use super::super::viewport::{View, move_pin, pick_up, pin_at};
 use super::form::{Form, Unit};
 use super::terrain_form::Scale;
 use super::{layer_form, road_form, terrain_form};
@@ -26,6 +26,7 @@ pub fn show(ui: &mut Ui, session: &mut Session, view: Option<&View>) {
             }
             _ => {}
         }
+        let mut moved = None;
         match (session.selection, &level.terrain) {
             (Selection::Terrain, Some(terrain)) => {
                 edit(
@@ -74,8 +75,15 @@ pub fn show(ui: &mut Ui, session: &mut Session, view: Option<&View>) {
             }
             (Selection::Point(id), _) => {
                 let (road, built) = (&level.roads[id.road], view.and_then(|view| view.road(id.road)));
-                let show = |form: &mut Form, point: &mut _| road_form::show_point(form, point, id.index, road, built);
-                edit(form, session, &road.points[id.index], show, |point| Edit::SetPoint(id, point));
+                let mut point = road.points[id.index];
+                road_form::show_point(form, &mut point, id.index, road, built);
+                let position = point.waypoint.position;
+                if form.changed && position != road.points[id.index].waypoint.position {
+                    moved = Some((id, position));
+                } else if form.changed {
+                    session.deferred.push(Edit::SetPoint(id, point));
+                }
+                form.ui.add_space(8.0);
                 if form.button("Select the whole road", "Show the road's own parameters") {
                     session.selection = Selection::Road(id.road);
                 }
@@ -92,6 +100,11 @@ pub fn show(ui: &mut Ui, session: &mut Session, view: Option<&View>) {
             (_, None) => form.note("There is no terrain. File, New makes one, or drop a file on the window."),
         }
         drop(level);
+        if let Some((id, position)) = moved {
+            let carried = pick_up(session, view, id);
+            session.document.carry(&carried, position);
+            session.document.put_down(&carried);
+        }
         if session.deletion().is_some() && form.button("Delete", "Delete the selection") {
             session.delete_selection();
         }

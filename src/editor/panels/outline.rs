@@ -8,7 +8,11 @@ use super::super::document::Edit;
 use super::super::overlays::{contour_interval, has_variance};
 use super::super::session::{Selection, Sight, Tool};
 use super::{Facts, layer_form};
+use crate::level::{Level, LevelPath};
 use crate::terrain::{Effect, Erosion, Layer, Noise, Talus, Terraces};
+
+/// No more warnings than this are listed.
+const MOST_WARNINGS: usize = 50;
 
 pub fn road_name(session: &Session, index: usize) -> String {
     session
@@ -24,23 +28,40 @@ pub fn show(ui: &mut Ui, session: &mut Session, facts: &Facts) {
     heading(ui, "Level", |_| {});
     entry(ui, session, Selection::Terrain, "Terrain");
     let level = session.document.level().clone();
-    let paths_of = |ui: &mut Ui, session: &mut Session, road: Option<usize>| {
-        for (index, path) in level.paths.iter().enumerate().filter(|(_, path)| path.road == road) {
-            let name = if path.path.name.is_empty() { format!("Path {}", index + 1) } else { path.path.name.clone() };
-            entry(ui, session, Selection::Path(index), &format!("{}{name}", if road.is_some() { "     " } else { "" }));
-        }
-    };
-    for road in 0..level.roads.len() {
-        entry(ui, session, Selection::Road(road), &road_name(session, road));
-        paths_of(ui, session, Some(road));
+    show_roads_and_paths(ui, session, &level);
+    for credit in &level.credits {
+        ui.weak(credit).on_hover_text("Whose data the level was made from. Show this wherever the level is shown.");
     }
-    paths_of(ui, session, None);
     if let Some(terrain) = &level.terrain {
         show_layers(ui, session, &terrain.layers);
     }
     show_overlays(ui, session, facts);
     ui.style_mut().wrap_mode = None;
     show_warnings(ui, session, facts);
+}
+
+/// Each road is followed by its paths. Only the rows in sight are laid out, as a town has thousands.
+fn show_roads_and_paths(ui: &mut Ui, session: &mut Session, level: &Level) {
+    let mut rows: Vec<Selection> = (0..level.roads.len()).map(Selection::Road).collect();
+    rows.extend((0..level.paths.len()).map(Selection::Path));
+    rows.sort_by_key(|row| match *row {
+        Selection::Path(path) => level.paths[path].road.unwrap_or(usize::MAX),
+        _ => row.road().unwrap_or_default(),
+    });
+    let list = egui::ScrollArea::vertical().id_salt("roads").max_height(260.0).auto_shrink([false, true]);
+    list.show_rows(ui, ui.spacing().interact_size.y, rows.len(), |ui, in_sight| {
+        for &row in &rows[in_sight] {
+            let name = match row {
+                Selection::Path(index) => {
+                    let LevelPath { path, road } = &level.paths[index];
+                    let name = if path.name.is_empty() { format!("Path {}", index + 1) } else { path.name.clone() };
+                    if road.is_some() { format!("     {name}") } else { name }
+                }
+                _ => road_name(session, row.road().unwrap_or_default()),
+            };
+            entry(ui, session, row, &name);
+        }
+    });
 }
 
 fn heading(ui: &mut Ui, text: &str, beside: impl FnOnce(&mut Ui)) {
@@ -154,13 +175,17 @@ fn legend(ui: &mut Ui, least: &str, most: &str) {
 
 fn show_warnings(ui: &mut Ui, session: &mut Session, facts: &Facts) {
     let of_level = session.root.into_iter().flat_map(|root| facts.workload.warnings(root));
-    let mut warnings: Vec<(String, DVec2)> =
-        of_level.map(|warning| (warning.to_string(), warning.position())).collect();
-    for road in 0..session.roads().len() {
+    let of_level = of_level.map(|warning| (warning.to_string(), warning.position()));
+    let of_roads = (0..session.roads().len()).flat_map(|road| {
         let flaws = facts.surveys.of(road).into_iter().flat_map(|survey| &survey.flaws);
-        warnings.extend(flaws.map(|flaw| (format!("{}: {}", road_name(session, road), flaw.text), flaw.position)));
-    }
-    if !warnings.is_empty() {
+        flaws.map(move |flaw| (road, flaw))
+    });
+    let of_roads = of_roads.map(|(road, flaw)| (format!("{}: {}", road_name(session, road), flaw.text), flaw.position));
+    let mut warnings: Vec<(String, DVec2)> = of_level.chain(of_roads).take(MOST_WARNINGS + 1).collect();
+    if warnings.len() > MOST_WARNINGS {
+        warnings.pop();
+        heading(ui, &format!("The first {MOST_WARNINGS} warnings"), |_| {});
+    } else if !warnings.is_empty() {
         heading(ui, "Warnings", |_| {});
     }
     for (text, place) in warnings {

@@ -3,9 +3,10 @@ use std::f64::consts::{FRAC_PI_3, PI};
 use bevy::math::DVec2;
 
 use super::form::{Form, Unit};
-use crate::curve::{Join, Joint};
+use crate::curve::{CenterLine, Join, Joint};
 use crate::road::{
-    Banking, BuiltRoad, Crossings, Lane, Markings, OffsetPath, Road, RoadPoint, RoadPreset, Span, Widths,
+    Attachment, Banking, BuiltRoad, Crossings, DrivingSide, Lane, Markings, OffsetPath, Road, RoadPoint, RoadPreset,
+    Span, Widths,
 };
 
 pub const KINDS: [(&str, RoadPreset); 4] = [
@@ -26,6 +27,15 @@ pub fn show_road(form: &mut Form, road: &mut Road, built: Option<&BuiltRoad>) {
         *road = road.clone().preset(kind);
     }
     form.check("Closed", &mut road.closed, "Join the last point to the first");
+    let lines = [
+        ("Fair curve", CenterLine::Fair),
+        ("Straight lines", CenterLine::Polyline(width / 8.0)),
+        ("Classic spline", CenterLine::Classic),
+    ];
+    form.variant("Centre line", &mut road.center_line, lines, "How it is drawn from its points");
+    if let CenterLine::Polyline(within) = &mut road.center_line {
+        form.number("  rounding", within, Unit::Length, "Each corner is rounded off within this distance of its point");
+    }
     form.number(
         "Width",
         &mut road.width,
@@ -109,7 +119,46 @@ pub fn show_road(form: &mut Form, road: &mut Road, built: Option<&BuiltRoad>) {
         ("Over", Crossings::Over),
         ("Under", Crossings::Under),
     ];
+    form.heading("Other roads");
     form.variant("Crossings", &mut road.crossings, crossings, "What it does where it crosses another road");
+    form.whole("Layer", &mut road.layer, -9..=9, "Where two roads cross, the one on the higher layer passes over");
+    let tip = "The room over it, under bridges and in tunnels";
+    let usual = road.room_overhead();
+    form.optional("Headroom", &mut road.headroom, usual, Unit::Length, tip);
+    if !road.closed {
+        show_attachment(form, "Starts on", &mut road.starts_on);
+        show_attachment(form, "Ends on", &mut road.ends_on);
+    }
+    show_traffic(form, road);
+}
+
+fn show_attachment(form: &mut Form, label: &str, attachment: &mut Option<Attachment>) {
+    let mut name = attachment.as_ref().map(|attachment| attachment.road.clone()).unwrap_or_default();
+    let tip = "The name of a road that this end is put on, wherever that road goes";
+    if form.row(label, tip, |ui| ui.text_edit_singleline(&mut name).on_hover_text(tip).changed()) {
+        let fraction = attachment.as_ref().and_then(|attachment| attachment.fraction);
+        *attachment = (!name.is_empty()).then_some(Attachment { road: name, fraction });
+    }
+    if let Some(attachment) = attachment {
+        let tip = "How far along that road; otherwise as near as it can be to this end's own point";
+        let label = format!("  {} it at", label.to_lowercase());
+        form.optional(&label, &mut attachment.fraction, 0.5, Unit::Percent(0.0..=1.0), tip);
+    }
+}
+
+fn show_traffic(form: &mut Form, road: &mut Road) {
+    form.heading("Traffic");
+    form.check("One way", &mut road.one_way, "All its traffic goes from its first point to its last");
+    let mut oncoming = road.oncoming_lanes.unwrap_or(road.lanes / 2);
+    let tip = "How many of its lanes carry traffic towards its first point";
+    if !road.one_way && form.whole("Oncoming lanes", &mut oncoming, 0..=road.lanes, tip) {
+        road.oncoming_lanes = Some(oncoming);
+    }
+    if form.changed {
+        road.oncoming_lanes = road.oncoming_lanes.map(|oncoming| oncoming.min(road.lanes));
+    }
+    let sides = [("Right", DrivingSide::Right), ("Left", DrivingSide::Left)];
+    form.variant("Keeps to the", &mut road.driving_side, sides, "The side of the road that traffic drives on");
 }
 
 fn show_span_depth(form: &mut Form, label: &str, depth: &mut Option<f64>, usual: f64, tip: &str) {

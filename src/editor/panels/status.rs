@@ -1,5 +1,6 @@
 //! The line at the bottom: errors, news or a hint on the left, and progress on the right.
 
+use bevy::ecs::entity::Entity;
 use bevy::math::DVec2;
 use bevy_egui::egui::{self, RichText, Ui};
 
@@ -13,13 +14,19 @@ use crate::plugin::BuildStatus;
 /// The first thing that cannot be built, and where it is if that is known.
 fn failure(session: &Session, facts: &Facts) -> Option<(String, Option<DVec2>)> {
     let parts = facts.scene.built.parts(session)?;
-    let roads = parts.roads.iter().enumerate().map(|(index, road)| (road_name(session, index), *road));
-    let paths = parts.paths.iter().map(|path| ("A path".into(), *path));
-    [("The terrain".into(), session.root?)].into_iter().chain(roads).chain(paths).find_map(|(name, entity)| {
-        let BuildStatus::Failed(error) = facts.statuses.get(entity).ok()? else { return None };
-        let place = if let Error::OutOfReach { position, .. } = error { Some(*position) } else { None };
-        Some((format!("{name} cannot be built: {error}"), place))
-    })
+    let error_of = |entity: &Entity| match facts.statuses.get(*entity) {
+        Ok(BuildStatus::Failed(error)) => Some(error),
+        _ => None,
+    };
+    let of_terrain = error_of(&session.root?).map(|error| ("The terrain".to_owned(), error));
+    let of_road = || {
+        let (index, error) = parts.roads.iter().enumerate().find_map(|(index, road)| Some((index, error_of(road)?)))?;
+        Some((road_name(session, index), error))
+    };
+    let of_path = || Some(("A path".to_owned(), parts.paths.iter().find_map(error_of)?));
+    let (name, error) = of_terrain.or_else(of_road).or_else(of_path)?;
+    let place = if let Error::OutOfReach { position, .. } = error { Some(*position) } else { None };
+    Some((format!("{name} cannot be built: {error}"), place))
 }
 
 pub fn show(ui: &mut Ui, session: &mut Session, facts: &Facts, doing: Option<&str>) {

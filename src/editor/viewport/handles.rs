@@ -7,7 +7,7 @@ use super::super::Session;
 use super::super::document::PointId;
 use super::super::session::{Selection, Tool};
 use super::View;
-use crate::road::Lane;
+use crate::road::{BuiltRoad, Lane};
 use crate::terrain::Source;
 
 /// How near a handle or a road the pointer must be, in pixels.
@@ -46,7 +46,13 @@ pub fn pin_at(session: &Session, view: &View, index: usize) -> Option<DVec3> {
 
 pub fn point_at(session: &Session, view: &View, id: PointId) -> Option<DVec3> {
     let point = session.point(id)?;
-    let position = point.waypoint.position;
+    let mut position = point.waypoint.position;
+    let description = &session.roads()[id.road];
+    let is_attached = (id.index == 0 && description.starts_on.is_some())
+        || (id.index + 1 == description.points.len() && description.ends_on.is_some());
+    if let Some(plan) = view.road(id.road).map(|road| road.plan()).filter(|plan| is_attached && !plan.is_closed()) {
+        position = plan.position_at(if id.index == 0 { 0.0 } else { plan.length() });
+    }
     let on_road = || {
         let road = view.road(id.road)?;
         let pose = road.pose_at(*road.plan().waypoint_distances().get(id.index)?, Lane::Center);
@@ -85,13 +91,7 @@ pub fn handles(session: &Session, view: &View) -> Vec<Handle> {
         grips.extend(near.into_iter().filter(is_in_sight).map(Grip::Pin));
     }
     if matches!(session.tool, Tool::Select | Tool::Road) {
-        for (road, description) in session.roads().iter().enumerate() {
-            let points = shown(description.points.iter().map(|point| point.waypoint.position), focus, view.size());
-            grips.extend(points.iter().map(|index| Grip::Point(PointId { road, index: *index })));
-            if session.tool == Tool::Select && session.selection.road() == Some(road) {
-                grips.extend(points.iter().map(|index| Grip::Between(PointId { road, index: index + 1 })));
-            }
-        }
+        grips.extend(road_grips(session, focus, view.size()));
     }
     let selected = match session.selection {
         Selection::Pin(index) if matches!(session.tool, Tool::Select | Tool::Sample) => Some(Grip::Pin(index)),
@@ -108,6 +108,31 @@ pub fn handles(session: &Session, view: &View) -> Vec<Handle> {
         Some(Handle { grip, map, pixel: view.project(map).filter(|pixel| session.viewport.contains(*pixel))? })
     };
     grips.into_iter().filter_map(place).collect()
+}
+
+/// Of points that lie at one place the first is grabbed: that of the selected road, or else of one that passes through.
+fn road_grips(session: &Session, focus: Option<DVec2>, size: f64) -> Vec<Grip> {
+    let roads = session.roads();
+    let mut grips = Vec::new();
+    let selected = session.selection.road().filter(|road| *road < roads.len());
+    if let Some(road) = selected {
+        let points = shown(roads[road].points.iter().map(|point| point.waypoint.position), focus, size);
+        grips.extend(points.iter().map(|index| Grip::Point(PointId { road, index: *index })));
+        if session.tool == Tool::Select {
+            grips.extend(points.iter().map(|index| Grip::Between(PointId { road, index: index + 1 })));
+        }
+    }
+    let mut others = Vec::new();
+    for road in (0..roads.len()).filter(|road| Some(*road) != selected) {
+        others.extend((0..roads[road].points.len()).map(|index| PointId { road, index }));
+    }
+    let mut near = shown(others.iter().map(|id| roads[id.road].points[id.index].waypoint.position), focus, size);
+    near.sort_by_key(|place| {
+        let PointId { road, index } = others[*place];
+        index == 0 || index + 1 == roads[road].points.len()
+    });
+    grips.extend(near.into_iter().map(|place| Grip::Point(others[place])));
+    grips
 }
 
 fn between(session: &Session, view: &View, id: PointId) -> Option<DVec3> {
@@ -133,11 +158,19 @@ pub struct OnRoad {
     pub map: DVec3,
 }
 
-/// The road under the pointer, other than the one given.
-pub fn road_under(session: &Session, view: &View, pixel: Vec2, except: Option<usize>) -> Option<OnRoad> {
+/// The road under the pointer, other than those given.
+pub fn road_under(session: &Session, view: &View, pixel: Vec2, except: &[usize]) -> Option<OnRoad> {
     let ground = view.ground_at(pixel)?;
+    let [eye, ahead] = view.ray(pixel)?;
+    let may_be_under = |road: &BuiltRoad| {
+        /// More than [`REACH`] in any window, in radians.
+        const SPREAD: f64 = 0.05;
+        let to_middle = road.pose_at(road.plan_length() / 2.0, Lane::Center).position - eye;
+        let radius = road.length_3d() / 2.0 + road.description().width;
+        to_middle.reject_from(ahead).length() <= radius + SPREAD * to_middle.length()
+    };
     let near = |index: usize| {
-        let road = view.road(index).filter(|_| Some(index) != except)?;
+        let road = view.road(index).filter(|road| !except.contains(&index) && may_be_under(road))?;
         let beside = |point: DVec3| Some(road.pose_at(road.locate(point)?.distance, Lane::Center).position);
         // On a bridge the pointer is over the deck, far from the ground that lies behind it.
         let map = beside(ground).and_then(|rough| beside(view.level_at(pixel, rough.z).unwrap_or(ground)))?;

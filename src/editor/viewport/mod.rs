@@ -20,5 +20,5 @@ pub use self::paint::paint;
 pub use self::ride::Ride;
 pub use self::shield::shield_the_game;
 pub use self::tape::{Tape, stretch_tape};
-pub use self::tools::{Drag, move_pin};
+pub use self::tools::{Drag, move_pin, pick_up};
 pub use self::view::{Built, Scene, View};

@@ -8,7 +8,7 @@ use super::super::session::{Drawing, Selection, Tool};
 use super::View;
 use super::handles::{Grip, handle_under, handles};
 use super::road_tool::{Aim, aim};
-use crate::curve::{PhSpline, Waypoint};
+use crate::curve::{CenterLine, PhSpline, Waypoint};
 use crate::road::Lane;
 use crate::surface::SurfacePath;
 use crate::terrain::Effect;
@@ -60,8 +60,9 @@ impl Canvas<'_> {
         self.painter.galley(corner, text, Color32::WHITE);
     }
 
-    fn sketch(&self, points: &[Waypoint], closed: bool) {
-        let Some(spline) = (points.len() <= MOST_SKETCHED).then(|| PhSpline::through(points, closed).ok()).flatten()
+    fn sketch(&self, points: &[Waypoint], closed: bool, kind: CenterLine) {
+        let Some(spline) =
+            (points.len() <= MOST_SKETCHED).then(|| PhSpline::center_line(points, closed, kind).ok()).flatten()
         else {
             return;
         };
@@ -113,9 +114,11 @@ impl Canvas<'_> {
             let (road, is_dragged) =
                 (&session.roads()[index], session.drag.is_some_and(|drag| drag.handle().is_some()));
             match self.view.road(index) {
-                _ if is_dragged => {
-                    self.sketch(&road.points.iter().map(|point| point.waypoint).collect::<Vec<_>>(), road.closed)
-                }
+                _ if is_dragged => self.sketch(
+                    &road.points.iter().map(|point| point.waypoint).collect::<Vec<_>>(),
+                    road.closed,
+                    road.center_line,
+                ),
                 Some(built) => self.line(
                     shares().map(|share| built.pose_at(share * built.plan_length(), Lane::Center).position),
                     LINE,
@@ -146,7 +149,11 @@ impl Canvas<'_> {
         if let Some(Aim::Ground(next) | Aim::Join(next)) = aim {
             points.push(next.truncate().into());
         }
-        self.sketch(&points, matches!(aim, Some(Aim::Close(_))));
+        let kind = match session.drawing {
+            Drawing::Extending(road) => session.roads()[road].center_line,
+            _ => CenterLine::default(),
+        };
+        self.sketch(&points, matches!(aim, Some(Aim::Close(_))), kind);
         if let Drawing::Begun(first) = session.drawing {
             self.dot(self.view.draped(first), 5.0, POINT, SHADE);
         }

@@ -38,7 +38,7 @@ pub fn aim(session: &Session, view: &View, pixel: Vec2) -> Option<Aim> {
         }
     }
     let on_ground = || view.ground_at(pixel).map(|point| Aim::Ground(view.rounded_plan(point).extend(point.z)));
-    road_under(session, view, pixel, own).map(|on_road| Aim::Join(on_road.map)).or_else(on_ground)
+    road_under(session, view, pixel, own.as_slice()).map(|on_road| Aim::Join(on_road.map)).or_else(on_ground)
 }
 
 pub fn click(session: &mut Session, view: &View, pixel: Vec2) {
@@ -63,8 +63,7 @@ fn add_point(session: &mut Session, position: DVec2) {
         Drawing::Begun(first) if first == position => {}
         Drawing::Begun(first) => {
             let index = session.roads().len();
-            let is_free = |name: &String| session.roads().iter().all(|road| road.name != *name);
-            let name = (index + 1..).map(|number| format!("Road {number}")).find(is_free).unwrap_or_default();
+            let name = session.document.free_road_name(index);
             let kind = session.road_kind.unwrap_or(RoadPreset::CountryRoad);
             session.apply(Edit::AddRoad(Road::through([first, position]).preset(kind).name(name)));
             (session.drawing, session.selection) = (Drawing::Extending(index), Selection::Road(index));

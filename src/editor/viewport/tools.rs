@@ -4,7 +4,7 @@ use bevy::math::{DVec2, DVec3};
 use bevy::prelude::*;
 
 use super::super::Session;
-use super::super::document::{Edit, PointId};
+use super::super::document::{Carried, Edit, PointId};
 use super::super::session::{BrushKind, Selection, Tool};
 use super::handles::{Grip, Handle, handle_under, handles, road_under};
 use super::{View, road_tool};
@@ -48,6 +48,7 @@ impl Drag {
 
 pub fn press(session: &mut Session, view: Option<&View>, pixel: Vec2, shift: bool) {
     let holding = view.filter(|_| session.ride.is_none()).and_then(|view| grab(session, view, pixel, shift));
+    session.carried = None;
     session.drag = Some(Drag { start: pixel, has_moved: false, holding: holding.unwrap_or(Holding::Nothing) });
 }
 
@@ -118,18 +119,28 @@ pub fn drag(session: &mut Session, view: Option<&View>, pixel: Vec2) {
                     to.into_iter().for_each(|to| move_pin(session, view, index, to));
                 }
                 Grip::Point(id) | Grip::Between(id) => {
-                    let Some(mut point) = session.point(id) else { return };
-                    point.height = raised.or(point.height);
-                    if !is_vertical
-                        && let Some(position) = slid_point(session, view, id, point, handle, handle.pixel + moved)
-                    {
-                        point.waypoint.position = position;
+                    let Some(point) = session.point(id) else { return };
+                    if is_vertical {
+                        session.apply(Edit::SetPoint(id, RoadPoint { height: raised, ..point }));
+                    } else if let Some(to) = slid_point(session, view, id, point, handle, handle.pixel + moved) {
+                        let carried = session.carried.take().unwrap_or_else(|| pick_up(session, Some(view), id));
+                        session.notice = None;
+                        session.document.carry(&carried, to);
+                        session.carried = Some(carried);
                     }
-                    session.apply(Edit::SetPoint(id, point));
                 }
             }
         }
     }
+}
+
+/// Readies a road's point to be moved with its junctions.
+pub fn pick_up(session: &mut Session, view: Option<&View>, id: PointId) -> Carried {
+    let is_joined = |point: PointId| {
+        let Some(road) = view.and_then(|view| view.road(point.road)) else { return true };
+        road.plan().waypoint_distances().get(point.index).is_none_or(|distance| road.junction_at(*distance).is_some())
+    };
+    session.document.pick_up(id, is_joined)
 }
 
 fn raised(view: &View, handle: Handle, pixels_down: f32) -> f64 {
@@ -151,7 +162,8 @@ fn slid_point(
 ) -> Option<DVec2> {
     let road = &session.roads()[id.road];
     let is_end = !road.closed && (id.index == 0 || id.index + 1 == road.points.len());
-    if let Some(on_road) = road_under(session, view, pixel, Some(id.road)).filter(|_| is_end) {
+    let moving = session.carried.as_ref().map_or(vec![id.road], Carried::roads);
+    if let Some(on_road) = is_end.then(|| road_under(session, view, pixel, &moving)).flatten() {
         return Some(on_road.map.truncate());
     }
     let is_aloft = point.height.is_some() || (view.draped(handle.map.truncate()).z - handle.map.z).abs() > road.width;
@@ -182,6 +194,9 @@ pub fn release(session: &mut Session, view: Option<&View>) {
     {
         click(session, view, start);
     }
+    if let Some(carried) = session.carried.take() {
+        session.document.put_down(&carried);
+    }
     session.document.end_gesture();
 }
 
@@ -189,7 +204,7 @@ fn click(session: &mut Session, view: &View, pixel: Vec2) {
     match session.tool {
         Tool::Select => {
             session.selection =
-                road_under(session, view, pixel, None).map_or(Selection::Terrain, |on| Selection::Road(on.road))
+                road_under(session, view, pixel, &[]).map_or(Selection::Terrain, |on| Selection::Road(on.road))
         }
         Tool::Road => road_tool::click(session, view, pixel),
         Tool::Measure => {

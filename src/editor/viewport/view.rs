@@ -98,7 +98,7 @@ impl View<'_> {
     }
 
     /// The origin and direction of the ray through a pixel.
-    fn ray(&self, pixel: Vec2) -> Option<[DVec3; 2]> {
+    pub fn ray(&self, pixel: Vec2) -> Option<[DVec3; 2]> {
         let ray = self.camera.viewport_to_world(self.eye, pixel).ok()?;
         Some([self.space.point_to_map(ray.origin), self.space.vector_to_map(*ray.direction)])
     }

@@ -3,17 +3,18 @@
 use glam::DVec2;
 use serde_json::Value;
 
-use super::super::Input;
 use super::super::coordinates::check_degrees;
 use super::super::text::quoted;
-use super::{Features, Fix, Line};
+use super::super::{Input, Report};
+use super::{Features, Fix, Line, Tags};
 use crate::{Result, check};
 
 /// Systems in degrees that differ from WGS 84 by a metre or two.
 const IN_DEGREES: [u16; 4] = [4326, 4979, 4258, 4269];
 const HEIGHT_PROPERTIES: [&str; 5] = ["z", "ele", "elev", "elevation", "height"];
 
-pub fn read(input: &Input) -> Result<Features> {
+pub fn read(input: &Input, report: &mut Report) -> Result<Features> {
+    report.note("GeoJSON");
     let root: Value = serde_json::from_str(&input.decoded()?).map_err(|cause| {
         let message = cause.to_string();
         let what = message.split(" at line ").next().unwrap_or_default();
@@ -22,6 +23,7 @@ pub fn read(input: &Input) -> Result<Features> {
     let system = root["crs"]["properties"]["name"].as_str().filter(|name| name.contains("EPSG"));
     let epsg = system.and_then(|name| name.rsplit(':').next()?.parse().ok()).filter(|code| !IN_DEGREES.contains(code));
     let mut features = Features { epsg, is_projected: epsg.is_some(), ..Features::default() };
+    features.credit = property(&root, &["copyright", "attribution"]).and_then(Value::as_str).map(Into::into);
     features.add(&root, &Value::Null).map_err(|cause| input.error(cause))?;
     Ok(features)
 }
@@ -64,9 +66,22 @@ impl Features {
 
     fn add_lines(&mut self, lines: &[Value], properties: &Value) -> Result<(), String> {
         let name = property(properties, &["name"]).and_then(Value::as_str).unwrap_or_default();
+        let mut tags = Tags::default();
+        for (key, value) in properties.as_object().into_iter().flatten() {
+            match value {
+                Value::String(text) => tags.set(key, text),
+                Value::Bool(_) | Value::Number(_) => tags.set(key, &value.to_string()),
+                _ => {}
+            }
+        }
         for line in lines {
             let fixes = self.fixes(items(line, "a line")?, properties)?;
-            self.lines.push(Line { name: name.chars().take(200).collect(), fixes, ..Line::default() });
+            self.lines.push(Line {
+                name: name.chars().take(200).collect(),
+                fixes,
+                tags: tags.clone(),
+                ..Line::default()
+            });
         }
         Ok(())
     }

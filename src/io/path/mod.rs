@@ -1,14 +1,23 @@
-//! Lines from tables, GPX and GeoJSON, made into roads.
+//! Lines from tables, GPX, GeoJSON and OpenStreetMap, made into roads.
 
 mod geojson;
 mod gpx;
+mod network;
+mod osm;
+#[cfg(feature = "formats")]
+mod pbf;
+mod tags;
+mod xml;
 
 use glam::{DVec2, DVec3};
 
+pub(super) use self::network::roads;
+pub(super) use self::osm::is_packed_osm;
+use self::tags::Tags;
 use super::sniff::Kind;
 use super::text::{plain, quoted};
 use super::{Input, Reading, Report, table};
-use crate::curve::PhSpline;
+use crate::curve::{CenterLine, PhSpline};
 use crate::road::{Road, RoadPoint};
 use crate::{Result, check, limits};
 
@@ -29,9 +38,10 @@ struct Line {
     is_recorded: bool,
     /// Times that the recording stopped and began again.
     breaks: usize,
+    tags: Tags,
 }
 
-/// What a GPX or GeoJSON file has.
+/// What a GPX, GeoJSON or OpenStreetMap file has.
 #[derive(Default)]
 struct Features {
     lines: Vec<Line>,
@@ -39,13 +49,17 @@ struct Features {
     loose: Vec<Fix>,
     is_projected: bool,
     epsg: Option<u16>,
+    credit: Option<String>,
 }
 
 impl Features {
     fn read(input: &Input, report: &mut Report) -> Result<Self> {
-        let is_gpx = input.kind()? == Kind::Gpx;
-        report.note(if is_gpx { "GPX" } else { "GeoJSON" });
-        let mut features = if is_gpx { gpx::read(input)? } else { geojson::read(input)? };
+        let mut features = match input.kind()? {
+            Kind::Gpx => gpx::read(input, report)?,
+            Kind::Osm => osm::read(input, report)?,
+            _ => geojson::read(input, report)?,
+        };
+        report.credit = features.credit.take();
         features.lines.retain(|line| !line.fixes.is_empty());
         Ok(features)
     }
@@ -73,7 +87,10 @@ impl Features {
                     format!("{index}: {} of {} points", quoted(&line.name), line.fixes.len())
                 };
                 let list: Vec<String> = self.lines.iter().enumerate().take(8).map(listed).collect();
-                Err(input.error(format_args!("choose one of its {count} lines with --line ({})", list.join(", "))))
+                Err(input.error(format_args!(
+                    "choose one of its {count} lines with --line ({}), or take them all with `landform road --all`",
+                    list.join(", ")
+                )))
             }
         }
     }
@@ -97,11 +114,16 @@ pub(super) fn samples(input: &Input) -> Result<Reading<Vec<DVec3>>> {
     Ok(report.of(points))
 }
 
-pub(super) fn road(input: &Input) -> Result<Reading<Road>> {
+pub(super) fn count_lines(input: &Input) -> usize {
+    let is_map = matches!(input.kind(), Ok(Kind::Gpx | Kind::GeoJson | Kind::Osm));
+    is_map.then(|| Features::read(input, &mut input.report()).ok()).flatten().map_or(0, |features| features.lines.len())
+}
+
+pub(super) fn road(input: &Input, kind: CenterLine) -> Result<Reading<Road>> {
     let (mut report, options) = (input.report(), &input.options);
     let (mut road, is_recorded) = match input.kind()? {
         Kind::Table => (Road::through(table::road_points(input, &mut report)?), false),
-        Kind::Gpx | Kind::GeoJson => road_of_line(input, &mut report)?,
+        Kind::Gpx | Kind::GeoJson | Kind::Osm => road_of_line(input, &mut report)?,
         _ => return Err(input.is_not("a path")),
     };
     let position = |point: &RoadPoint| point.waypoint.position;
@@ -124,7 +146,7 @@ pub(super) fn road(input: &Input) -> Result<Reading<Road>> {
     let jitter = (is_recorded && !pins).then_some(GPS_JITTER * input.scale()?.x);
     if let Some(tolerance) = options.fit.or(jitter).filter(|tolerance| *tolerance != 0.0) {
         let recorded: Vec<DVec2> = road.points.iter().map(position).collect();
-        let fitted = PhSpline::fit(&recorded, road.closed, tolerance).map_err(|cause| input.error(cause))?;
+        let fitted = PhSpline::fit_as(&recorded, road.closed, tolerance, kind).map_err(|cause| input.error(cause))?;
         road.points = fitted.waypoints().into_iter().map(Into::into).collect();
         report.note(format_args!("fitted within {tolerance} by {} points, from x and y alone", road.points.len()));
     }

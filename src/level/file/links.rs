@@ -69,7 +69,7 @@ impl Linked for Road {
     }
 
     fn read_numbers(&mut self, input: &Input) -> Result<Report> {
-        let Reading { value: road, report } = input.road()?;
+        let Reading { value: road, report } = input.road_as(self.center_line)?;
         (self.points, self.closed) = (road.points, self.closed || road.closed);
         Ok(report)
     }

@@ -10,6 +10,7 @@ use ron::extensions::Extensions;
 use serde::{Deserialize, Serialize};
 
 use super::{Level, LevelPath};
+use crate::curve::CenterLine;
 use crate::io::{CoordinateSystem, Input, Reading, write_whole};
 use crate::road::Road;
 use crate::terrain::{Size, Source, Terrain};
@@ -25,6 +26,8 @@ struct Stored {
     version: u32,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     system: Option<CoordinateSystem>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    credits: Vec<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     terrain: Option<Terrain>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -59,6 +62,18 @@ impl Terrain {
     }
 }
 
+impl Road {
+    fn fits_version_1(&self) -> bool {
+        let plain = Self::through([glam::DVec2::ZERO; 0]);
+        self.center_line == CenterLine::Classic
+            && (self.layer, self.headroom) == (plain.layer, plain.headroom)
+            && (self.one_way, self.oncoming_lanes, self.driving_side)
+                == (plain.one_way, plain.oncoming_lanes, plain.driving_side)
+            && self.starts_on.is_none()
+            && self.ends_on.is_none()
+    }
+}
+
 impl Level {
     /// Reads a level file and the files that it names, or makes a level of any other file as
     /// [`Input::level`] does.
@@ -83,17 +98,23 @@ impl Level {
     /// ```
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
-        let Self { system, mut terrain, roads, paths } = self.with_links_from(path);
+        let Self { system, credits, mut terrain, mut roads, paths } = self.with_links_from(path);
         if let Some(terrain) = &mut terrain {
             terrain.bake_function()?;
         }
         // The oldest version that holds the level, so that older releases open what they can.
         let is_new =
             |terrain: &Terrain| terrain.streaming.is_some() || matches!(terrain.source, Source::Function { .. });
-        let version = if terrain.as_ref().is_some_and(is_new) { 2 } else { 1 };
+        let is_old =
+            !terrain.as_ref().is_some_and(is_new) && credits.is_empty() && roads.iter().all(Road::fits_version_1);
+        let version = if is_old { 1 } else { 2 };
+        for road in roads.iter_mut().filter(|_| is_old) {
+            // Version 1 has no such field, and a default is left out.
+            road.center_line = CenterLine::default();
+        }
         let config = ron::ser::PrettyConfig::new().new_line("\n").escape_strings(true);
         let text = dialect()
-            .to_string_pretty(&Stored { version, system, terrain, roads, paths }, config)
+            .to_string_pretty(&Stored { version, system, credits, terrain, roads, paths }, config)
             .map_err(|cause| FilePlace::new(path).error(cause))?;
         write_whole(path, |file| write!(file, "Level{}", layout::folded(&text)))
     }
@@ -110,7 +131,7 @@ impl Level {
             ))),
         }
         };
-        let Stored { version, system, terrain, roads, paths } =
+        let Stored { version, system, credits, terrain, mut roads, paths } =
             dialect().from_str(&text).map_err(|error| -> Error {
                 // A newer file's new fields are not misspellings.
                 let newer =
@@ -124,6 +145,9 @@ impl Level {
                 input.error(format_args!("a path follows road {road}, but the {} roads count from 0", roads.len()))
             );
         }
-        Ok(Self { system, terrain, roads, paths })
+        for road in roads.iter_mut().filter(|road| version == 1 && road.center_line == CenterLine::default()) {
+            road.center_line = CenterLine::Classic;
+        }
+        Ok(Self { system, credits, terrain, roads, paths })
     }
 }

@@ -1,3 +1,4 @@
+use bevy::ecs::entity::EntityHashSet;
 use bevy::prelude::*;
 
 use super::Follows;
@@ -34,11 +35,13 @@ pub struct LevelParts {
     pub paths: Vec<Entity>,
     /// What the level's map means on the globe.
     pub system: Option<CoordinateSystem>,
+    /// The level's [credits](Level::credits), for a game to show.
+    pub credits: Vec<String>,
 }
 
 /// The place of a road or path in its level's list. A clone of a level has no [`LevelParts`], which would name
 /// the original's entities, and finds its own by this.
-#[derive(Component, Clone, Copy)]
+#[derive(Component, Clone, Copy, PartialEq)]
 struct PartNumber(usize);
 
 impl LevelParts {
@@ -63,7 +66,7 @@ impl LevelParts {
         numbered.sort();
         let (roads, paths) =
             numbered.into_iter().map(|(_, part)| part).partition(|part| world.get::<Road>(*part).is_some());
-        Self { roads, paths, system: None }
+        Self { roads, paths, ..default() }
     }
 }
 
@@ -113,7 +116,9 @@ impl Level {
         let parents = self.paths.iter().map(|path| path.road);
 
         for road in &roads {
-            world.entity_mut(*road).insert_if_new(ChildOf(id));
+            if world.get::<ChildOf>(*road).is_none() {
+                world.entity_mut(*road).insert(ChildOf(id));
+            }
         }
         for (path, road) in paths.iter().zip(parents) {
             let parent = road.and_then(|road| roads.get(road)).copied().unwrap_or(id);
@@ -122,11 +127,16 @@ impl Level {
                 world.entity_mut(*path).insert(ChildOf(parent));
             }
         }
-        for gone in before.paths.iter().chain(&before.roads).filter(|old| !roads.contains(old) && !paths.contains(old))
-        {
+        let kept: EntityHashSet = roads.iter().chain(&paths).copied().collect();
+        for gone in before.paths.iter().chain(&before.roads).filter(|old| !kept.contains(*old)) {
             _ = world.try_despawn(*gone);
         }
-        world.entity_mut(id).insert(LevelParts { roads, paths, system: self.system.clone() });
+        world.entity_mut(id).insert(LevelParts {
+            roads,
+            paths,
+            system: self.system.clone(),
+            credits: self.credits.clone(),
+        });
     }
 }
 
@@ -167,7 +177,9 @@ fn assign<T: Component + Clone + PartialEq>(
     before.extend(tail);
     for (number, (entity, value)) in before.iter().zip(values).enumerate() {
         let mut entity = world.entity_mut(*entity);
-        entity.insert(PartNumber(number));
+        if entity.get() != Some(&PartNumber(number)) {
+            entity.insert(PartNumber(number));
+        }
         if !name(value).is_empty() && entity.get::<T>().is_none_or(|old| name(old) != name(value)) {
             entity.insert(Name::new(name(value).clone()));
         }

@@ -109,7 +109,7 @@ pub(super) struct Owners<'w, 's> {
 }
 
 impl Owners<'_, '_> {
-    fn style(&self, &Piece { owner, kind }: &Piece, shading: Option<&ChunkShading>) -> Option<Style> {
+    fn style(&self, &Piece { owner, kind, .. }: &Piece, shading: Option<&ChunkShading>) -> Option<Style> {
         Some(match (kind, self.custom.get(owner)) {
             (PieceKind::Chunk(_) | PieceKind::Road(RoadPart::Surface) | PieceKind::Path, Ok(custom)) => {
                 Style::Custom(custom.clone())
@@ -135,15 +135,28 @@ impl Owners<'_, '_> {
 }
 
 #[derive(SystemParam)]
-pub(super) struct Tailor<'w> {
+pub(super) struct Tailor<'w, 's> {
     wardrobe: Res<'w, Wardrobe>,
     terrain: ResMut<'w, Assets<TerrainMaterial>>,
     road: ResMut<'w, Assets<RoadMaterial>>,
+    pavings: Local<'s, Vec<(Paving, AssetId<RoadMaterial>)>>,
     water: ResMut<'w, Assets<WaterMaterial>>,
     standard: ResMut<'w, Assets<StandardMaterial>>,
 }
 
-impl Tailor<'_> {
+impl Tailor<'_, '_> {
+    /// A town has thousands of roads but few kinds, and pieces that share a material are drawn together.
+    fn road_material(&mut self, paving: Paving) -> Handle<RoadMaterial> {
+        let alike = self.pavings.iter().find(|(own, _)| *own == paving);
+        if let Some(handle) = alike.and_then(|(_, id)| self.road.get_strong_handle(*id)) {
+            return handle;
+        }
+        self.pavings.retain(|(_, id)| self.road.contains(*id));
+        let handle = self.road.add(paving.material(&self.wardrobe.grain));
+        self.pavings.push((paving, handle.id()));
+        handle
+    }
+
     fn make(&mut self, style: &Style) -> CustomMaterial {
         let grain = &self.wardrobe.grain;
         match style {
@@ -151,7 +164,7 @@ impl Tailor<'_> {
             Style::Ground { cover, shading, pictures, heat } => {
                 CustomMaterial::new(self.terrain.add(cover.material(shading, pictures.clone(), heat.clone(), grain)))
             }
-            Style::Road(paving) => CustomMaterial::new(self.road.add(paving.material(grain))),
+            Style::Road(paving) => CustomMaterial::new(self.road_material(*paving)),
             Style::Path(color) => CustomMaterial::new(self.standard.add(path_material(*color))),
             Style::Sides(rock) => CustomMaterial::new(self.standard.add(sides_material(*rock))),
             Style::Water(color) => CustomMaterial::new(self.water.add(water_material(*color, grain))),

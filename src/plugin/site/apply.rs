@@ -14,7 +14,7 @@ use super::pieces::Mark;
 use super::pieces::{Content, Delivery, Shape, Wanted};
 use super::{Piece, Site, Stage, Workload, discard};
 use crate::plugin::generated::generated;
-use crate::plugin::roads::MapOwner;
+use crate::plugin::roads::{LaidNetwork, MapOwner};
 use crate::plugin::{BuildStatus, Built, LaidGround, LaidPath, LaidRoad, LandformSettings};
 use crate::road::{OffsetPath, Road};
 use crate::terrain::Terrain;
@@ -155,7 +155,9 @@ impl Site {
     fn show(&mut self, upload: Upload, world: &mut World, ready: &mut Vec<Built>) {
         let Upload { delivery, rebuilt, changes, .. } = upload;
         if !rebuilt && self.has_all_of(&delivery) {
-            Arc::make_mut(&mut self.shown).is_complete = delivery.shown.is_complete;
+            let shown = Arc::make_mut(&mut self.shown);
+            shown.is_complete = delivery.shown.is_complete;
+            shown.blank = delivery.shown.blank;
             self.view = delivery.view;
             return;
         }
@@ -302,13 +304,22 @@ fn publish(built: &SiteBuild, members: &EntityHashSet, world: &mut World) {
     if let (Some(terrain), Some(tree)) = (built.level.terrain(), &built.tree) {
         put::<Terrain>(world, built.site, LaidGround { terrain: terrain.clone(), tree: tree.clone() });
     }
-    let network: Arc<[Entity]> = built.roads.iter().map(|road| road.entity).collect();
+    let entities = &built.road_entities;
+    if let Ok(mut site) = world.get_entity_mut(built.site) {
+        site.insert(LaidNetwork { network: built.level.network().clone(), entities: entities.clone(), map });
+    }
     for road in built.roads.iter().filter(|road| members.contains(&road.entity)) {
-        put::<Road>(
-            world,
-            road.entity,
-            LaidRoad { road: road.built.clone(), map, network: network.clone(), local_from_site: road.local_from_site },
-        );
+        let is_current = world.get::<LaidRoad>(road.entity).is_some_and(|laid| {
+            Arc::ptr_eq(&laid.road, &road.built)
+                && Arc::ptr_eq(&laid.network, entities)
+                && laid.map == map
+                && laid.local_from_site == road.local_from_site
+        });
+        if !is_current {
+            let local_from_site = road.local_from_site;
+            let laid = LaidRoad { road: road.built.clone(), map, network: entities.clone(), local_from_site };
+            put::<Road>(world, road.entity, laid);
+        }
     }
     for path in built.paths.iter().filter(|path| members.contains(&path.entity)) {
         put::<OffsetPath>(world, path.entity, LaidPath { path: path.built.clone(), map });

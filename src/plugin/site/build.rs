@@ -6,11 +6,10 @@ use std::sync::Arc;
 use bevy::ecs::entity::EntityHashMap;
 use bevy::math::Affine3A;
 use bevy::prelude::*;
-use rayon::prelude::*;
 
-use super::plan::{Placed, Plan};
+use super::plan::Plan;
+use super::road_layer::{RoadLayer, TiledRoad};
 use crate::level::{BuiltLevel, BuiltPath};
-use crate::road::{BuiltRoad, Draft, Road};
 use crate::surface::MeshData;
 use crate::terrain::{BuiltTerrain, ChunkTree};
 use crate::{Error, MapFrame, Monitor, Result};
@@ -24,7 +23,9 @@ pub struct SiteBuild {
     pub level: BuiltLevel,
     pub tree: Option<Arc<ChunkTree>>,
     pub frame: MapFrame,
-    pub roads: Vec<Laid<BuiltRoad>>,
+    pub roads: Vec<TiledRoad>,
+    /// Those of `roads`. It is shared from build to build while it is the same.
+    pub road_entities: Arc<[Entity]>,
     pub paths: Vec<Laid<BuiltPath>>,
     /// How each entity of the plan fared.
     pub outcomes: EntityHashMap<Result<()>>,
@@ -37,18 +38,23 @@ pub struct Laid<T> {
 }
 
 impl<T> Laid<T> {
-    pub fn localised(&self, mut mesh: MeshData) -> MeshData {
-        if self.local_from_site != Affine3A::IDENTITY {
-            let turn_normal = self.local_from_site.matrix3.inverse().transpose();
-            mesh.positions
-                .iter_mut()
-                .for_each(|position| *position = self.local_from_site.transform_point3((*position).into()).into());
-            mesh.normals
-                .iter_mut()
-                .for_each(|normal| *normal = (turn_normal * Vec3::from(*normal)).normalize_or(Vec3::Y).into());
-        }
-        mesh
+    pub fn localised(&self, mesh: MeshData) -> MeshData {
+        transformed(mesh, self.local_from_site)
     }
+}
+
+pub fn transformed(mut mesh: MeshData, by: Affine3A) -> MeshData {
+    if by == Affine3A::IDENTITY {
+        return mesh;
+    }
+    for position in &mut mesh.positions {
+        *position = by.transform_point3((*position).into()).into();
+    }
+    let turn_normal = by.matrix3.inverse().transpose();
+    for normal in &mut mesh.normals {
+        *normal = (turn_normal * Vec3::from(*normal)).normalize_or(Vec3::Y).into();
+    }
+    mesh
 }
 
 /// The result of a description, or failing that of the one before it.
@@ -89,43 +95,19 @@ impl SiteBuild {
         let frame = terrain.as_ref().map(BuiltTerrain::frame).unwrap_or_default();
         let footing = if plan.terrain.is_some() && terrain.is_none() { Err(NO_TERRAIN) } else { Ok(()) };
 
-        let on_map: Vec<Road> = plan.roads.iter().map(|placed| placed.on_map(frame)).collect();
-        let earlier_level = earlier.map(|earlier| &earlier.level);
-        let mut placed_roads: Vec<&Placed<Road>> = plan.roads.iter().collect();
-        let level = match earlier_level.filter(|level| level.keeps_its_roads(terrain.as_ref(), on_map.iter())) {
-            Some(level) => {
-                outcomes
-                    .extend(plan.roads.iter().map(|placed| (placed.entity, Ok(()))).filter(|(road, _)| *road != site));
-                level.with_ground(terrain, monitor)?
+        let mut roads_to_lay = Vec::new();
+        for placed in &plan.roads {
+            let attempt = Attempt::new(footing.clone(), || None);
+            if attempt.record(placed.entity, &mut outcomes).is_some() {
+                roads_to_lay.push(placed);
             }
-            None => {
-                let lay = |(placed, road): (&Placed<Road>, &Road)| {
-                    let earlier = earlier_of(earlier.map(|earlier| &earlier.roads[..]), placed.entity);
-                    let result = footing.clone().and_then(|()| Draft::new(road, terrain.as_ref()));
-                    Attempt::new(result, || Draft::new(earlier?.description(), terrain.as_ref()).ok())
-                };
-                let attempts: Vec<Attempt<Draft>> = plan.roads.par_iter().zip(&on_map).map(lay).collect();
-                let mut drafts = Vec::new();
-                placed_roads.clear();
-                for (placed, attempt) in plan.roads.iter().zip(attempts) {
-                    if let Some(draft) = attempt.record(placed.entity, &mut outcomes) {
-                        placed_roads.push(placed);
-                        drafts.push(draft);
-                    }
-                }
-                BuiltLevel::assemble(terrain, drafts, earlier_level, monitor)?
-            }
+        }
+        let layer = RoadLayer { terrain, frame, earlier, monitor };
+        let (level, roads) = layer.lay(&roads_to_lay, &mut outcomes)?;
+        let road_entities = match earlier.map(|earlier| &earlier.road_entities) {
+            Some(earlier) if earlier.iter().eq(roads.iter().map(|road| &road.entity)) => earlier.clone(),
+            _ => roads.iter().map(|road| road.entity).collect(),
         };
-        level.roads().par_iter().for_each(|road| road.prepare_queries());
-        let roads: Vec<Laid<BuiltRoad>> = placed_roads
-            .iter()
-            .zip(level.roads())
-            .map(|(placed, road)| Laid {
-                entity: placed.entity,
-                built: road.clone(),
-                local_from_site: placed.local_from_site(),
-            })
-            .collect();
 
         let mut paths = Vec::new();
         for placed in &plan.paths {
@@ -151,6 +133,6 @@ impl SiteBuild {
         }
         monitor.check()?;
         let tree = level.chunk_tree_after(earlier.and_then(|earlier| earlier.tree.as_deref())).map(Arc::new);
-        Ok(Self { site, level, tree, frame, roads, paths, outcomes })
+        Ok(Self { site, level, tree, frame, roads, road_entities, paths, outcomes })
     }
 }

@@ -1,34 +1,55 @@
 //! The colliders that a solid site needs.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashSet};
 
 use bevy::prelude::*;
 use rayon::prelude::*;
 
-use super::pieces::{Chooser, Content, Mark, Piece, PieceKind, Wanted};
+use super::pieces::{Chooser, Content, Mark, PieceKind, Wanted};
 use super::places::{Anchor, COLLIDER_LOD};
+use super::road_pieces::{Batch, RoadPiece};
 use crate::plugin::physics::{ground_collider, mesh_collider};
 use crate::terrain::{ChunkId, ChunkTree};
 
 /// A streamed terrain's colliders are made this many cells before they are needed, which at 1 m is half a second at
 /// 100 m/s. They are dropped only twice as far out, so that pacing to and fro makes none again.
 const LEAD: f64 = 48.0;
+/// A road's triangles reach out of their tile by less than this many widths.
+const OVERHANG: f64 = 4.0;
 
 impl Chooser<'_> {
-    pub fn colliders(&self, anchors: &[Anchor]) -> Vec<Wanted> {
-        let mut wanted = Vec::new();
-        if let Some(tree) = &self.built.tree {
-            wanted.par_extend(self.squares(tree, anchors).into_par_iter().map(|id| self.ground_collider(tree, id)));
+    pub fn colliders(&self, anchors: &[Anchor]) -> Batch {
+        let tree = self.built.tree.as_deref();
+        let squares = tree.map(|tree| self.squares(tree, anchors)).unwrap_or_default();
+        let mut all = self.make_all(&self.road_colliders(anchors), |data| mesh_collider(data).map(Content::Collider));
+        all.wanted.par_extend(squares.into_par_iter().filter_map(|id| Some(self.ground_collider(tree?, id))));
+        all
+    }
+
+    fn road_colliders(&self, anchors: &[Anchor]) -> Vec<RoadPiece<'_>> {
+        let roads = &self.built.roads;
+        let piece = |number: usize, tile| RoadPiece::new(number, &roads[number], PieceKind::RoadCollider, tile);
+        let Some(tree) = self.built.tree.as_ref().filter(|tree| tree.ground().terrain.is_streamed()) else {
+            return (0..roads.len()).map(|number| piece(number, None)).collect();
+        };
+        let mut pieces = Vec::new();
+        let mut seen = HashSet::new();
+        for anchor in anchors {
+            let [needed, kept] = [LEAD, 2.0 * LEAD].map(|spare| anchor.area(tree, spare));
+            for number in self.built.level.network().numbers_near(kept) {
+                let road = &roads[number];
+                let Some(tiling) = road.tiling else { continue };
+                for &tile in road.tiles.iter() {
+                    let piece = piece(number, Some(tile));
+                    let area = if self.is_made(piece.key) { kept } else { needed };
+                    let reach = tiling.bounds(tile).grown(OVERHANG * road.built.description().width);
+                    if reach.touches(&area) && seen.insert(piece.key) {
+                        pieces.push(piece);
+                    }
+                }
+            }
         }
-        wanted.par_extend(self.built.roads.par_iter().enumerate().filter_map(|(index, road)| {
-            self.whole(
-                Piece { owner: road.entity, kind: PieceKind::RoadCollider },
-                self.is_shown(index, road),
-                || road.localised(road.built.solid_mesh(self.built.frame)),
-                |data| mesh_collider(data).map(Content::Collider),
-            )
-        }));
-        wanted
+        pieces
     }
 
     fn exists(&self, id: ChunkId) -> bool {

@@ -13,6 +13,7 @@ use bevy::prelude::*;
 
 use super::plan::{Placed, Plan};
 use super::{Site, Workload, discard};
+use crate::plugin::roads::LaidNetwork;
 use crate::plugin::{BuildStatus, LaidGround, LaidPath, LaidRoad};
 use crate::road::{OffsetPath, Road};
 use crate::terrain::{Snapshot, Terrain};
@@ -106,9 +107,12 @@ pub fn notice_edits(
 ) {
     let gathered = descriptions.members();
     workload.has_news = false;
-    for (_, mut gone) in workload.sites.extract_if(|entity, _| !gathered.contains_key(entity)) {
+    for (entity, mut gone) in workload.sites.extract_if(|entity, _| !gathered.contains_key(entity)) {
         gone.entities.values().for_each(|piece| commands.entity(*piece).try_despawn());
         forget_departed(&gone, &descriptions, &mut commands);
+        if let Ok(mut entity) = commands.get_entity(entity) {
+            entity.try_remove::<LaidNetwork>();
+        }
         gone.free_assets();
         discard(gone);
     }
@@ -121,7 +125,8 @@ pub fn notice_edits(
         let plan = descriptions.plan(entity, &members, &site.plan);
         // Inspectors mark a component as changed in every frame that they show it.
         if plan != *site.plan {
-            (site.plan, site.edited) = (Arc::new(plan), true);
+            discard(std::mem::replace(&mut site.plan, Arc::new(plan)));
+            site.edited = true;
             for member in &members {
                 if let Ok(mut status) = statuses.get_mut(member.entity) {
                     status.set_if_neq(BuildStatus::Building);

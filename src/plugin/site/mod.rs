@@ -12,6 +12,8 @@ mod job;
 mod pieces;
 mod places;
 mod plan;
+mod road_layer;
+mod road_pieces;
 mod start;
 mod threads;
 

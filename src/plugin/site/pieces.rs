@@ -1,14 +1,15 @@
 //! The meshes and colliders that show a site, and which of them a build leaves as they are.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::hash::{DefaultHasher, Hasher};
 use std::sync::Arc;
 
+use bevy::math::I64Vec2;
 use bevy::prelude::*;
 use rayon::prelude::*;
 
-use super::build::{Laid, SiteBuild};
-use crate::road::{BuiltRoad, RoadPart};
+use super::build::SiteBuild;
+use crate::road::RoadPart;
 use crate::surface::MeshData;
 use crate::terrain::{Blend, Changes, Chunk, ChunkId, Detail, Viewer};
 use crate::{Monitor, Result};
@@ -23,6 +24,16 @@ pub struct Piece {
     pub owner: Entity,
     /// Which part of it.
     pub kind: PieceKind,
+    /// A road on a streamed terrain has its meshes and colliders in square tiles, counted east and north. `None` for
+    /// every other piece.
+    #[reflect(default)]
+    pub tile: Option<I64Vec2>,
+}
+
+impl Piece {
+    pub(super) fn new(owner: Entity, kind: PieceKind) -> Self {
+        Self { owner, kind, tile: None }
+    }
 }
 
 /// What a [`Piece`] is.
@@ -81,10 +92,12 @@ impl View {
 #[derive(Clone, Default)]
 pub struct Shown {
     pub marks: HashMap<Piece, Mark>,
+    /// The pieces of roads that are known to have no triangles.
+    pub blank: HashSet<Piece>,
     /// The ground blends from these chunks to those.
     pub from: Vec<Chunk>,
     pub to: Vec<Chunk>,
-    /// Whether `to` is all that the viewers call for, and not a step on the way.
+    /// Whether this is all that the viewers call for, and not a step on the way.
     pub is_complete: bool,
 }
 
@@ -174,16 +187,20 @@ impl Delivery {
             if !request.view.meshes {
                 return Ok(());
             }
-            delivery.wanted.extend(chooser.ribbons());
-            built.tree.as_ref().map_or(Ok(()), |tree| chooser.add_ground(tree, &mut delivery, monitor))
+            if let Some(tree) = &built.tree {
+                chooser.add_ground(tree, &mut delivery, monitor)?;
+            }
+            chooser.add_roads(&mut delivery);
+            delivery.wanted.extend(chooser.paths());
+            monitor.check()
         };
         #[cfg(feature = "avian")]
-        let colliders = || request.view.colliders.as_ref().map_or_else(Vec::new, |anchors| chooser.colliders(anchors));
+        let colliders = || request.view.colliders.as_ref().map(|anchors| chooser.colliders(anchors));
         #[cfg(not(feature = "avian"))]
-        let colliders = Vec::<Wanted>::new;
+        let colliders = || None;
         let (outcome, colliders) = rayon::join(add_meshes, colliders);
         outcome?;
-        delivery.wanted.extend(colliders);
+        delivery.add(colliders.unwrap_or_default());
         let is_shown = |wanted: &Wanted| wanted.content.is_none() && chooser.mark(wanted.key) == Some(wanted.mark);
         delivery.is_all_shown = delivery.wanted.iter().all(is_shown);
         Ok(delivery)
@@ -192,73 +209,57 @@ impl Delivery {
 
 impl Chooser<'_> {
     pub fn of_site(&self, kind: PieceKind) -> Piece {
-        Piece { owner: self.built.site, kind }
+        Piece::new(self.built.site, kind)
     }
 
     pub fn mark(&self, key: Piece) -> Option<Mark> {
         self.request.shown.marks.get(&key).copied()
     }
 
-    /// Whether a road is the very one that is shown, in the same place.
-    pub fn is_shown(&self, index: usize, road: &Laid<BuiltRoad>) -> bool {
-        let Some(earlier) = self.request.earlier.as_ref().filter(|earlier| earlier.frame == self.built.frame) else {
-            return false;
-        };
-        earlier.roads.get(index).is_some_and(|shown| {
-            Arc::ptr_eq(&shown.built, &road.built)
-                && shown.entity == road.entity
-                && shown.local_from_site == road.local_from_site
-        })
-    }
-
     /// A piece that is made whole unless it `is_unchanged`, and replaced only if it comes out different.
     pub fn whole(
         &self,
         key: Piece,
+        transform: Transform,
         is_unchanged: bool,
         make: impl FnOnce() -> MeshData,
         finish: impl FnOnce(MeshData) -> Option<Content>,
     ) -> Option<Wanted> {
-        let wanted = |mark, content| Wanted { key, mark, transform: Transform::IDENTITY, content };
+        let wanted = |mark, content| Wanted { key, mark, transform, content };
         if let Some(mark) = self.mark(key).filter(|_| is_unchanged) {
             return Some(wanted(mark, None));
         }
         let data = Some(make()).filter(|data| !data.triangles.is_empty())?;
-        let mark = Mark::Hash(fingerprint(&data));
+        let mark = Mark::Hash(fingerprint(&data, transform.translation));
         Some(wanted(mark, if self.mark(key) == Some(mark) { None } else { Some(finish(data)?) }))
     }
 
     pub fn mesh(&self, key: Piece, is_unchanged: bool, make: impl FnOnce() -> MeshData) -> Option<Wanted> {
-        self.whole(key, is_unchanged, make, |data| {
-            Some(Content::Mesh(Box::new(Shape {
-                #[cfg(feature = "render")]
-                looks: self.request.view.rendered.then(|| crate::plugin::render::Looks::of_mesh(&data)),
-                mesh: data.into(),
-            })))
-        })
+        self.whole(key, Transform::IDENTITY, is_unchanged, make, |data| Some(self.shape_of(data)))
     }
 
-    fn ribbons(&self) -> Vec<Wanted> {
-        let frame = self.built.frame;
-        let roads = self.built.roads.par_iter().enumerate().flat_map_iter(|(index, road)| {
-            RoadPart::ALL.iter().filter_map(move |&part| {
-                let key = Piece { owner: road.entity, kind: PieceKind::Road(part) };
-                self.mesh(key, self.is_shown(index, road), || road.localised(road.built.mesh(part, frame)))
-            })
-        });
+    pub fn shape_of(&self, data: MeshData) -> Content {
+        Content::Mesh(Box::new(Shape {
+            #[cfg(feature = "render")]
+            looks: self.request.view.rendered.then(|| crate::plugin::render::Looks::of_mesh(&data)),
+            mesh: data.into(),
+        }))
+    }
+
+    fn paths(&self) -> Vec<Wanted> {
         let paths = self.built.paths.par_iter().filter_map(|path| {
-            self.mesh(Piece { owner: path.entity, kind: PieceKind::Path }, !self.rebuilt, || {
-                path.localised(path.built.description.mesh(&path.built.parts, frame))
-            })
+            let mesh = || path.localised(path.built.description.mesh(&path.built.parts, self.built.frame));
+            self.mesh(Piece::new(path.entity, PieceKind::Path), !self.rebuilt, mesh)
         });
-        roads.chain(paths).collect()
+        paths.collect()
     }
 }
 
-fn fingerprint(data: &MeshData) -> u64 {
+fn fingerprint(data: &MeshData, place: Vec3) -> u64 {
     let mut hasher = DefaultHasher::new();
     let mut bytes = Vec::new();
-    for numbers in [data.positions.as_flattened(), data.normals.as_flattened(), data.uvs.as_flattened()] {
+    for numbers in [data.positions.as_flattened(), data.normals.as_flattened(), data.uvs.as_flattened(), place.as_ref()]
+    {
         // The hasher is several times as quick on long runs as on single numbers.
         for run in numbers.chunks(1024) {
             bytes.clear();

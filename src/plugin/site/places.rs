@@ -39,9 +39,14 @@ impl Anchor {
 
     /// The colliders that it needs, and those within `spare` cells more.
     pub fn colliders(self, tree: &ChunkTree, spare: f64) -> impl Iterator<Item = ChunkId> {
+        tree.over(self.area(tree, spare), COLLIDER_LOD)
+    }
+
+    /// The part of the map that it needs, and `spare` cells more.
+    pub fn area(self, tree: &ChunkTree, spare: f64) -> Bounds {
         let cell = tree.grid().spacing().min_element();
         let reach = self.radius.min(LARGEST_RADIUS * cell) + spare * cell;
-        tree.over(Bounds::of([self.position + tree.frame().origin]).grown(reach), COLLIDER_LOD)
+        Bounds::of([self.position + tree.frame().origin]).grown(reach)
     }
 }
 
@@ -63,7 +68,7 @@ impl Site {
         let Some(tree) = self.built.as_ref().and_then(|built| built.tree.as_ref()) else {
             return was_ready || self.plan.terrain.is_none();
         };
-        let exists = |kind| self.entities.contains_key(&Piece { owner: entity, kind });
+        let exists = |kind| self.entities.contains_key(&Piece::new(entity, kind));
         let is_near = |position: DVec2| position.distance(anchor.position) <= anchor.radius;
         let is_viewed = self.view.viewers.iter().any(|viewer| is_near(viewer.position.truncate()));
         // Far chunks may never catch up with a viewer that keeps moving.

@@ -1,5 +1,7 @@
 //! A copy of a site's descriptions, for a job to take away.
 
+use std::borrow::Cow;
+
 use bevy::math::{Affine3A, DVec2, DVec3};
 use bevy::prelude::*;
 
@@ -59,13 +61,16 @@ impl<T> Placed<T> {
 
 impl Placed<Road> {
     /// The road with its entity's transform applied to its points.
-    pub fn on_map(&self, frame: MapFrame) -> Road {
+    pub fn on_map(&self, frame: MapFrame) -> Cow<'_, Road> {
+        if self.site_from_local == Affine3A::IDENTITY {
+            return Cow::Borrowed(&self.description);
+        }
         let mut road = self.description.clone();
-        for point in road.points.iter_mut().filter(|_| self.site_from_local != Affine3A::IDENTITY) {
+        for point in &mut road.points {
             point.height = point.height.map(|height| self.moved(point.waypoint.position.extend(height), frame).z);
             self.move_waypoint(&mut point.waypoint, frame);
         }
-        road
+        Cow::Owned(road)
     }
 }
 

@@ -1,174 +1,342 @@
-//! Brings roads to one plane in each junction, and keeps them apart at each overpass.
+//! Decides which contacts are junctions and which are overpasses, and at what heights, for all the roads at once.
 //!
-//! Each road's profile is fitted again with firm targets there. Where a road's limits or pins keep it
-//! from its target, the target goes to that road and the others come to it.
+//! Contacts that the descriptions settle are solved first, and the heights then settle the rest. An overpass for which
+//! there proves to be no room becomes a junction, so that no road ever runs through another's deck.
 
-use glam::{DVec2, DVec3};
-use rayon::prelude::*;
+use std::cmp::Ordering;
+use std::sync::Arc;
 
-use super::super::Warning;
-use super::super::alignment::Flat;
-use super::super::profile::Target;
-use super::meetings::Overpass;
-use super::outline::Outline;
-use super::{Draft, Visit};
-use crate::terrain::BuiltTerrain;
+use super::contact::{Contact, Kind, Pair, Touch};
+use super::graph::{Edge, Graph, Rise, Way};
+use super::{Entry, Slots};
+use crate::road::extent::rounded;
 
-const ROUNDS: usize = 6;
-/// A miss of this share of a road's width is close enough.
-const CLOSE: f64 = 0.005;
-/// No junction is steeper than this, or than half of what any of its roads allows.
-const STEEPEST: f64 = 0.06;
+// These are fractions of an overpass's clearance.
+/// Roads that are this far apart anyway get an overpass.
+const NEARLY_CLEAR: f64 = 0.6;
+/// What is planned for: more, since only a few places are held, and the roads slope between them.
+const PLANNED: f64 = 1.08;
+/// With less than this, it becomes a junction.
+const LEAST: f64 = 0.7;
 
-#[derive(Clone, Copy, Debug)]
-pub struct Plane {
-    pub through: DVec3,
-    pub gradient: DVec2,
+/// The slope between the centre lines of roads that touch.
+const CROSSFALL: f64 = 0.03;
+/// The same between the legs of a tight bend, which is there to climb.
+const BEND_CROSSFALL: f64 = 0.15;
+/// Each round lifts one more layer of a stack.
+const STACKING_ROUNDS: usize = 6;
+
+/// What the graph has decided for one road.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(super) struct Agreement {
+    /// One for each stop of its chain.
+    pub heights: Vec<f64>,
+    /// Its contacts that are not junctions, in the order of its touches.
+    pub passes: Vec<Pass>,
+    /// The contacts that asked for an overpass and had no room.
+    pub refused: Vec<Touch>,
 }
 
-impl Plane {
-    pub fn height_at(&self, position: DVec2) -> f64 {
-        self.through.z + self.gradient.dot(position - self.through.truncate())
-    }
+/// A road's way over or under another.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Pass {
+    pub touch: Touch,
+    pub is_upper: bool,
+    /// How far it may stray from its heights towards the other road.
+    pub slack: f64,
+}
 
-    fn first_guess(outline: &Outline, drafts: &[Draft]) -> Self {
-        let pose =
-            |visit: &Visit| drafts[visit.road].alignment.pose(drafts[visit.road].alignment.plan.at(visit.middle()));
-        let (main, roads) =
-            (pose(&outline.visits[outline.main]), || outline.visits.iter().map(|visit| &drafts[visit.road].road));
-        let steepest = roads().map(|road| road.max_grade / 2.0).fold(STEEPEST, f64::min);
-        // Wide roads, and roads that go on, have more say.
-        let say = |index: usize| {
-            outline
-                .branches
-                .iter()
-                .filter(|branch| branch.visit == index)
-                .map(|branch| drafts[branch.road].road.width.powi(2))
-                .sum::<f64>()
-        };
-        let total = outline
-            .visits
-            .iter()
-            .enumerate()
-            .map(|(index, visit)| DVec2::new(pose(visit).position.z, 1.0) * say(index))
-            .sum::<DVec2>();
-        Self {
-            through: main.position.with_z(total.x / total.y),
-            gradient: main.forward.truncate().normalize() * main.grade.clamp(-steepest, steepest),
-        }
+impl Agreement {
+    pub fn joins(&self, touch: &Touch) -> bool {
+        self.passes.iter().all(|pass| pass.touch != *touch)
     }
 }
 
-/// The heights that an overpass's upper and lower road are held to, where they are.
-#[derive(Clone, Copy, Default)]
-struct Holds {
-    upper: Option<f64>,
-    lower: Option<f64>,
+#[derive(Clone, Copy, PartialEq)]
+enum Relation {
+    Joined,
+    Undecided,
+    Overpass { upper: usize, is_asked: bool },
+    Refused,
 }
 
-/// The plane of each junction.
-pub fn agree(
-    drafts: &mut [Draft],
-    outlines: &[Outline],
-    overpasses: &[Overpass],
-    terrain: Option<&BuiltTerrain>,
-) -> Vec<Plane> {
-    let mut planes: Vec<Plane> = outlines.iter().map(|outline| Plane::first_guess(outline, drafts)).collect();
-    let mut holds = vec![Holds::default(); overpasses.len()];
-    let mut fitted: Vec<Vec<Target>> = vec![Vec::new(); drafts.len()];
-    for round in 0..ROUNDS {
-        if round > 0 {
-            outlines.iter().zip(&mut planes).for_each(|(outline, plane)| follow_the_furthest(plane, outline, drafts));
+impl Relation {
+    /// `goes_on` says for each road whether another road goes on from its start and from its end.
+    fn described(contact: &Contact, goes_on: [[bool; 2]; 2]) -> Self {
+        let wishes = contact.wishes;
+        let meetings = || contact.meetings.iter();
+        if contact.kind != Kind::Encounter {
+            return Self::Joined;
         }
-        overpasses.iter().zip(&mut holds).for_each(|(overpass, holds)| holds.widen(overpass, drafts));
-        let targets = targets(drafts, outlines.iter().zip(&planes), overpasses.iter().zip(&holds));
-        if targets == fitted {
-            break;
+        if let Some(upper) = wishes.held_apart {
+            return Self::Overpass { upper, is_asked: true };
         }
-        let stale = drafts.par_iter_mut().zip(&targets).zip(&fitted).filter(|((_, targets), fitted)| targets != fitted);
-        stale.for_each(|((draft, targets), _)| draft.alignment.aim_for(&draft.road, terrain, targets));
-        fitted = targets;
-    }
-    for (outline, plane) in outlines.iter().zip(&planes) {
-        outline.covers.iter().for_each(|cover| {
-            drafts[cover.road].alignment.flats.push(Flat {
-                stretch: cover.from..=cover.to,
-                gradient: plane.gradient,
-                easing: 3.0 * drafts[cover.road].road.width,
-            })
+        if meetings().any(|meeting| meeting.is_shared && (wishes.joins || !meeting.is_crossing())) {
+            return Self::Joined;
+        }
+        let has_dead_end = meetings().any(|meeting| {
+            meeting.is_end_to_end() || (0..2).any(|side| meeting.ends[side].is_some_and(|end| !goes_on[side][end]))
         });
-    }
-    planes
-}
-
-/// How far each road that is not close to a junction's plane lies above it.
-fn misses(plane: &Plane, outline: &Outline, drafts: &[Draft]) -> impl Iterator<Item = f64> {
-    outline.visits.iter().filter_map(|visit| {
-        let Draft { road, alignment } = &drafts[visit.road];
-        let distance = alignment.plan.wrap(visit.middle());
-        Some(alignment.profile.at(distance).height - plane.height_at(alignment.plan.position_at(distance)))
-            .filter(|miss| miss.abs() > CLOSE * road.width)
-    })
-}
-
-fn follow_the_furthest(plane: &mut Plane, outline: &Outline, drafts: &[Draft]) {
-    plane.through.z +=
-        misses(plane, outline, drafts).fold(0.0, f64::max) + misses(plane, outline, drafts).fold(0.0, f64::min);
-}
-
-impl Holds {
-    /// Raises the upper road. If that is not enough, holds the lower one down too, and then does no more:
-    /// on one short road, each would only drag the other along.
-    fn widen(&mut self, overpass: &Overpass, drafts: &[Draft]) {
-        let [upper, lower] =
-            [overpass.upper, overpass.lower].map(|visit| drafts[visit.road].alignment.profile.at(visit.from));
-        let needed =
-            overpass.clearance(drafts) + (upper.grade.abs() + lower.grade.abs()) * overpass.reach(drafts) / 2.0;
-        let ample = needed + 4.0 * CLOSE * drafts[overpass.upper.road].road.width;
-        match (self.upper, self.lower) {
-            _ if overpass.gap(drafts) >= needed => {}
-            (None, _) => self.upper = Some(lower.height + ample),
-            (Some(_), None) => self.lower = Some(upper.height - ample),
-            _ => {}
+        if has_dead_end && wishes.layers == Ordering::Equal {
+            return Self::Joined;
+        }
+        match wishes.order {
+            _ if contact.meetings.is_empty() => Self::Undecided,
+            Ordering::Greater => Self::Overpass { upper: 0, is_asked: contact.is_clean_crossing },
+            Ordering::Less => Self::Overpass { upper: 1, is_asked: contact.is_clean_crossing },
+            Ordering::Equal if wishes.joins && meetings().any(|meeting| meeting.is_crossing()) => Self::Joined,
+            Ordering::Equal => Self::Undecided,
         }
     }
 }
 
-/// What could not be agreed.
-pub fn warnings(drafts: &[Draft], outlines: &[Outline], planes: &[Plane], overpasses: &[Overpass]) -> Vec<Warning> {
-    let uneven = outlines.iter().zip(planes).filter_map(|(outline, plane)| {
-        let miss = misses(plane, outline, drafts).map(f64::abs).reduce(f64::max)?;
-        Some(Warning::UnevenJunction { position: plane.through.truncate(), miss })
-    });
-    let low = overpasses.iter().filter_map(|overpass| {
-        let (gap, needed) = (overpass.gap(drafts), overpass.clearance(drafts));
-        let position = drafts[overpass.upper.road].alignment.plan.position_at(overpass.upper.from);
-        (gap < 0.99 * needed).then_some(Warning::LowOverpass { position, gap, needed })
-    });
-    uneven.chain(low).collect()
+struct Link<'a> {
+    contact: &'a Arc<Contact>,
+    relation: Relation,
 }
 
-fn targets<'a>(
-    drafts: &[Draft],
-    junctions: impl Iterator<Item = (&'a Outline, &'a Plane)>,
-    overpasses: impl Iterator<Item = (&'a Overpass, &'a Holds)>,
-) -> Vec<Vec<Target>> {
-    let mut targets = vec![Vec::new(); drafts.len()];
-    for (cover, plane) in junctions.flat_map(|(outline, plane)| outline.covers.iter().map(move |cover| (cover, plane)))
-    {
-        let Draft { road, alignment } = &drafts[cover.road];
-        let steps = (4.0 * (cover.to - cover.from) / road.width).ceil().max(1.0);
-        let distances = (0..=steps as usize)
-            .map(|step| alignment.plan.wrap(crate::blend::lerp(cover.from, cover.to, step as f64 / steps)));
-        targets[cover.road].extend(
-            distances
-                .map(|distance| Target { distance, height: plane.height_at(alignment.plan.position_at(distance)) }),
-        );
+pub(super) struct Solver<'a> {
+    slots: &'a Slots,
+    /// For each slot, the vertex of its road's first stop.
+    firsts: Vec<usize>,
+    wanted: Vec<f64>,
+    is_pinned: Vec<bool>,
+    along_roads: Vec<Edge>,
+    links: Vec<Link<'a>>,
+}
+
+impl<'a> Solver<'a> {
+    pub fn new(slots: &'a Slots) -> Self {
+        let mut solver = Self {
+            slots,
+            firsts: vec![0; slots.capacity()],
+            wanted: Vec::new(),
+            is_pinned: Vec::new(),
+            along_roads: Vec::new(),
+            links: Vec::new(),
+        };
+        for (slot, entry) in slots.iter() {
+            solver.add_road(slot, entry);
+        }
+        solver
     }
-    for (visit, held) in
-        overpasses.flat_map(|(overpass, holds)| [(overpass.upper, holds.upper), (overpass.lower, holds.lower)])
-    {
-        targets[visit.road].extend(held.map(|height| Target { distance: visit.from, height }));
+
+    fn add_road(&mut self, slot: usize, entry: &'a Entry) {
+        let chain = &entry.chain;
+        let first = self.wanted.len();
+        self.firsts[slot] = first;
+        self.wanted.extend(chain.stops.iter().map(|stop| stop.wanted));
+        self.is_pinned.extend(chain.stops.iter().map(|stop| stop.is_pinned));
+        let rise = |easy: f64, run: f64| Rise { easy: easy.max(0.0), at_need: chain.steepest * run };
+        for (index, pair) in chain.stops.windows(2).enumerate() {
+            let rise = rise(pair[1].climb - pair[0].climb, pair[1].distance - pair[0].distance);
+            self.along_roads.push(Edge { ends: [first + index, first + index + 1], rise });
+        }
+        if let (Some(lap), [start, .., end]) = (chain.lap, &chain.stops[..]) {
+            let rise = rise(lap.climb - end.climb + start.climb, lap.distance - end.distance + start.distance);
+            self.along_roads.push(Edge { ends: [first, self.wanted.len() - 1], rise });
+        }
+        for Touch { contact, .. } in entry.touches.iter().filter(|touch| touch.side == 0) {
+            let goes_on = contact.slots.map(|slot| self.slots[slot].chain.goes_on);
+            self.links.push(Link { contact, relation: Relation::described(contact, goes_on) });
+        }
     }
-    targets
+
+    fn vertices(&self, contact: &Contact, pair: &Pair) -> [usize; 2] {
+        [0, 1].map(|side| {
+            let slot = contact.slots[side];
+            self.firsts[slot] + self.slots[slot].chain.stop_at(pair.distances[side])
+        })
+    }
+
+    /// The agreements that differ from those that the roads have, by slot.
+    pub fn changed_agreements(mut self) -> Vec<(usize, Agreement)> {
+        let mut heights = self.solve();
+        if self.decide_the_rest(&heights) {
+            heights = self.solve();
+        }
+        while self.refuse_low_overpasses(&heights) {
+            heights = self.solve();
+        }
+
+        let mut agreements = vec![Agreement::default(); self.firsts.len()];
+        for Link { contact, relation } in &self.links {
+            let touch = |side| Touch { contact: Arc::clone(contact), side };
+            match *relation {
+                Relation::Overpass { upper, .. } => {
+                    let spare = self.gap(contact, upper, &heights) - PLANNED * contact.clearances[upper];
+                    // More than this is never used, and would only make each road feel every change in the other.
+                    let slack = (spare / 2.0).clamp(0.0, contact.clearances[upper]);
+                    for side in 0..2 {
+                        let slot = contact.slots[side];
+                        let slack = rounded(slack, self.slots[slot].draft.road.quantum());
+                        agreements[slot].passes.push(Pass { touch: touch(side), is_upper: side == upper, slack });
+                    }
+                }
+                Relation::Refused => agreements[contact.slots[0]].refused.push(touch(0)),
+                Relation::Joined | Relation::Undecided => {}
+            }
+        }
+        let mut changed = Vec::new();
+        for (slot, entry) in self.slots.iter() {
+            let mut agreement = std::mem::take(&mut agreements[slot]);
+            agreement.passes.sort_by(|a, b| a.touch.compare(&b.touch));
+            let own = heights[self.firsts[slot]..][..entry.chain.stops.len()].iter();
+            let own = own.map(|height| rounded(*height, entry.height_quantum));
+            let earlier = &entry.agreement;
+            if own.clone().ne(earlier.heights.iter().copied())
+                || agreement.passes != earlier.passes
+                || agreement.refused != earlier.refused
+            {
+                changed.push((slot, Agreement { heights: own.collect(), ..agreement }));
+            }
+        }
+        changed
+    }
+
+    fn solve(&self) -> Vec<f64> {
+        let mut edges = self.along_roads.clone();
+        let mut votes = Votes::new(&self.wanted);
+        for Link { contact, .. } in
+            self.links.iter().filter(|link| matches!(link.relation, Relation::Joined | Relation::Refused))
+        {
+            let crossfall = if contact.kind == Kind::Encounter { CROSSFALL } else { BEND_CROSSFALL };
+            for tie in &contact.ties {
+                let ends = self.vertices(contact, tie);
+                let rise = crossfall * tie.apart;
+                edges.push(Edge { ends, rise: Rise { easy: rise, at_need: rise } });
+                if contact.kind == Kind::Encounter {
+                    votes.add(ends, contact.widths);
+                }
+            }
+        }
+        let graph = Graph::new(&self.is_pinned, &edges);
+        let mut heights = graph.balanced(&votes.result(&self.is_pinned));
+        // First the road that would rather move, then the other for whatever is still lacking.
+        for is_second_choice in [false, true] {
+            for _ in 0..if is_second_choice { 1 } else { STACKING_ROUNDS } {
+                let mut is_clear = true;
+                for way in [Way::Up, Way::Down] {
+                    let limits = self.clearing_limits(&heights, way, is_second_choice);
+                    if !limits.is_empty() {
+                        graph.push(&mut heights, &limits, way);
+                        is_clear = false;
+                    }
+                }
+                if is_clear {
+                    break;
+                }
+            }
+        }
+        heights
+    }
+
+    /// The heights to which vertices must go one way to clear their overpasses.
+    fn clearing_limits(&self, heights: &[f64], way: Way, is_second_choice: bool) -> Vec<(usize, f64)> {
+        let mut limits = Vec::new();
+        for Link { contact, relation } in &self.links {
+            let Relation::Overpass { upper, .. } = *relation else { continue };
+            let sinks = contact.wishes.sinks[1 - upper] != is_second_choice;
+            if sinks != matches!(way, Way::Down) {
+                continue;
+            }
+            let mover = if sinks { 1 - upper } else { upper };
+            for hold in &contact.holds {
+                let vertices = self.vertices(contact, hold);
+                let limit = heights[vertices[1 - mover]] + way.sign() * PLANNED * contact.clearances[upper];
+                if way.sign() * (limit - heights[vertices[mover]]) > 0.0 {
+                    limits.push((vertices[mover], limit));
+                }
+            }
+        }
+        limits
+    }
+
+    /// The least that one road of a contact lies above the other.
+    fn gap(&self, contact: &Contact, upper: usize, heights: &[f64]) -> f64 {
+        let mut least = f64::INFINITY;
+        for hold in &contact.holds {
+            let vertices = self.vertices(contact, hold);
+            least = least.min(heights[vertices[upper]] - heights[vertices[1 - upper]]);
+        }
+        least
+    }
+
+    /// Says whether any contact was undecided.
+    fn decide_the_rest(&mut self, heights: &[f64]) -> bool {
+        let mut any = false;
+        for index in 0..self.links.len() {
+            let Link { contact, relation: Relation::Undecided } = self.links[index] else { continue };
+            let [first, second] = self.vertices(contact, &contact.ties[0]).map(|vertex| heights[vertex]);
+            let upper = usize::from(second > first);
+            let is_asked = contact.is_with_itself() && contact.meetings.iter().any(|meeting| meeting.is_crossing());
+            let passes = is_asked || (first - second).abs() >= NEARLY_CLEAR * contact.clearances[upper];
+            self.links[index].relation = if passes { Relation::Overpass { upper, is_asked } } else { Relation::Joined };
+            any = true;
+        }
+        any
+    }
+
+    /// Makes junctions of overpasses that are too low, and says whether there were any. Those that nobody asked for
+    /// go first, as they may be all that is in the way of the others.
+    fn refuse_low_overpasses(&mut self, heights: &[f64]) -> bool {
+        for (asked, instead) in [(false, Relation::Joined), (true, Relation::Refused)] {
+            let mut any = false;
+            for index in 0..self.links.len() {
+                if let Link { contact, relation: Relation::Overpass { upper, is_asked } } = self.links[index]
+                    && is_asked == asked
+                    && self.gap(contact, upper, heights) < LEAST * contact.clearances[upper]
+                {
+                    self.links[index].relation = instead;
+                    any = true;
+                }
+            }
+            if any {
+                return true;
+            }
+        }
+        false
+    }
+}
+
+/// The mean of the heights that roads want where they join, in which wide roads have more say.
+///
+/// The sums are of whole numbers, so that the order of the roads cannot change their last digits.
+struct Votes<'a> {
+    wanted: &'a [f64],
+    /// For each vertex: the weighted sum of how much higher the others want it, and the sum of their weights.
+    sums: Vec<[i128; 2]>,
+}
+
+impl<'a> Votes<'a> {
+    /// Heights are counted in parts of this size, about a billionth.
+    const PART: f64 = 1.0 / (1u64 << 30) as f64;
+    /// The weight of a road as wide as the vertex's own.
+    const EQUAL_SAY: i64 = 256;
+    /// No road outweighs another by more.
+    const MOST_SAY: f64 = 64.0;
+
+    fn new(wanted: &'a [f64]) -> Self {
+        Self { wanted, sums: vec![[0; 2]; wanted.len()] }
+    }
+
+    fn add(&mut self, vertices: [usize; 2], widths: [f64; 2]) {
+        for side in 0..2 {
+            let ratio = widths[1 - side] / widths[side];
+            let say = i128::from(((ratio * ratio).min(Self::MOST_SAY) * Self::EQUAL_SAY as f64) as i64);
+            let higher = (self.wanted[vertices[1 - side]] - self.wanted[vertices[side]]) / Self::PART;
+            let sum = &mut self.sums[vertices[side]];
+            *sum = [sum[0] + say * i128::from(higher as i64), sum[1] + say];
+        }
+    }
+
+    fn result(self, is_pinned: &[bool]) -> Vec<f64> {
+        let mut heights = self.wanted.to_vec();
+        for (vertex, [sum, say]) in self.sums.into_iter().enumerate() {
+            if sum != 0 && !is_pinned[vertex] {
+                heights[vertex] += Self::PART * sum as f64 / (say as i64 + Self::EQUAL_SAY) as f64;
+            }
+        }
+        heights
+    }
 }

@@ -45,6 +45,8 @@ pub(super) struct Brief<'a> {
     pub width: f64,
     pub max_grade: f64,
     pub crest_radius: f64,
+    /// For each interval, the fraction of that radius that it must keep. If empty, all of it.
+    pub crest_fractions: &'a [f64],
     /// In order of distance.
     pub pins: &'a [Pin],
     pub targets: &'a [Target],
@@ -66,25 +68,23 @@ pub(super) struct Profile {
 }
 
 impl Profile {
-    /// With no ground, the road runs as straight as it can between its pins, or else at zero.
-    pub fn fit(brief: &Brief, ground: Option<&(dyn Fn(f64) -> f64 + Sync)>) -> Self {
+    /// `wanted` is the height to stay near over each interval.
+    pub fn fit(brief: &Brief, wanted: &[f64]) -> Self {
         let basis = Basis { knots: brief.knots, closed: brief.closed };
         let intervals = brief.knots.len() - 1;
-        let between_pins = |distance| brief.between_pins(distance);
-        let wanted = ground.unwrap_or(&between_pins);
         // Working about a level near the road's own keeps its digits at any altitude.
-        let level = wanted(0.0);
+        let level = wanted[0];
         let mut goals = Vec::new();
         let mut limits = Vec::new();
-        for interval in 0..intervals {
-            let (start, run) = (brief.knots[interval], basis.run(interval as isize));
-            let share = run / brief.width;
-            let target = (wanted(start + 0.25 * run) + wanted(start + 0.75 * run)) / 2.0 - level;
+        for (interval, wanted) in wanted.iter().enumerate() {
+            let share = basis.run(interval as isize) / brief.width;
+            let target = wanted - level;
             goals.push(Goal { of: basis.height(interval, 0.5), target, weight: share });
             let bending = basis.bending(interval);
             let stiffness = STIFFNESS * STIFFNESS * brief.width * brief.width;
             goals.push(Goal { of: bending.scaled(stiffness), target: 0.0, weight: share });
-            limits.push(Limit(bending.scaled(brief.crest_radius)));
+            let crest_fraction = brief.crest_fractions.get(interval).unwrap_or(&1.0);
+            limits.push(Limit(bending.scaled(brief.crest_radius * crest_fraction)));
             limits.push(Limit(basis.grade(interval, 0.0).scaled(1.0 / brief.max_grade)));
         }
         limits.push(Limit(basis.grade(intervals - 1, 1.0).scaled(1.0 / brief.max_grade)));
@@ -119,7 +119,7 @@ impl Profile {
         let miss = |pin: &Pin| (self.at(pin.distance).height - pin.height).abs();
         match brief.pins.iter().max_by(|a, b| miss(a).total_cmp(&miss(b))) {
             Some(pin) if miss(pin) > PIN_TOLERANCE * brief.width => Err(pin.out_of_reach(format!(
-                "the pins round it need a sharper crest or dip than the radius of {} allows at a grade of {}",
+                "the pins round it need a sharper crest or dip than a crest_radius of {} allows at a max_grade of {}",
                 brief.crest_radius, brief.max_grade
             ))),
             _ => Ok(()),
@@ -171,8 +171,12 @@ fn place(marks: &[f64], value: f64) -> (usize, f64) {
 }
 
 impl Pin {
+    pub fn target(&self) -> Target {
+        Target { distance: self.distance, height: self.height }
+    }
+
     fn out_of_reach(&self, cause: String) -> Error {
-        Error::OutOfReach { point: self.point, position: self.position, cause }
+        Error::OutOfReach { point: self.point, position: self.position, cause, road: String::new() }
     }
 }
 
@@ -191,26 +195,12 @@ impl Brief<'_> {
             let (rise, run) = ((to.height - from.height).abs(), to.distance - from.distance);
             if rise > self.max_grade * run {
                 return Err(to.out_of_reach(format!(
-                    "it differs from point {} by {rise:.3} in a distance of {run:.3}, and the maximum grade is {}",
+                    "it differs from point {} by {rise:.3} in a distance of {run:.3}, and the maximum grade (max_grade) is {}",
                     from.point, self.max_grade
                 )));
             }
         }
         Ok(())
-    }
-
-    fn between_pins(&self, distance: f64) -> f64 {
-        let (Some(&first), Some(&last)) = (self.pins.first(), self.pins.last()) else { return 0.0 };
-        let after = self.pins.partition_point(|pin| pin.distance <= distance);
-        let lapped = |pin: Pin, laps: f64| Pin { distance: pin.distance + laps * self.length(), ..pin };
-        let (from, to) = match after {
-            0 if self.closed => (lapped(last, -1.0), first),
-            0 => return first.height,
-            _ if after < self.pins.len() => (self.pins[after - 1], self.pins[after]),
-            _ if self.closed => (last, lapped(first, 1.0)),
-            _ => return last.height,
-        };
-        crate::blend::lerp(from.height, to.height, (distance - from.distance) / (to.distance - from.distance))
     }
 }
 

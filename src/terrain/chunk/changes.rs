@@ -8,6 +8,7 @@ use super::super::tile::Region;
 use super::super::{Earthworks, Grid, Window};
 use super::sinking::Sinkings;
 use super::{ChunkId, ChunkTree};
+use crate::Bounds;
 
 /// Where two builds of a terrain differ.
 #[derive(Clone, Debug)]
@@ -24,7 +25,7 @@ impl RefUnwindSafe for Changes {}
 #[derive(Clone, Debug)]
 struct Comparison {
     samples: WindowSet,
-    /// The roads that only one of them has.
+    /// The earthworks that only one of them has.
     roads: Arc<Earthworks>,
     new: Arc<Sinkings>,
     old: Arc<Sinkings>,
@@ -66,7 +67,17 @@ impl Changes {
         self.comparison.as_ref().is_none_or(|comparison| comparison.samples.overlaps(window))
     }
 
-    pub(super) fn may_change_depths(&self, id: ChunkId) -> bool {
+    /// A window that holds all the ground and all the roads under a chunk that have changed, if any have.
+    pub(super) fn changed_depths(&self, id: ChunkId) -> Option<Window> {
+        let input: Region = Sinkings::input(self.grid, id);
+        let Some(comparison) = &self.comparison else { return Some(input.window()) };
+        let ceilings =
+            comparison.roads.ceilings_over(input.area()).map(|ceiling| ceiling.bounds()).reduce(Bounds::union);
+        let ceilings = ceilings.and_then(|area| self.grid.window(area.grown(self.grid.spacing().max_element())));
+        ceilings.into_iter().chain(comparison.samples.within(input.window())).reduce(|a, b| a.union(&b))
+    }
+
+    fn may_change_depths(&self, id: ChunkId) -> bool {
         let input: Region = Sinkings::input(self.grid, id);
         self.comparison.as_ref().is_none_or(|comparison| {
             comparison.samples.overlaps(input.window()) || comparison.roads.paves(input.area())
@@ -96,15 +107,12 @@ impl ChunkTree {
             return None;
         }
         let mut windows = self.ground.differences(&earlier.ground)?;
-        if self.bores != earlier.bores {
-            for [one, other] in [[self, earlier], [earlier, self]] {
-                let own = one.bores.iter().filter(|bore| !other.bores.iter().any(|other| other.is_like(bore)));
-                windows.extend(own.filter_map(|bore| grid.window(bore.bounds().grown(grid.spacing().max_element()))));
-            }
-        }
+        let roads = self.ground.earthworks.differences(&earlier.ground.earthworks);
+        let bores = roads.bores_in(grid.bounds());
+        windows.extend(bores.iter().filter_map(|bore| grid.window(bore.bounds().grown(grid.spacing().max_element()))));
         Some(Comparison {
             samples: WindowSet::new(windows),
-            roads: Arc::new(self.ground.earthworks.differences(&earlier.ground.earthworks)),
+            roads: Arc::new(roads),
             new: self.sinkings.clone(),
             old: earlier.sinkings.clone(),
             shading_reach: self.shading_reach(),

@@ -113,7 +113,7 @@ impl ChunkTree {
         }
         let sunk = |sample| f64::from(depths.get(&sample).copied().unwrap_or(0.0));
         let mut mesh = self.heights().mesh_of(self.frame(), &lattice, sunk);
-        mesh.bore(&self.bores.iter().collect::<Vec<_>>(), self.frame());
+        mesh.bore(&self.ground.earthworks.bores_in(self.grid().bounds()), self.frame());
         Ok(mesh)
     }
 
@@ -134,8 +134,7 @@ impl ChunkTree {
     }
 
     pub(super) fn bores_in(&self, id: ChunkId) -> Vec<&Bore> {
-        let bounds = self.bounds(id);
-        self.bores.iter().filter(|bore| bore.bounds().touches(&bounds)).collect()
+        self.ground.earthworks.bores_in(self.bounds(id))
     }
 
     /// Samples of the finest grid to a cell of a streamed terrain's base, as a level of detail.

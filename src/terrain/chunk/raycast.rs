@@ -78,7 +78,8 @@ impl ChunkTree {
                 None => self.hit_by_steps(&ray)?,
             };
             let position = origin + direction * distance;
-            if !self.bores.iter().any(|bore| bore.contains(position)) {
+            let bores = self.ground.earthworks.bores_in(crate::Bounds::of([position.truncate()]));
+            if !bores.iter().any(|bore| bore.contains(position)) {
                 return Some(RayHit { distance, position, normal: self.normal_near(position.truncate()) });
             }
             distance += nudge;

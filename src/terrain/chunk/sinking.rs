@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::super::earthworks::{Cells, Depths};
 use super::super::tile::Region;
-use super::super::{CutGround, Grid, Heights, Sample};
+use super::super::{CutGround, Grid, Heights, Sample, Window};
 use super::{CHUNK_CELLS, ChunkId};
 
 /// The depths of a streamed terrain's chunks are forgotten when there are this many.
@@ -15,7 +15,14 @@ const MOST_KEPT: usize = 2048;
 #[derive(Debug)]
 pub(super) struct Sinkings {
     ground: Arc<CutGround>,
-    kept: Mutex<HashMap<ChunkId, Arc<Depths>>>,
+    kept: Mutex<HashMap<ChunkId, Kept>>,
+}
+
+#[derive(Clone, Debug)]
+struct Kept {
+    depths: Arc<Depths>,
+    /// Holds all the ground and roads that have changed since they were worked out.
+    dirty: Option<Window>,
 }
 
 impl Sinkings {
@@ -23,13 +30,15 @@ impl Sinkings {
         Self { ground, kept: Mutex::default() }
     }
 
-    fn kept(&self) -> MutexGuard<'_, HashMap<ChunkId, Arc<Depths>>> {
+    fn kept(&self) -> MutexGuard<'_, HashMap<ChunkId, Kept>> {
         self.kept.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub fn keep_from(&self, earlier: &Self, is_unchanged: impl Fn(ChunkId) -> bool) {
+    pub fn keep_from(&self, earlier: &Self, changed: impl Fn(ChunkId) -> Option<Window>) {
         let mut kept = earlier.kept().clone();
-        kept.retain(|id, _| is_unchanged(*id));
+        for (id, kept) in &mut kept {
+            kept.dirty = kept.dirty.into_iter().chain(changed(*id)).reduce(|a, b| a.union(&b));
+        }
         *self.kept() = kept;
     }
 
@@ -48,8 +57,9 @@ impl Sinkings {
 
     /// For the vertices of one chunk, those on its edges included. `None` if no road is near.
     pub fn of(&self, id: ChunkId) -> Option<Arc<Depths>> {
-        if let Some(depths) = self.kept().get(&id) {
-            return Some(depths.clone());
+        let earlier = self.kept().get(&id).cloned();
+        if let Some(Kept { depths, dirty: None }) = earlier {
+            return Some(depths);
         }
         let grid = self.ground.grid();
         let input = Self::input(grid, id);
@@ -58,12 +68,24 @@ impl Sinkings {
         }
         // The finest ground is under the roads already, but for the triangles of its seams.
         let cells = if id.lod == 0 { Cells::Seamed } else { Cells::Both };
-        let depths = Arc::new(self.ground.earthworks.depths(&self.ground.patch(input), id.region(grid), cells));
+        let reach = Cells::Both.reach();
+        let mut stale = Some(id.region(grid));
+        let mut depths = Depths::new();
+        if let Some(Kept { depths: earlier, dirty: Some(dirty) }) = earlier {
+            // A coarse chunk may have a whole town on it, of which an edit changes little.
+            stale = id.region(grid).within(Region::covering(grid, id.lod, dirty).grown(reach).window());
+            depths = Depths::clone(&earlier);
+            depths.retain(|sample, _| stale.is_none_or(|stale| !stale.window().contains(*sample)));
+        }
+        if let Some(stale) = stale {
+            depths.extend(self.ground.earthworks.depths(&self.ground.patch(stale.grown(reach)), stale, cells));
+        }
+        let depths = Arc::new(depths);
         let mut kept = self.kept();
         if kept.len() >= MOST_KEPT && self.ground.terrain.is_streamed() {
             kept.clear();
         }
-        kept.insert(id, depths.clone());
+        kept.insert(id, Kept { depths: depths.clone(), dirty: None });
         Some(depths)
     }
 

@@ -11,7 +11,6 @@ use super::ChunkId;
 use super::id::{chunk_counts, root_lod};
 use super::nodes::{Node, Nodes};
 use super::sinking::Sinkings;
-use crate::surface::Bore;
 use crate::{Bounds, MapFrame};
 
 /// The measures of a streamed terrain's chunks are forgotten when there are this many.
@@ -25,7 +24,6 @@ const MOST_ESTIMATES: usize = 8192;
 pub struct ChunkTree {
     pub(super) ground: Arc<CutGround>,
     pub(super) sinkings: Arc<Sinkings>,
-    pub(super) bores: Vec<Bore>,
     measures: Measures,
     grid: Grid,
     frame: MapFrame,
@@ -48,15 +46,14 @@ impl ChunkTree {
 
     /// The tree of a terrain that has no roads.
     pub fn new(terrain: &BuiltTerrain) -> Self {
-        Self::of(Arc::new(CutGround::as_it_is(terrain.clone(), Arc::default())), Vec::new(), None)
+        Self::of(Arc::new(CutGround::as_it_is(terrain.clone(), Arc::default())), None)
     }
 
     /// What is the same in an `earlier` tree is not measured again.
-    pub(crate) fn of(ground: Arc<CutGround>, bores: Vec<Bore>, earlier: Option<&Self>) -> Self {
+    pub(crate) fn of(ground: Arc<CutGround>, earlier: Option<&Self>) -> Self {
         let grid = ground.grid();
         let mut tree = Self {
             sinkings: Arc::new(Sinkings::new(ground.clone())),
-            bores,
             measures: Measures::Streamed(Mutex::default()),
             grid,
             frame: ground.terrain.frame(),
@@ -66,7 +63,7 @@ impl ChunkTree {
         let earlier = earlier.filter(|earlier| earlier.ground.terrain.shares_base_with(&tree.ground.terrain));
         let changes = tree.changes_since(earlier);
         if let Some(earlier) = earlier {
-            tree.sinkings.keep_from(&earlier.sinkings, |id| !changes.may_change_depths(id));
+            tree.sinkings.keep_from(&earlier.sinkings, |id| changes.changed_depths(id));
         }
         tree.measures = match (earlier.map(|earlier| &earlier.measures), tree.ground.resident()) {
             (Some(Measures::Streamed(estimates)), _) => {

@@ -6,6 +6,7 @@
 mod depths;
 mod stretch;
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use glam::{DVec2, DVec3};
@@ -16,7 +17,9 @@ pub(crate) use self::stretch::{CrossSection, SideSlopes, Stretch};
 use super::tile::Patch;
 use super::{HeightRange, Window};
 use crate::Bounds;
+use crate::hash::Fingerprint;
 use crate::spatial::SpatialIndex;
+use crate::surface::Bore;
 
 /// Samples along a side of the squares that share a list of nearby road.
 const BLOCK: usize = 16;
@@ -35,6 +38,10 @@ impl Ceiling {
     pub fn bounds(&self) -> Bounds {
         Bounds::of(self.corners.map(DVec3::truncate))
     }
+
+    fn fingerprint(&self) -> u64 {
+        Fingerprint::new().numbers(self.corners.iter().flat_map(DVec3::to_array)).numbers([self.quantum]).finish()
+    }
 }
 
 /// One road's earthworks.
@@ -46,6 +53,15 @@ pub(crate) struct Roadbed {
     stretch_index: SpatialIndex,
     ceilings: Vec<Ceiling>,
     ceiling_index: SpatialIndex,
+    bores: Vec<Bore>,
+    bore_index: SpatialIndex,
+    bounds: Bounds,
+}
+
+impl PartialEq for Roadbed {
+    fn eq(&self, other: &Self) -> bool {
+        self.stretches == other.stretches && self.ceilings == other.ceilings && self.bores == other.bores
+    }
 }
 
 fn areas_of_runs<T>(items: &[T], area: impl Fn(&T) -> Bounds) -> Vec<Bounds> {
@@ -57,22 +73,21 @@ fn run<T>(items: &[T], number: usize) -> &[T] {
 }
 
 impl Roadbed {
-    pub fn new(stretches: Vec<Stretch>, ceilings: Vec<Ceiling>) -> Self {
+    pub fn new(stretches: Vec<Stretch>, ceilings: Vec<Ceiling>, bores: Vec<Bore>) -> Self {
         let mut areas = areas_of_runs(&stretches, |stretch| stretch.chord_bounds().grown(stretch.furthest_reach()));
         let paved = areas_of_runs(&ceilings, Ceiling::bounds);
         let stretch_index = SpatialIndex::new(areas.iter().copied().enumerate());
         let ceiling_index = SpatialIndex::new(paved.iter().copied().enumerate());
         areas.extend(paved);
-        Self { stretches, areas, stretch_index, ceilings, ceiling_index }
+        let bore_index = SpatialIndex::new(bores.iter().map(Bore::bounds).enumerate());
+        let all = areas.iter().copied().chain(bores.iter().map(Bore::bounds));
+        let bounds = all.reduce(Bounds::union).unwrap_or(Bounds::of([]));
+        Self { stretches, areas, stretch_index, ceilings, ceiling_index, bores, bore_index, bounds }
     }
 
     /// Areas that together hold all that it can change.
     pub fn areas(&self) -> &[Bounds] {
         &self.areas
-    }
-
-    fn bounds(&self) -> Bounds {
-        self.areas.iter().copied().reduce(Bounds::union).unwrap_or(Bounds::of([]))
     }
 
     /// The stretches that can change ground of these heights in an area.
@@ -92,40 +107,88 @@ impl Roadbed {
 /// The earthworks of all the roads on a terrain.
 #[derive(Debug, Default)]
 pub(crate) struct Earthworks {
-    roads: Vec<Arc<Roadbed>>,
-    bounds: Vec<Bounds>,
+    roads: Vec<Option<Arc<Roadbed>>>,
+    bounds: Vec<Option<Bounds>>,
     index: SpatialIndex,
 }
 
+/// The items of either list that the other has not.
+fn unshared<T: Clone>(lists: [Vec<&T>; 2], fingerprint: impl Fn(&T) -> u64) -> Vec<T> {
+    let [first, second] =
+        lists.each_ref().map(|list| HashSet::<u64>::from_iter(list.iter().map(|item| fingerprint(item))));
+    let own = |(list, other): (Vec<&'_ T>, &HashSet<u64>)| {
+        list.into_iter().filter(|item| !other.contains(&fingerprint(item))).cloned().collect::<Vec<T>>()
+    };
+    lists.into_iter().zip([&second, &first]).flat_map(own).collect()
+}
+
 impl Earthworks {
-    pub fn new(roads: Vec<Arc<Roadbed>>) -> Self {
-        let bounds: Vec<Bounds> = roads.iter().map(|road| road.bounds()).collect();
-        Self { index: SpatialIndex::new(bounds.iter().copied().enumerate()), roads, bounds }
+    /// It is quickest if the roads that it shares with an `earlier` one are in the same places in their lists.
+    pub fn new(roads: Vec<Option<Arc<Roadbed>>>, earlier: &Self) -> Self {
+        let bounds: Vec<Option<Bounds>> = roads.iter().map(|road| Some(road.as_ref()?.bounds)).collect();
+        Self { index: earlier.index.updated(&earlier.bounds, &bounds), roads, bounds }
     }
 
-    pub fn roads(&self) -> &[Arc<Roadbed>] {
-        &self.roads
+    pub fn is_empty(&self) -> bool {
+        self.roads().next().is_none()
+    }
+
+    pub fn roads(&self) -> impl Iterator<Item = &Roadbed> {
+        self.roads.iter().flatten().map(Arc::as_ref)
     }
 
     fn roads_near(&self, area: Bounds) -> impl Iterator<Item = &Roadbed> {
-        self.index.touching(area).map(|road| &*self.roads[road])
+        self.index.touching(area).filter_map(|road| self.roads[road].as_deref())
     }
 
-    /// The roads that one of the two has and the other has not.
+    /// The stretches, ceilings and bores that one of the two has and the other has not.
     pub fn differences(&self, other: &Self) -> Self {
-        let mut roads = Vec::new();
-        if !std::ptr::eq(self, other) {
-            for [one, other] in [[self, other], [other, self]] {
-                for (road, bounds) in one.roads.iter().zip(&one.bounds) {
-                    let is_same =
-                        |other: &Roadbed| other.stretches == road.stretches && other.ceilings == road.ceilings;
-                    if !other.roads_near(*bounds).any(is_same) {
-                        roads.push(road.clone());
-                    }
-                }
-            }
+        let [own, others] = [[self, other], [other, self]].map(|[one, other]| {
+            let is_shared =
+                |place: usize, road| matches!(other.roads.get(place), Some(Some(other)) if Arc::ptr_eq(road, other));
+            let roads = one.roads.iter().enumerate();
+            roads.filter_map(|(place, road)| road.as_ref().filter(|road| !is_shared(place, road))).collect::<Vec<_>>()
+        });
+        if own.is_empty() || others.is_empty() {
+            return Self::new(own.into_iter().chain(others).cloned().map(Some).collect(), &Self::default());
         }
-        Self::new(roads)
+        let lists = [own, others];
+        let stretches = lists.each_ref().map(|roads| roads.iter().flat_map(|road| &road.stretches).collect());
+        let ceilings = lists.each_ref().map(|roads| roads.iter().flat_map(|road| &road.ceilings).collect());
+        let bores = lists.each_ref().map(|roads| roads.iter().flat_map(|road| &road.bores).collect());
+        let changed = Roadbed::new(
+            unshared(stretches, Stretch::fingerprint),
+            unshared(ceilings, Ceiling::fingerprint),
+            unshared(bores, Bore::fingerprint),
+        );
+        Self::new(vec![Some(Arc::new(changed))], &Self::default())
+    }
+
+    /// Areas that together hold the beds of its roads, without their side slopes.
+    pub fn beds(&self) -> impl Iterator<Item = Bounds> {
+        let stretches = self.roads().flat_map(|road| &road.stretches);
+        stretches.map(|stretch| stretch.chord_bounds().grown(stretch.bed_reach()))
+    }
+
+    /// In an order that the order of the roads has no say in, since cutting a mesh by them depends on it.
+    pub fn bores_in(&self, area: Bounds) -> Vec<&Bore> {
+        let mut bores: Vec<&Bore> = Vec::new();
+        for road in self.roads_near(area) {
+            bores.extend(road.bore_index.touching(area).map(|bore| &road.bores[bore]));
+        }
+        bores.sort_by_cached_key(|bore| bore.fingerprint());
+        bores
+    }
+
+    /// The height of the lowest bed at each of some nearby places, where there is one.
+    pub fn beds_at(&self, places: &[DVec2]) -> Vec<Option<f64>> {
+        let area = Bounds::of(places.iter().copied());
+        let mut near: Vec<&Stretch> = Vec::new();
+        for road in self.roads_near(area) {
+            let stretches = road.stretch_index.touching(area).flat_map(|number| run(&road.stretches, number));
+            near.extend(stretches.filter(|stretch| stretch.chord_bounds().grown(stretch.bed_reach()).touches(&area)));
+        }
+        places.iter().map(|place| near.iter().filter_map(|stretch| stretch.bed_at(*place)).reduce(f64::min)).collect()
     }
 
     /// Whether it can change ground of these heights in an area.

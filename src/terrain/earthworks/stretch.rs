@@ -5,6 +5,7 @@ use glam::DVec2;
 use super::super::HeightRange;
 use crate::Bounds;
 use crate::blend::lerp;
+use crate::hash::Fingerprint;
 
 /// Side slopes hold for this many widths and then steepen, so that they meet even a mountainside.
 const SLOPE_REACH: f64 = 5.0;
@@ -84,8 +85,28 @@ impl Stretch {
 
     /// The same for ground of any height.
     pub(super) fn furthest_reach(&self) -> f64 {
-        let bed = DVec2::from(self.from.reach).max(self.to.reach.into()).max_element();
-        bed + self.from.margin + FURTHEST_REACH * self.slopes.width
+        self.bed_reach() + FURTHEST_REACH * self.slopes.width
+    }
+
+    /// How far from its centre line its bed reaches.
+    pub(super) fn bed_reach(&self) -> f64 {
+        DVec2::from(self.from.reach).max(self.to.reach.into()).max_element() + self.from.margin
+    }
+
+    /// The height that it cuts or fills the ground to at a position, if that is on its bed.
+    pub(super) fn bed_at(&self, position: DVec2) -> Option<f64> {
+        self.demand(position).filter(|demand| self.fills && demand.outside == 0.0).map(|demand| demand.bed)
+    }
+
+    pub(super) fn fingerprint(&self) -> u64 {
+        let SideSlopes { width, cut, fill } = self.slopes;
+        let mut hash = Fingerprint::new().numbers([width, cut, fill, self.quantum]).word(self.fills.into());
+        for CrossSection { center, heading, gate, bed, grade, tilt, reach, margin, steepening } in [self.from, self.to]
+        {
+            hash = hash.numbers([center, heading, gate].iter().flat_map(DVec2::to_array));
+            hash = hash.numbers(reach).numbers([bed, grade, tilt, margin, steepening]);
+        }
+        hash.finish()
     }
 
     pub(super) fn chord_bounds(&self) -> Bounds {

@@ -1,0 +1,223 @@
+//! Edits to one road that keep its junctions with others.
+
+use std::collections::HashSet;
+
+use glam::DVec2;
+
+use super::{Document, Edit, PointId};
+use crate::Bounds;
+use crate::curve::{PhSpline, Waypoint};
+use crate::road::{Attachment, Road};
+
+/// Points that are within this fraction of a road's width are one place.
+const SAME_PLACE: f64 = 1e-3;
+/// An end lies on a road if it is within this many widths of its centre line: on the pavement, or on its shoulder.
+const ON_THE_ROAD: f64 = 0.65;
+
+/// One of an open road's two ends.
+#[derive(Clone, Copy)]
+struct End {
+    road: usize,
+    is_last: bool,
+}
+
+impl End {
+    fn all(roads: &[Road]) -> impl Iterator<Item = Self> {
+        let open = (0..roads.len()).filter(|road| !roads[*road].closed && roads[*road].points.len() > 1);
+        open.flat_map(|road| [false, true].map(|is_last| Self { road, is_last }))
+    }
+
+    fn point(self, roads: &[Road]) -> PointId {
+        PointId { road: self.road, index: if self.is_last { roads[self.road].points.len() - 1 } else { 0 } }
+    }
+
+    fn position(self, roads: &[Road]) -> DVec2 {
+        roads[self.road].points[self.point(roads).index].waypoint.position
+    }
+
+    fn attachment(self, roads: &[Road]) -> Option<&Attachment> {
+        let road = &roads[self.road];
+        if self.is_last { road.ends_on.as_ref() } else { road.starts_on.as_ref() }
+    }
+}
+
+fn line_of(road: &Road) -> Option<PhSpline> {
+    let points: Vec<Waypoint> = road.points.iter().map(|point| point.waypoint).collect();
+    PhSpline::center_line(&points, road.closed, road.center_line).ok()
+}
+
+fn is_end(road: &Road, index: usize) -> bool {
+    !road.closed && (index == 0 || index + 1 == road.points.len())
+}
+
+/// What goes along with a point that is being moved.
+#[derive(Clone, Default)]
+pub struct Carried {
+    /// The points that lie at the same place, itself first.
+    points: Vec<PointId>,
+    /// Their roads, and those that follow these.
+    roads: Vec<usize>,
+}
+
+impl Carried {
+    /// The roads that change as it moves.
+    pub fn roads(&self) -> Vec<usize> {
+        self.roads.clone()
+    }
+}
+
+impl Document {
+    /// Readies a point to be moved. Other roads' points at the same place will move with it, and the ends that lie on
+    /// its road are attached to it. An end that lies on a road that passes through moves alone, and so comes off it.
+    ///
+    /// `is_joined` says whether a point is in a junction, and not over or under one.
+    pub fn pick_up(&mut self, id: PointId, is_joined: impl Fn(PointId) -> bool) -> Carried {
+        let roads = &self.level.roads;
+        let Some(own) = roads.get(id.road).and_then(|road| road.points.get(id.index)) else {
+            return Carried::default();
+        };
+        let reach = SAME_PLACE * roads[id.road].width;
+        let mut points = vec![id];
+        for (number, road) in roads.iter().enumerate() {
+            for (index, point) in road.points.iter().enumerate() {
+                let other = PointId { road: number, index };
+                if other != id && point.waypoint.position.distance(own.waypoint.position) <= reach && is_joined(other) {
+                    points.push(other);
+                }
+            }
+        }
+        let passes_through = |point: &PointId| !is_end(&roads[point.road], point.index);
+        if !passes_through(&id) && points.iter().any(passes_through) {
+            points.truncate(1);
+        }
+
+        self.prepare("move a point", Default::default());
+        let mut moving: Vec<usize> = points.iter().map(|point| point.road).collect();
+        let mut seen: HashSet<usize> = moving.iter().copied().collect();
+        while let Some(host) = moving.pop() {
+            self.attach_side_roads(host, &points, &is_joined);
+            moving.extend(self.guests_of(host).into_iter().map(|end| end.road).filter(|guest| seen.insert(*guest)));
+        }
+        Carried { points, roads: seen.into_iter().collect() }
+    }
+
+    fn attach_side_roads(&mut self, host: usize, carried: &[PointId], is_joined: impl Fn(PointId) -> bool) {
+        let roads = &self.level.roads;
+        let Some(line) = line_of(&roads[host]) else { return };
+        let width = roads[host].width;
+        let near: Bounds = line.bounds().grown(width);
+        let lies_on_it = |end: &End| {
+            let position = end.position(roads);
+            if end.road == host || end.attachment(roads).is_some() || !near.contains(position) {
+                return false;
+            }
+            // The road will go on passing through its own points.
+            let is_at_a_point =
+                roads[host].points.iter().any(|point| point.waypoint.position.distance(position) <= SAME_PLACE * width);
+            !is_at_a_point
+                && !carried.contains(&end.point(roads))
+                && line.nearest(position).point.position.distance(position) <= ON_THE_ROAD * width
+                && is_joined(end.point(roads))
+        };
+        // Two roads that each followed the other would have nothing to go by.
+        let followed: Vec<&String> =
+            roads[host].starts_on.iter().chain(&roads[host].ends_on).map(|on| &on.road).collect();
+        let ends: Vec<End> =
+            End::all(roads).filter(lies_on_it).filter(|end| !followed.contains(&&roads[end.road].name)).collect();
+        if !ends.is_empty() && roads[host].name.is_empty() {
+            let named = roads[host].clone().name(self.free_road_name(host));
+            self.apply(Edit::SetRoad(host, named));
+        }
+        for end in ends {
+            self.change_end(end, Some(self.level.roads[host].name.clone().into()), None);
+        }
+    }
+
+    /// A name for the road of this number that no road has.
+    pub fn free_road_name(&self, number: usize) -> String {
+        let is_free = |name: &String| self.level.roads.iter().all(|road| road.name != *name);
+        (number + 1..).map(|number| format!("Road {number}")).find(is_free).unwrap_or_default()
+    }
+
+    fn change_end(&mut self, end: End, attachment: Option<Attachment>, position: Option<DVec2>) {
+        let index = end.point(&self.level.roads).index;
+        let mut road = self.level.roads[end.road].clone();
+        *(if end.is_last { &mut road.ends_on } else { &mut road.starts_on }) = attachment;
+        if let Some(position) = position {
+            road.points[index].waypoint.position = position;
+            road.file = None;
+        }
+        self.apply(Edit::SetRoad(end.road, road));
+    }
+
+    /// The ends that are attached to a road. Of roads with one name, each has the ends that are nearest to it.
+    fn guests_of(&self, host: usize) -> Vec<End> {
+        let roads = &self.level.roads;
+        let name = &roads[host].name;
+        let names_it = |end: &End| end.road != host && end.attachment(roads).is_some_and(|on| on.road == *name);
+        let mut ends: Vec<End> = End::all(roads).filter(names_it).collect();
+        let namesakes: Vec<usize> = (0..roads.len()).filter(|road| roads[*road].name == *name).collect();
+        if !ends.is_empty() && namesakes.len() > 1 {
+            let lines: Vec<(usize, PhSpline)> =
+                namesakes.into_iter().filter_map(|road| Some((road, line_of(&roads[road])?))).collect();
+            ends.retain(|end| {
+                let position = end.position(roads);
+                let others = lines.iter().filter(|(road, _)| *road != end.road);
+                let distances =
+                    others.map(|(road, line)| (*road, line.nearest(position).point.position.distance(position)));
+                distances.min_by(|a, b| a.1.total_cmp(&b.1)).is_some_and(|(road, _)| road == host)
+            });
+        }
+        ends
+    }
+
+    /// Moves what has been picked up.
+    pub fn carry(&mut self, carried: &Carried, to: DVec2) {
+        for &id in &carried.points {
+            let Some(mut point) = self.level.roads.get(id.road).and_then(|road| road.points.get(id.index).copied())
+            else {
+                continue;
+            };
+            point.waypoint.position = to;
+            self.apply(Edit::SetPoint(id, point));
+        }
+    }
+
+    /// Writes down where the attached ends have got to, so that they stay there if they are ever detached.
+    pub fn put_down(&mut self, carried: &Carried) {
+        let roads = carried.points.iter().map(|point| point.road).filter(|road| *road < self.level.roads.len());
+        let mut moved: Vec<usize> = roads.collect();
+        let mut seen: HashSet<usize> = moved.iter().copied().collect();
+        while let Some(host) = moved.pop() {
+            let Some(line) = line_of(&self.level.roads[host]) else { continue };
+            for end in self.guests_of(host) {
+                let Some(attachment) = end.attachment(&self.level.roads).cloned() else { continue };
+                let own = end.position(&self.level.roads);
+                let place = attachment.place_on(&line, own);
+                if place.distance(own) > SAME_PLACE * self.level.roads[host].width {
+                    self.change_end(end, Some(attachment), Some(place));
+                    moved.extend(seen.insert(end.road).then_some(end.road));
+                }
+            }
+        }
+    }
+
+    /// Applies an edit. The ends that are attached to a road follow a change of its name, and are freed when it goes.
+    pub fn apply_keeping_junctions(&mut self, edit: Edit) {
+        let roads = &self.level.roads;
+        let (host, name) = match &edit {
+            Edit::SetRoad(host, new) if roads.get(*host).is_some_and(|old| old.name != new.name) => {
+                (*host, Some(&new.name))
+            }
+            Edit::RemoveRoad(host) if *host < roads.len() => (*host, None),
+            Edit::RemovePoint(id) if roads.get(id.road).is_some_and(|road| road.points.len() <= 2) => (id.road, None),
+            _ => return self.apply(edit),
+        };
+        self.prepare(edit.name(), Default::default());
+        for end in self.guests_of(host) {
+            let fraction = end.attachment(&self.level.roads).and_then(|attachment| attachment.fraction);
+            self.change_end(end, name.map(|name| Attachment { road: name.clone(), fraction }), None);
+        }
+        self.apply(edit);
+    }
+}
