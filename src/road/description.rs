@@ -383,7 +383,7 @@ impl Road {
     /// A power of two near a thousandth of the road's width. What is rounded to it does not change with the last
     /// digits of a distant edit.
     pub(super) fn quantum(&self) -> f64 {
-        libm::exp2(libm::floor(libm::log2(self.width)) - 10.0)
+        libm::scalbn(1.0, libm::ilogb(self.width) - 10)
     }
 
     pub(super) fn least_crest_radius(&self) -> f64 {

@@ -50,6 +50,10 @@ impl Ribbon {
         }
     }
 
+    pub fn tidied_point(&self, point: DVec3) -> DVec3 {
+        point.map(|axis| rounded(axis, POSITION_QUANTUM * self.road().quantum()))
+    }
+
     fn tidied(&self, section: CrossSection) -> CrossSection {
         let quantum = POSITION_QUANTUM * self.road().quantum();
         CrossSection {
@@ -87,10 +91,9 @@ impl Ribbon {
     /// Along the chord of a corner's arc, which lies outside the pavement.
     fn corner_stretch(&self, corner: &Corner, margin: f64) -> Stretch {
         let road = self.road();
-        let [start, middle, end] = corner.points;
+        let [start, end] = corner.ends;
         let heading = (end - start).truncate().normalize_or(DVec2::X);
-        let bow = heading.perp_dot((middle - start).truncate());
-        let tilt = (start.z.midpoint(end.z) - middle.z) / bow.max(0.1 * road.width);
+        let tilt = corner.normal.truncate().dot(heading.perp()) / corner.normal.z;
         let [from, to] = [start, end].map(|point| CrossSection {
             center: point.truncate(),
             heading,
@@ -143,7 +146,7 @@ impl Ribbon {
         triangles.extend(pavings.iter().flat_map(|paving| &paving.underside));
         let below = DVec3::Z * 0.5 * CLEARANCE * self.road().width;
         let quantum = self.road().quantum();
-        let lowered = |corner: DVec3| (corner - below).map(|axis| rounded(axis, POSITION_QUANTUM * quantum));
+        let lowered = |corner: DVec3| self.tidied_point(corner - below);
         triangles.into_iter().map(|corners| Ceiling { corners: corners.map(lowered), quantum }).collect()
     }
 }

@@ -19,6 +19,9 @@ const CREST_FRACTIONS: [f64; 2] = [0.3, 0.03];
 const CREST_REACH: f64 = 2.0;
 /// Holding a road at one place can push it over a limit at the next, which the next fit holds too.
 const HOLDING_FITS: usize = 3;
+/// A pin is met within this fraction of the road's width, in at most this many more fits.
+const EXACT: f64 = 1e-9;
+const AIMING_FITS: usize = 3;
 
 /// A height that a junction asks for.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -189,16 +192,20 @@ impl<'a> Grader<'a> {
     }
 
     fn fit(&self, wanted: &[f64]) -> Profile {
-        let first = Profile::fit(&self.brief(&self.layout.pins), wanted);
-        if self.layout.pins.is_empty() || self.targets.is_empty() {
-            return first;
-        }
+        let mut profile = Profile::fit(&self.brief(&self.layout.pins), wanted);
         // A target that fights a pin moves it by millionths of their difference. Aiming off undoes that.
         let mut pins = self.layout.pins.clone();
-        for pin in &mut pins {
-            pin.height += pin.height - first.at(pin.distance).height;
+        for _ in 0..if self.targets.is_empty() { 0 } else { AIMING_FITS } {
+            let miss = |pin: &Pin| pin.height - profile.at(pin.distance).height;
+            if self.layout.pins.iter().all(|pin| miss(pin).abs() < EXACT * self.road.width) {
+                break;
+            }
+            for (aimed, pin) in pins.iter_mut().zip(&self.layout.pins) {
+                aimed.height += miss(pin);
+            }
+            profile = Profile::fit(&self.brief(&pins), wanted);
         }
-        Profile::fit(&self.brief(&pins), wanted)
+        profile
     }
 
     fn brief<'b>(&'b self, pins: &'b [Pin]) -> Brief<'b> {

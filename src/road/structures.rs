@@ -147,7 +147,7 @@ impl Mesher<'_> {
     }
 
     fn add_cap(&mut self, outline: &[DVec3], section: &Section, faces_ahead: bool) {
-        self.add_flat(outline, section.pose.position, [section.pose.right, section.pose.up], faces_ahead);
+        self.add_flat(outline, section.pose.position, [section.pose.right, DVec3::Z], faces_ahead);
     }
 
     /// Fills an outline that is clockwise in the plane of `right` and `up`.
@@ -199,6 +199,7 @@ fn deck(section: &Section, road: &Road) -> Vec<DVec3> {
 }
 
 /// From the foot of the left wall over the crown to that of the right, a fraction of the way out through the lining.
+/// It stands upright on any grade, as do the walls of the chambers that it meets.
 fn arch(section: &Section, road: &Road, outward: f64) -> Vec<DVec3> {
     let thickness = LINING * road.width;
     let [left, right] = Side::BOTH.map(|side| {
@@ -214,7 +215,7 @@ fn arch(section: &Section, road: &Road, outward: f64) -> Vec<DVec3> {
         points.push([left.midpoint(right) + (left - right) / 2.0 * cosine, wall + (crown - wall) * sine]);
     }
     points.push([right, foot]);
-    points.into_iter().map(|[offset, up]| section.point(offset) + section.pose.up * up).collect()
+    points.into_iter().map(|[offset, up]| section.point(offset) + DVec3::Z * up).collect()
 }
 
 /// The walls, the arch and the walkways, as one loop with a slit under the road.
@@ -228,10 +229,13 @@ fn lining(section: &Section, road: &Road) -> Vec<DVec3> {
 impl Ribbon {
     /// The space that its tunnels take out of the ground. It ends inside their lining, which hides the edge.
     pub fn bores(&self) -> Vec<Bore> {
+        let outline = |section: &Section| -> Vec<DVec3> {
+            arch(section, self.road(), 0.5).into_iter().map(|point| self.tidied_point(point)).collect()
+        };
         let mut bores = Vec::new();
         for pair in self.sections.windows(2) {
             if pair[1].pose.distance > pair[0].pose.distance && self.open_span_between(pair) == Some(Span::Tunnel) {
-                bores.push(Bore::between(&arch(&pair[0], self.road(), 0.5), &arch(&pair[1], self.road(), 0.5)));
+                bores.push(Bore::between(&outline(&pair[0]), &outline(&pair[1])));
             }
         }
         bores

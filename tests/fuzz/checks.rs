@@ -8,6 +8,9 @@ pub fn points(input: &Input) {
     assert!(input.samples().iter().flat_map(|reading| &reading.value).all(|point| point.is_finite()));
     let road = input.road();
     assert!(road.iter().flat_map(|reading| &reading.value.points).all(|point| point.waypoint.position.is_finite()));
+    let roads = input.roads();
+    let mut points = roads.iter().flat_map(|reading| &reading.value).flat_map(|road| &road.points);
+    assert!(points.all(|point| point.waypoint.position.is_finite()));
 }
 
 pub fn raster(input: &Input) {

@@ -135,9 +135,11 @@ fn uneven_track() -> Vec<DVec2> {
 }
 
 #[test]
-fn a_road_follows_the_global_spline_and_any_fit() {
+fn a_classic_road_follows_the_global_spline_and_a_fair_one_any_fit() {
     let points = uneven_track();
-    let (global, road) = (PhSpline::open(points.clone()).unwrap(), Road::through(points.clone()).build(None).unwrap());
+    let global = PhSpline::open(points.clone()).unwrap();
+    let road =
+        Road::through(points.clone()).center_line(bevy_landform::curve::CenterLine::Classic).build(None).unwrap();
     assert!(steps(2000).all(|t| global.nearest(road.plan().position_at(t * road.plan_length())).offset.abs() < 1.0));
     for pair in road.plan().segments().windows(2) {
         assert_near(pair[0].curvature(1.0), pair[1].curvature(0.0), 1e-9);

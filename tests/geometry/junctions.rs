@@ -29,6 +29,15 @@ fn surfaces(level: &BuiltLevel) -> Vec<[DVec3; 3]> {
     level.roads().iter().flat_map(|road| map_triangles(&surface(road))).collect()
 }
 
+/// The height at a point of the lowest road whose bed reaches the cell there. Where roads fork, the ground must be
+/// under both.
+fn lowest_road_beside(level: &BuiltLevel, point: DVec3) -> f64 {
+    let diagonal = level.heights().unwrap().grid().spacing().length();
+    let places = level.roads().iter().map(|road| road.locate(point).unwrap());
+    let beside = places.filter(|place| place.nearest.distance(point) < 2.0 * diagonal);
+    beside.map(|place| point.z - place.height).fold(point.z, f64::min)
+}
+
 /// One junction with this many arms: covered once wherever a road is, at the roads' own heights, above the ground.
 #[track_caller]
 fn assert_one_surface(level: &BuiltLevel, arms: usize) {
@@ -40,10 +49,11 @@ fn assert_one_surface(level: &BuiltLevel, arms: usize) {
     for position in scattered(around, 3000) {
         let layers = heights_over(&triangles, position);
         assert!(layers.len() <= 1, "{} faces cover {position}", layers.len());
-        assert!(
-            layers.iter().all(|height| (0.0..0.5).contains(&(height - level.heights().unwrap().height_near(position)))),
-            "the ground misses {position}"
-        );
+        if let [height] = layers[..] {
+            let ground = level.heights().unwrap().height_near(position);
+            let lowest = lowest_road_beside(level, position.extend(height));
+            assert!((lowest - 0.5..=height).contains(&ground), "the ground at {position} is at {ground}, not {height}");
+        }
     }
     for road in level.roads() {
         for distance in poses(road, 1.0)
@@ -192,8 +202,9 @@ proptest! {
 
 #[test]
 fn what_cannot_be_done_is_warned_of_and_spoils_nothing_else() {
-    let tiny_loop =
-        Level::default().road(Road::through([[0.0, 0.0], [10.0, 10.0], [10.0, 0.0], [0.0, 10.0]])).build().unwrap();
+    let tiny_loop = Road::through([[-30.0, -30.0], [10.0, 10.0], [10.0, -10.0], [-30.0, 30.0]]);
+    let tiny_loop = Level::default().road(tiny_loop.max_grade(0.05)).build().unwrap();
+    crate::soundness::Survey::of(&tiny_loop).assert_sound("a loop with no room to climb");
     assert!(tiny_loop.warnings().iter().any(|warning| matches!(warning, Warning::LowOverpass { .. })));
     assert!(poses(&tiny_loop.roads()[0], 1.0).all(|pose| pose.position.z.abs() < 8.0));
 }

@@ -46,9 +46,14 @@ fn turned(mut level: Level, angle: f64) -> Level {
 
 #[test]
 fn roundabouts_and_turning_loops_are_paved_and_keep_their_islands() {
-    for name in ["roundabout_vanishes", "turning_loop_holes"] {
-        let level = sound_layout(name);
-        assert_eq!(level.junctions().iter().map(|junction| junction.islands().len()).sum::<usize>(), 1, "{name}");
+    let roundabout = sound_layout("roundabout_vanishes");
+    // A splitter island lies between the way in and the way out of each arm.
+    assert_eq!(roundabout.junctions()[0].islands().len(), 2);
+    for level in [roundabout, sound_layout("turning_loop_holes")] {
+        let ring = level.roads().iter().max_by_key(|road| road.description().points.len()).unwrap();
+        let points = &ring.description().points;
+        let middle = points.iter().map(|point| point.waypoint.position).sum::<DVec2>() / points.len() as f64;
+        assert_eq!(Faces::of(&level, RoadPart::Surface).above(middle.extend(0.0)).count(), 0);
     }
 }
 
@@ -70,7 +75,8 @@ fn a_side_road_joins_a_wide_stretch_at_any_heading() {
     for degrees in [0.0, 30.0, 90.0, 217.0_f64] {
         let level = sound(&turned(layout("side_road_on_wide_stretch"), degrees.to_radians()), "a wide stretch");
         assert_eq!(level.junctions().len(), 1);
-        assert_near(*heights_along(&level, 1).last().unwrap(), 0.0, 0.05);
+        let end = level.roads()[1].pose_at(f64::MAX, Lane::Center).position;
+        assert_near(level.roads()[0].locate(end).unwrap().height, 0.0, 0.05);
     }
 }
 
@@ -144,7 +150,8 @@ fn a_steep_street_is_eased_through_a_sharp_corner() {
     let street = Road::through([[-60.0, -120.0], [0.0, 0.0], [100.0, -20.0], [40.0, 130.0]]);
     let street = street.center_line(CenterLine::Polyline(0.9)).width(5.0).max_grade(0.25).crest_radius(30.0);
     let (slope, place) = Survey::of(&sound(&Level::new(slope).road(street), "a street")).steepest;
-    assert!(slope < 0.45, "a slope of {slope} at {place}");
+    // Legs that part by 60° at the steepest grade lie in a plane that is twice as steep.
+    assert!(slope < 0.5, "a slope of {slope} at {place}");
 }
 
 #[test]

@@ -44,7 +44,9 @@ fn a_route_is_smooth_and_even_through_junctions_and_stays_on_the_road() {
 
 #[test]
 fn props_keep_their_spacing_uphill_and_round_bends_and_leave_junctions_clear() {
-    let uneven = on_a_slope([Road::through([[-100.0, 0.0], [-95.0, 0.3], [105.0, 20.0], [110.0, 19.0]])]);
+    // The parameter of the classic spline runs very unevenly between these points.
+    let uneven = Road::through([[-100.0, 0.0], [-95.0, 0.3], [105.0, 20.0], [110.0, 19.0]]);
+    let uneven = on_a_slope([uneven.center_line(bevy_landform::curve::CenterLine::Classic)]);
     let posts = uneven.roads()[0].props(2.0, Lane::RightEdge(0.5)).unwrap();
     assert!(posts.len() > 100);
     posts.windows(2).for_each(|pair| assert_near(pair[0].position.distance(pair[1].position), 2.0, 2e-3));

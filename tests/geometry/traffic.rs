@@ -66,8 +66,8 @@ fn the_shortest_way_goes_round_a_block_rather_than_against_a_one_way_street() {
 #[test]
 fn an_overpass_is_no_way_from_one_road_to_the_other() {
     let level = on_a_slope([east().layer(1), Road::through([[0.0, -200.0], [0.0, 200.0]])]);
-    assert_refused(way(&level, [-150.0, 0.0], [0.0, 150.0]), "no way");
-    assert_refused(level.lane_graph().shortest_way(DVec3::NAN, DVec3::ZERO), "no way");
+    assert_refused(way(&level, [-150.0, 0.0], [0.0, 150.0]), "no road leads");
+    assert_refused(level.lane_graph().shortest_way(DVec3::NAN, DVec3::ZERO), "no road leads");
 }
 
 #[test]

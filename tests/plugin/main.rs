@@ -11,6 +11,7 @@ mod props;
 mod queries;
 mod streaming;
 mod support;
+mod towns;
 mod traffic;
 #[cfg(feature = "render")]
 mod viewers;

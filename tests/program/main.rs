@@ -5,6 +5,7 @@ mod commands;
 mod editor;
 #[cfg(target_os = "linux")]
 mod limits;
+mod networks;
 mod peers;
 mod real_data;
 mod release;
@@ -12,4 +13,7 @@ mod release;
 mod rendering;
 #[cfg(all(feature = "editor", feature = "window"))]
 mod screen;
+#[path = "../geometry/soundness.rs"]
+#[expect(dead_code, reason = "the geometry tests use the rest of it")]
+mod soundness;
 mod support;

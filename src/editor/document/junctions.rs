@@ -221,3 +221,67 @@ impl Document {
         self.apply(edit);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::level::Level;
+
+    fn document(roads: impl IntoIterator<Item = Road>) -> Document {
+        Document::new(roads.into_iter().fold(Level::default(), Level::road))
+    }
+
+    fn drag(document: &mut Document, road: usize, index: usize, to: [f64; 2]) {
+        let carried = document.pick_up(PointId { road, index }, |_| true);
+        document.carry(&carried, to.into());
+        document.put_down(&carried);
+        document.end_gesture();
+    }
+
+    fn main_road() -> Road {
+        Road::through([[0.0, 0.0], [200.0, 0.0], [400.0, 0.0]])
+    }
+
+    fn junctions(document: &Document) -> usize {
+        document.level().build().unwrap().junctions().len()
+    }
+
+    #[test]
+    fn dragging_a_main_road_takes_its_junctions_along_in_one_step() {
+        let side = Road::through([[120.0, 0.0], [120.0, 200.0]]);
+        let beyond = Road::through([[20.0, 120.0], [120.0, 120.0]]);
+        let at_the_point = Road::through([[200.0, 200.0], [200.0, 0.0]]);
+        let mut document = document([main_road(), side, beyond, at_the_point]);
+        let before = document.level().clone();
+        drag(&mut document, 0, 1, [210.0, -70.0]);
+        assert_eq!(junctions(&document), 3);
+        assert!(document.level().roads[1].points[0].waypoint.position.y < -40.0);
+        assert_eq!(document.level().roads[3].points[1].waypoint.position, DVec2::new(210.0, -70.0));
+        document.undo();
+        assert_eq!(*document.level(), before);
+    }
+
+    #[test]
+    fn dragging_a_side_roads_end_takes_it_off() {
+        for side in [Road::through([[200.0, 0.0], [200.0, 200.0]]), Road::through([[90.0, 0.0], [90.0, 200.0]])] {
+            let mut document = document([main_road().name("main"), side.starts_on("main")]);
+            drag(&mut document, 1, 0, [150.0, 60.0]);
+            assert_eq!(junctions(&document), 0);
+            assert_eq!(document.level().roads[0], main_road().name("main"));
+        }
+    }
+
+    #[test]
+    fn an_attachment_follows_its_road_through_a_new_name_and_goes_with_it() {
+        let other = Road::through([[0.0, 500.0], [400.0, 500.0]]).name("B");
+        let side = |north: f64, host: &str| Road::through([[90.0, north], [90.0, north + 99.0]]).starts_on(host);
+        let mut document = document([main_road().name("A"), other, side(0.0, "A"), side(500.0, "B")]);
+        // As it is typed, the name is for a time none, and then another road's.
+        for name in ["", "B", "Bay"] {
+            document.apply_keeping_junctions(Edit::SetRoad(0, main_road().name(name)));
+        }
+        assert_eq!(document.level().roads[2..], [side(0.0, "Bay"), side(500.0, "B")]);
+        document.apply_keeping_junctions(Edit::RemoveRoad(0));
+        assert_eq!(document.level().roads[1].starts_on, None);
+    }
+}

@@ -8,6 +8,7 @@ use super::{Entry, Slots, field};
 use crate::Bounds;
 use crate::road::extent::Extent;
 use crate::road::grading::Aim;
+use crate::road::strip::Station;
 
 // These are in widths.
 /// A junction goes on for this far beyond where the pavements touch, to have room for its corners.
@@ -16,6 +17,9 @@ const CORNER_ROOM: f64 = 1.0;
 const SHORTEST_OPEN_ROAD: f64 = 0.3;
 /// A sheet takes in this much road round its own part of the map, so that it agrees with its neighbours.
 const SHEET_MARGIN: f64 = 2.0;
+/// Or only this much, where a road passes over another so soon after leaving it that no sheet could tell them apart.
+const LEAST_SHEET_MARGIN: f64 = 0.9;
+const SMALLEST_WINDOW: f64 = 0.25;
 
 /// The stretches of a road that are paved with others, or as a tight bend, in order.
 pub(super) fn covers(entry: &Entry) -> Vec<Extent> {
@@ -164,7 +168,7 @@ impl<'a> Splitter<'a> {
         let all = parts.iter().map(|part| self.entry(part).draft.surroundings()).reduce(Bounds::union);
         let mut sheets = Vec::new();
         if let Some(all) = all {
-            self.split(&parts, all, &mut sheets);
+            self.split(&parts, all, SHEET_MARGIN, &mut sheets);
         }
         sheets
     }
@@ -189,17 +193,17 @@ impl<'a> Splitter<'a> {
         self.overpasses.iter().any(|contact| contact.holds.iter().any(|hold| is_within(contact, hold.distances)))
     }
 
-    fn split(&self, parts: &[Part], window: Bounds, sheets: &mut Vec<Sheet>) {
+    fn split(&self, parts: &[Part], window: Bounds, margin: f64, sheets: &mut Vec<Sheet>) {
         let axis = window.longer_axis();
         let mut halves = [window; 2];
         halves[0].max[axis] = window.center()[axis];
         halves[1].min[axis] = window.center()[axis];
         for half in halves {
-            for parts in self.connected(self.near(parts, half)) {
-                let narrowest =
-                    parts.iter().map(|part| self.entry(part).draft.road.width).fold(f64::INFINITY, f64::min);
-                if half.size().max_element() > narrowest && self.passes_over_itself(&parts) {
-                    self.split(&parts, half, sheets);
+            for parts in self.connected(self.near(parts, half, margin)) {
+                let narrowest = parts.iter().map(|part| self.entry(part).draft.road.width).fold(f64::MAX, f64::min);
+                let widths = half.size().max_element() / narrowest;
+                if widths > SMALLEST_WINDOW && self.passes_over_itself(&parts) {
+                    self.split(&parts, half, if widths > 1.0 { SHEET_MARGIN } else { LEAST_SHEET_MARGIN }, sheets);
                 } else {
                     sheets.push(Sheet { parts, window: Some(half) });
                 }
@@ -207,12 +211,12 @@ impl<'a> Splitter<'a> {
         }
     }
 
-    /// What there is of some parts in and round a window.
-    fn near(&self, parts: &[Part], window: Bounds) -> Vec<Part> {
+    /// What there is of some parts in a window, and within a margin of so many widths round it.
+    fn near(&self, parts: &[Part], window: Bounds, margin: f64) -> Vec<Part> {
         let mut near: Vec<Part> = Vec::new();
         for part in parts {
             let draft = &self.entry(part).draft;
-            let area = window.grown(SHEET_MARGIN * draft.road.width);
+            let area = window.grown(margin * draft.road.width);
             let mut is_within = false;
             for distance in part.extent.steps(draft.road.width / 4.0) {
                 let was_within =
@@ -228,6 +232,30 @@ impl<'a> Splitter<'a> {
         near
     }
 
+    /// The parts, by their places in the list, whose pavement one touches on its own level.
+    fn touched_by(&self, part: &Part, parts: &[Part]) -> Vec<usize> {
+        let draft = &self.entry(part).draft;
+        let mut touched = Vec::new();
+        for touch in &self.cluster.members[part.member].touches {
+            let other = &self.slots[touch.other_slot()].draft;
+            let within = touch.other_extent().grown(other.road.width / 2.0);
+            for distance in touch.extent().steps(draft.road.width / 4.0) {
+                if !part.extent.holds(&draft.layout.plan, distance) {
+                    continue;
+                }
+                let station = Station::at(&draft.layout, distance);
+                let feet = other.strip.feet(station.center, station.widest_reach() + other.road.shoulder_width());
+                for foot in feet.filter(|foot| within.overlaps(Extent::at(foot.distance))) {
+                    let place = Extent::at(foot.distance).grown(other.road.width / 4.0);
+                    touched.extend(self.holders(parts, touch.other_slot(), place));
+                }
+            }
+        }
+        touched.sort_unstable();
+        touched.dedup();
+        touched
+    }
+
     /// The sets of parts that are joined to each other.
     fn connected(&self, parts: Vec<Part>) -> Vec<Vec<Part>> {
         let mut sets: Vec<usize> = (0..parts.len()).collect();
@@ -237,16 +265,12 @@ impl<'a> Splitter<'a> {
                 *set = merged[0];
             }
         };
-        for member in &self.cluster.members {
-            for Touch { contact, .. } in member.touches.iter().filter(|touch| touch.side == 0) {
-                for tie in &contact.ties {
-                    let place = |side: usize| Extent::at(tie.distances[side]).grown(contact.narrower_width());
-                    let holders = [0, 1].map(|side| self.holders(&parts, contact.slots[side], place(side)));
-                    if holders.iter().all(|holders| !holders.is_empty()) {
-                        join(&holders.concat());
-                    }
-                }
+        for (index, part) in parts.iter().enumerate() {
+            for other in self.touched_by(part, &parts) {
+                join(&[index, other]);
             }
+        }
+        for member in &self.cluster.members {
             // A whole loop has its start twice.
             let plan = &self.slots[member.slot].draft.layout.plan;
             if plan.is_closed() && member.mouths == [false; 2] {

@@ -10,6 +10,7 @@ use super::Draft;
 use super::meeting::{self, Meeting};
 use crate::curve::CenterLine;
 use crate::road::extent::{Extent, rounded};
+use crate::road::sections::Side;
 use crate::road::spans::{self, marked_at};
 use crate::road::strip::{Foot, Station};
 use crate::road::structures::{DECK_DEPTH, LINING};
@@ -184,6 +185,12 @@ impl Finder<'_> {
                     if touches && !self.is_same_place(station, &foot) {
                         hits.push(self.hit(side, station, &foot));
                     }
+                }
+                // A corner of an end can graze a road that the end's middle is clear of.
+                if is_end && hits.len() == count {
+                    let feet = Side::BOTH.into_iter().flat_map(|side| other.strip.feet(station.edge(side), slit));
+                    let feet = feet.filter(|foot| !self.is_same_place(station, foot));
+                    hits.extend(feet.map(|foot| self.hit(side, station, &foot)));
                 }
                 check::at_most("laps of a road over one place", hits.len() - count, limits::STACKED_ROADS)?;
             }

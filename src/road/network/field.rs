@@ -6,7 +6,8 @@
 use glam::{DMat3, DVec2, DVec3};
 
 use super::Slots;
-use super::cluster::{Cluster, Sheet};
+use super::cluster::{Cluster, Member, Sheet};
+use super::contact::Kind;
 use crate::Bounds;
 use crate::curve::CenterLine;
 use crate::road::extent::{Extent, rounded};
@@ -16,15 +17,19 @@ use crate::road::strip::Station;
 use crate::spatial::SpatialIndex;
 
 // These are in widths.
-/// A road has a say in the surface within this distance.
-const REACH: f64 = 2.0;
+/// A road has a say in the surface within this distance. With less, the surface bends too much across a road, whose
+/// cross-sections are straight, and its lanes miss it by centimetres.
+const REACH: f64 = 4.0;
 const SPACING: f64 = 0.5;
 /// A road aims for the surface where it touches another, and this much further, which also sets its grade.
-const MARGIN: f64 = 0.25;
+const MARGIN: f64 = 0.7;
 /// It resists being tilted as if it had heights of its own this far to either side.
 const CROSS_SECTION: f64 = 0.25;
 /// A pin draws the surface to itself within this distance.
 const PIN_REACH: f64 = 3.0;
+
+/// The fraction of a road's grade limit that the bank of a road that it crosses may use up.
+const TILT: f64 = 0.4;
 
 /// Banks are rounded to this, in radians.
 const BANK_QUANTUM: f64 = 1.0 / 4096.0;
@@ -83,6 +88,15 @@ pub(super) fn aims(cluster: &Cluster, slots: &Slots) -> Vec<Vec<Aim>> {
     aims
 }
 
+/// A road's tilt is the grade of the roads that cross it, which must be able to follow.
+fn steepest_tilt(member: &Member, slots: &Slots) -> f64 {
+    let mut steepest = f64::INFINITY;
+    for touch in member.touches.iter().filter(|touch| touch.contact.kind == Kind::Encounter) {
+        steepest = steepest.min(TILT * slots[touch.other_slot()].draft.road.max_grade / touch.contact.sine);
+    }
+    steepest
+}
+
 impl Field {
     fn new(cluster: &Cluster, sheet: &Sheet, slots: &Slots) -> Self {
         let mut samples = Vec::new();
@@ -90,6 +104,7 @@ impl Field {
         for part in &sheet.parts {
             let entry = &slots[cluster.members[part.member].slot];
             let draft = &entry.draft;
+            let steepest = steepest_tilt(&cluster.members[part.member], slots);
             let distances: Vec<f64> = part.extent.steps(SPACING * draft.road.width).collect();
             for (index, &distance) in distances.iter().enumerate() {
                 let station = Station::at(&draft.layout, distance);
@@ -99,7 +114,7 @@ impl Field {
                 samples.push(Sample {
                     position: station.center.extend(height),
                     right: station.right(),
-                    tilt: libm::tan(draft.layout.own_bank(draft.layout.plan.wrap(distance))),
+                    tilt: libm::tan(draft.layout.own_bank(draft.layout.plan.wrap(distance))).clamp(-steepest, steepest),
                     width,
                     weight: length * width * width,
                 });

@@ -92,11 +92,12 @@ impl<'a> Graph<'a> {
 
     /// Halfway between filling every hollow and cutting every hump that is too steep. Gentle heights stay as they are.
     pub fn balanced(&self, wanted: &[f64]) -> Vec<f64> {
-        let [mut heights, cut] = [Way::Up, Way::Down].map(|way| {
+        let envelope = |way: Way| {
             let mut heights = wanted.to_vec();
             self.spread(&mut heights, 0..wanted.len(), way, |rise| rise.easy);
             heights
-        });
+        };
+        let (mut heights, cut) = rayon::join(|| envelope(Way::Up), || envelope(Way::Down));
         for (height, cut) in heights.iter_mut().zip(cut) {
             *height = height.midpoint(cut);
         }

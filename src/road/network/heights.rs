@@ -93,6 +93,8 @@ impl Relation {
 struct Link<'a> {
     contact: &'a Arc<Contact>,
     relation: Relation,
+    /// The fraction of its clearance that is planned for, if it is an overpass.
+    planned: f64,
 }
 
 pub(super) struct Solver<'a> {
@@ -138,7 +140,7 @@ impl<'a> Solver<'a> {
         }
         for Touch { contact, .. } in entry.touches.iter().filter(|touch| touch.side == 0) {
             let goes_on = contact.slots.map(|slot| self.slots[slot].chain.goes_on);
-            self.links.push(Link { contact, relation: Relation::described(contact, goes_on) });
+            self.links.push(Link { contact, relation: Relation::described(contact, goes_on), planned: PLANNED });
         }
     }
 
@@ -158,9 +160,12 @@ impl<'a> Solver<'a> {
         while self.refuse_low_overpasses(&heights) {
             heights = self.solve();
         }
+        if self.settle_for_less(&heights) {
+            heights = self.solve();
+        }
 
         let mut agreements = vec![Agreement::default(); self.firsts.len()];
-        for Link { contact, relation } in &self.links {
+        for Link { contact, relation, .. } in &self.links {
             let touch = |side| Touch { contact: Arc::clone(contact), side };
             match *relation {
                 Relation::Overpass { upper, .. } => {
@@ -234,7 +239,7 @@ impl<'a> Solver<'a> {
     /// The heights to which vertices must go one way to clear their overpasses.
     fn clearing_limits(&self, heights: &[f64], way: Way, is_second_choice: bool) -> Vec<(usize, f64)> {
         let mut limits = Vec::new();
-        for Link { contact, relation } in &self.links {
+        for Link { contact, relation, planned } in &self.links {
             let Relation::Overpass { upper, .. } = *relation else { continue };
             let sinks = contact.wishes.sinks[1 - upper] != is_second_choice;
             if sinks != matches!(way, Way::Down) {
@@ -243,7 +248,7 @@ impl<'a> Solver<'a> {
             let mover = if sinks { 1 - upper } else { upper };
             for hold in &contact.holds {
                 let vertices = self.vertices(contact, hold);
-                let limit = heights[vertices[1 - mover]] + way.sign() * PLANNED * contact.clearances[upper];
+                let limit = heights[vertices[1 - mover]] + way.sign() * planned * contact.clearances[upper];
                 if way.sign() * (limit - heights[vertices[mover]]) > 0.0 {
                     limits.push((vertices[mover], limit));
                 }
@@ -266,7 +271,7 @@ impl<'a> Solver<'a> {
     fn decide_the_rest(&mut self, heights: &[f64]) -> bool {
         let mut any = false;
         for index in 0..self.links.len() {
-            let Link { contact, relation: Relation::Undecided } = self.links[index] else { continue };
+            let Link { contact, relation: Relation::Undecided, .. } = self.links[index] else { continue };
             let [first, second] = self.vertices(contact, &contact.ties[0]).map(|vertex| heights[vertex]);
             let upper = usize::from(second > first);
             let is_asked = contact.is_with_itself() && contact.meetings.iter().any(|meeting| meeting.is_crossing());
@@ -277,13 +282,30 @@ impl<'a> Solver<'a> {
         any
     }
 
+    /// Plans for no more clearance than an overpass can get, and says whether any was short. In a loop that is too
+    /// short, each push for more would only lift both roads.
+    fn settle_for_less(&mut self, heights: &[f64]) -> bool {
+        /// Fractions are rounded down to this, so that what is planned can be met.
+        const STEP: f64 = 1.0 / 128.0;
+        let mut any = false;
+        for index in 0..self.links.len() {
+            let Link { contact, relation: Relation::Overpass { upper, .. }, .. } = self.links[index] else { continue };
+            let fraction = self.gap(contact, upper, heights) / contact.clearances[upper];
+            if fraction < PLANNED - STEP {
+                self.links[index].planned = (fraction / STEP).floor() * STEP;
+                any = true;
+            }
+        }
+        any
+    }
+
     /// Makes junctions of overpasses that are too low, and says whether there were any. Those that nobody asked for
     /// go first, as they may be all that is in the way of the others.
     fn refuse_low_overpasses(&mut self, heights: &[f64]) -> bool {
         for (asked, instead) in [(false, Relation::Joined), (true, Relation::Refused)] {
             let mut any = false;
             for index in 0..self.links.len() {
-                if let Link { contact, relation: Relation::Overpass { upper, is_asked } } = self.links[index]
+                if let Link { contact, relation: Relation::Overpass { upper, is_asked }, .. } = self.links[index]
                     && is_asked == asked
                     && self.gap(contact, upper, heights) < LEAST * contact.clearances[upper]
                 {

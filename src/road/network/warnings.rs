@@ -9,7 +9,7 @@ use crate::road::{Span, Warning};
 /// A junction's height is missed, for all to see, by this fraction of a road's width.
 const UNEVEN: f64 = 0.05;
 /// An overpass with less than this fraction of its clearance is low.
-const LOW: f64 = 0.95;
+const LOW: f64 = 0.9;
 /// An end is stranded if it is this many widths above or below the ground.
 const STRANDED: f64 = 5.0;
 

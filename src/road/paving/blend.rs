@@ -5,6 +5,7 @@ use glam::{DVec2, DVec3};
 use super::plot::Plot;
 use crate::Bounds;
 use crate::blend::smoothstep;
+use crate::road::extent::Extent;
 use crate::road::ribbon::Ribbon;
 use crate::road::sections::{Section, Side};
 use crate::road::verge::Sizes;
@@ -81,7 +82,10 @@ impl Blend {
     pub fn new(plot: &Plot) -> Self {
         let mut planes = Vec::new();
         for stretch in &plot.stretches {
-            for distance in stretch.extent.steps(SPACING * stretch.width()) {
+            // By the whole member's steps, so that the sheets beside this one have the same planes.
+            let near = stretch.extent.grown(SPACING * stretch.width() / 2.0);
+            let steps = stretch.member.extent.steps(SPACING * stretch.width());
+            for distance in steps.filter(|distance| near.overlaps(Extent::at(*distance))) {
                 planes.push(Plane::new(&stretch.ribbon.section_at(distance), stretch.ribbon, false));
             }
         }

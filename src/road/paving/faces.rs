@@ -304,7 +304,10 @@ impl Builder<'_> {
         let mut spans: Vec<Option<Span>> = vec![None; self.triangulation.num_all_faces()];
         for face in self.triangulation.inner_faces() {
             let corners = face.vertices().map(|vertex| vertex.fix().index());
-            let middle = corners.iter().map(|corner| self.vertices[*corner].position.truncate()).sum::<DVec2>() / 3.0;
+            // As the triangulation has them, or a sliver outside a straight rim could seem to be inside.
+            let snapped =
+                corners.map(|corner| self.boundary.lattice.snapped(self.vertices[corner].position.truncate()));
+            let middle = snapped.iter().sum::<DVec2>() / 3.0;
             // Only the outline's own vertices can be outside it.
             let roles = corners.map(|corner| self.roles[corner]);
             let is_inside = roles.iter().any(|role| matches!(role, Role::Inset | Role::Lanes { .. }))

@@ -75,8 +75,10 @@ pub(super) struct Mouth {
 /// A rounded corner, roughly.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Corner {
-    /// Its start, its middle and its end, with the pavement to the left.
-    pub points: [DVec3; 3],
+    /// Its start and its end, with the pavement to the left.
+    pub ends: [DVec3; 2],
+    /// That of the surface at its middle.
+    pub normal: DVec3,
     pub span: Span,
 }
 
@@ -133,6 +135,9 @@ impl Paving {
         for plot in &plots {
             paving.add_sheet(plot, lattice, &neighbors);
         }
+        if plots.len() > 1 {
+            paving.close_seams(lattice, plots[0].narrowest);
+        }
         paving.center_on_meetings(cluster, ribbons);
         paving.vertices.shrink_to_fit();
         paving.faces.shrink_to_fit();
@@ -148,8 +153,8 @@ impl Paving {
             for [tip, start, middle, end] in corners::round(&mut outline, plot, &blend, neighbors) {
                 coarse.extend([[tip, start, middle], [tip, middle, end]]);
                 if plot.is_in_window(middle) {
-                    let points = [start, middle, end].map(|point| blend.at(point).position);
-                    self.corners.push(Corner { points, span: plot.span_at(middle) });
+                    let ends = [start, end].map(|point| blend.at(point).position);
+                    self.corners.push(Corner { ends, normal: blend.at(middle).normal, span: plot.span_at(middle) });
                 }
             }
         }
@@ -158,6 +163,29 @@ impl Paving {
         let corners = faces::add(self, &outline, plot, &blend);
         rims::add(self, &outline, &corners, plot, &blend, neighbors);
         self.add_underside(&coarse, first, plot, &blend);
+    }
+
+    /// Sheets that know of different roads can differ a little where they meet. Each vertex there gets their mean.
+    fn close_seams(&mut self, lattice: Lattice, width: f64) {
+        /// Vertices that are further apart than this many widths are on different levels.
+        const SAME_LEVEL: f64 = 0.1;
+        let place = |vertex: &Vertex| lattice.steps(vertex.position.truncate()).as_i64vec2().to_array();
+        let mut on_edges: Vec<usize> = self.contours.iter().flatten().map(|vertex| *vertex as usize).collect();
+        on_edges.sort_by(|a, b| {
+            let [a, b] = [&self.vertices[*a], &self.vertices[*b]];
+            place(a).cmp(&place(b)).then(a.position.z.total_cmp(&b.position.z))
+        });
+        let is_one = |a: &usize, b: &usize| {
+            let [a, b] = [&self.vertices[*a], &self.vertices[*b]];
+            place(a) == place(b) && b.position.z - a.position.z < SAME_LEVEL * width
+        };
+        let groups: Vec<&[usize]> = on_edges.chunk_by(is_one).filter(|group| group.len() > 1).collect();
+        for group in groups {
+            let mean = group.iter().map(|vertex| self.vertices[*vertex].position.z).sum::<f64>() / group.len() as f64;
+            for vertex in group {
+                self.vertices[*vertex].position.z = mean;
+            }
+        }
     }
 
     fn add_underside(&mut self, triangles: &[[DVec2; 3]], first_vertex: usize, plot: &Plot, blend: &Blend) {

@@ -19,6 +19,8 @@ use crate::spatial::SpatialIndex;
 const WELD: f64 = 0.008;
 /// A hole whose mean width is less is paved over.
 const THINNEST_ISLAND: f64 = 0.07;
+/// A seam between two sheets has vertices this far apart.
+const STITCH: f64 = 0.125;
 
 /// Consecutive edges that share an entry in the index.
 const RUN: usize = 8;
@@ -47,6 +49,10 @@ impl Lattice {
         ((point - self.origin) / self.unit)
             .round()
             .clamp(DVec2::splat(-Self::MOST_STEPS), DVec2::splat(Self::MOST_STEPS))
+    }
+
+    pub fn snapped(&self, position: DVec2) -> DVec2 {
+        self.position(self.point(position))
     }
 
     fn point(&self, position: DVec2) -> IntPoint<i32> {
@@ -160,7 +166,7 @@ impl Outline {
     pub fn finished(mut self, plot: &Plot) -> Boundary {
         self.tidy(plot.narrowest);
         let polygons = self.contours.iter().map(|contour| contour.iter().map(|point| point.position));
-        let Self { contours, lattice } = overlay(polygons, plot.sheet.window, plot, self.lattice);
+        let Self { mut contours, lattice } = overlay(polygons, plot.sheet.window, plot, self.lattice);
 
         let window = plot.sheet.window.map(|window| [window.min, window.max].map(|corner| lattice.steps(corner)));
         let beyond_edge = |from: &Point, to: &Point| {
@@ -170,15 +176,23 @@ impl Outline {
                 _ if window.into_iter().flatten().any(|corner| (a.cmpeq(corner) & b.cmpeq(corner)).any()) => {
                     Beyond::Seam
                 }
+                // The window's edge may have cut a mouth in two.
+                _ if window.is_some() && lies_in_a_mouth([from, to], plot, lattice) => Beyond::Road,
                 _ => Beyond::Verge,
             }
         };
+        if window.is_some() {
+            for contour in &mut contours {
+                let is_seam = |from: &Point, to: &Point| beyond_edge(from, to) == Beyond::Seam;
+                *contour = with_stitches(contour, is_seam, STITCH * plot.narrowest);
+            }
+        }
         let mut beyond = Vec::new();
         let mut edges = Vec::new();
         for contour in &contours {
             let first = edges.len();
             for (from, to) in contour.iter().zip(contour.iter().cycle().skip(1)) {
-                edges.push(([from.position, to.position], beyond_edge(from, to)));
+                edges.push(([from, to].map(|point| lattice.snapped(point.position)), beyond_edge(from, to)));
             }
             beyond.push(edges[first..].iter().map(|edge| edge.1).collect());
         }
@@ -186,6 +200,44 @@ impl Outline {
             SpatialIndex::new(edges.chunks(RUN).map(|run| Bounds::of(run.iter().flat_map(|edge| edge.0))).enumerate());
         Boundary { contours, beyond, lattice, edges, index }
     }
+}
+
+fn lies_in_a_mouth(edge: [&Point; 2], plot: &Plot, lattice: Lattice) -> bool {
+    /// The overlay moves a crossing by less than this many steps.
+    const ROUNDING: f64 = 4.0;
+    plot.openings.iter().any(|opening| {
+        let [left, right] = Side::BOTH.map(|side| opening.section.edge(side).truncate());
+        edge.iter().all(|point| distance_to_edge(point.position, [left, right]) < ROUNDING * lattice.unit)
+    })
+}
+
+fn distance_to_edge(point: DVec2, [a, b]: [DVec2; 2]) -> f64 {
+    let fraction = ((point - a).dot(b - a) / a.distance_squared(b)).clamp(0.0, 1.0);
+    point.distance(a.lerp(b, fraction))
+}
+
+/// Puts vertices along the seams, at places on the map that the sheet on the other side chooses too.
+fn with_stitches(contour: &[Point], is_seam: impl Fn(&Point, &Point) -> bool, spacing: f64) -> Vec<Point> {
+    let mut stitched = Vec::new();
+    for (from, to) in contour.iter().zip(contour.iter().cycle().skip(1)) {
+        stitched.push(*from);
+        if !is_seam(from, to) {
+            continue;
+        }
+        let axis = Bounds::of([from.position, to.position]).longer_axis();
+        let [start, end] = [from, to].map(|point| point.position[axis] / spacing);
+        let first = stitched.len();
+        // None is put hard against an end.
+        for stitch in (start.min(end) + 0.2).ceil() as i64..=(start.max(end) - 0.2).floor() as i64 {
+            let mut position = from.position;
+            position[axis] = stitch as f64 * spacing;
+            stitched.push(Point { position, mouth: None });
+        }
+        if start > end {
+            stitched[first..].reverse();
+        }
+    }
+    stitched
 }
 
 /// Takes out the vertices that are too close to the one before, and the tips of cracks. Those of mouths stay.
@@ -227,9 +279,8 @@ impl Boundary {
 
     /// Whether a point is inside, at least `from_verges` from the rims and `from_the_rest` from mouths and seams.
     pub fn has_room_at(&self, point: DVec2, from_verges: f64, from_the_rest: f64) -> bool {
-        let is_clear = |&([a, b], beyond): &([DVec2; 2], Beyond)| {
-            let fraction = ((point - a).dot(b - a) / a.distance_squared(b)).clamp(0.0, 1.0);
-            point.distance(a.lerp(b, fraction)) >= if beyond == Beyond::Verge { from_verges } else { from_the_rest }
+        let is_clear = |&(ends, beyond): &([DVec2; 2], Beyond)| {
+            distance_to_edge(point, ends) >= if beyond == Beyond::Verge { from_verges } else { from_the_rest }
         };
         self.edges_near(Bounds::of([point]).grown(from_verges.max(from_the_rest))).all(is_clear) && self.contains(point)
     }

@@ -4,8 +4,9 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 
 use super::super::cut::WindowSet;
+use super::super::earthworks::Cells;
 use super::super::tile::Region;
-use super::super::{Earthworks, Grid, Window};
+use super::super::{Earthworks, Grid, Sample, Window};
 use super::sinking::Sinkings;
 use super::{ChunkId, ChunkTree};
 use crate::Bounds;
@@ -54,7 +55,11 @@ impl Changes {
             Window { west: window.west + 1, north: window.north + 1, east: window.east - 1, south: window.south - 1 };
         let levels = id.lod.saturating_sub(2)..=id.lod + 2;
         let mut others = levels.flat_map(|lod| ChunkId::over(self.grid, lod, inside));
-        others.any(|other| self.may_change_depths(other) && comparison.sinks_differently(other, window))
+        others.any(|other| {
+            let Some(changed) = self.changed_depths(other) else { return false };
+            let stale = Region::covering(self.grid, other.lod, changed).grown(Cells::Both.reach()).window();
+            stale.intersection(&window).is_some_and(|window| comparison.sinks_differently(other, window))
+        })
     }
 
     /// Whether the two builds have nothing in common that is known of.
@@ -76,20 +81,14 @@ impl Changes {
         let ceilings = ceilings.and_then(|area| self.grid.window(area.grown(self.grid.spacing().max_element())));
         ceilings.into_iter().chain(comparison.samples.within(input.window())).reduce(|a, b| a.union(&b))
     }
-
-    fn may_change_depths(&self, id: ChunkId) -> bool {
-        let input: Region = Sinkings::input(self.grid, id);
-        self.comparison.as_ref().is_none_or(|comparison| {
-            comparison.samples.overlaps(input.window()) || comparison.roads.paves(input.area())
-        })
-    }
 }
 
 impl Comparison {
     fn sinks_differently(&self, id: ChunkId, window: Window) -> bool {
         let [new, old] = [&self.new, &self.old].map(|sinkings| sinkings.of(id).unwrap_or_default());
+        let rows = Sample { row: window.north, column: 0 }..=Sample { row: window.south, column: usize::MAX };
         let in_window = |(sample, _): &(&_, &f32)| window.contains(**sample);
-        new.iter().filter(in_window).ne(old.iter().filter(in_window))
+        new.range(rows.clone()).filter(in_window).ne(old.range(rows).filter(in_window))
     }
 }
 

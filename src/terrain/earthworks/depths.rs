@@ -6,10 +6,11 @@
 use std::collections::BTreeMap;
 
 use glam::{DVec2, DVec3, DVec4};
+use rayon::prelude::*;
 
 use super::super::chunk::{CHUNK_CELLS, Lattice};
 use super::super::tile::{Patch, Region};
-use super::super::{ChunkId, Sample};
+use super::super::{ChunkId, Sample, Window};
 use super::{Ceiling, Earthworks};
 use crate::Bounds;
 use crate::surface::clipped;
@@ -36,29 +37,54 @@ impl Cells {
 impl Earthworks {
     /// The depths for the samples of `wanted`. The patch must reach [further](Cells::reach).
     pub fn depths(&self, ground: &Patch, wanted: Region, cells: Cells) -> Depths {
-        let grid = ground.region.grid;
-        let known = ground.region.window();
-        let wanted = wanted.window();
-        let point = |Sample { column, row }| DVec3::new(column as f64, row as f64, ground.height(column, row).into());
-        let mut depths = Depths::new();
-        for &Ceiling { corners, quantum } in self.ceilings_over(ground.region.area()) {
-            let ceiling = corners.map(|corner| grid.place(corner.truncate()).extend(corner.z));
-            for_each_triangle_near(ground.region, Bounds::of(ceiling.map(DVec3::truncate)), cells, |samples| {
-                if !samples.iter().all(|sample| known.contains(*sample)) {
-                    return;
-                }
-                let rise = rise_through(samples.map(point), ceiling);
-                if rise > 0.0 {
-                    let depth = ((rise / quantum).ceil() * quantum) as f32;
-                    for sample in samples.into_iter().filter(|sample| wanted.contains(*sample)) {
-                        let deepest = depths.entry(sample).or_default();
-                        *deepest = deepest.max(depth);
-                    }
-                }
-            });
-        }
-        depths
+        /// Ceilings that are worth a thread of their own. A coarse level has a whole town's over a few cells.
+        const BATCH: usize = 512;
+        let ceilings: Vec<&Ceiling> = self.ceilings_over(ground.region.area()).collect();
+        let of_batch = |ceilings: &[&Ceiling]| {
+            let mut depths = Patch::zero(ground.region);
+            for ceiling in ceilings {
+                sink_under(ceiling, ground, wanted.window(), cells, &mut depths);
+            }
+            depths
+        };
+        let deeper = |mut one: Patch, other: Patch| {
+            for (depth, other) in one.heights.iter_mut().zip(other.heights) {
+                *depth = depth.max(other);
+            }
+            one
+        };
+        let Some(depths) = ceilings.par_chunks(BATCH).map(of_batch).reduce_with(deeper) else { return Depths::new() };
+        let samples = wanted.rows().flat_map(|row| wanted.columns().map(move |column| Sample { column, row }));
+        let depths = samples.map(|sample| (sample, depths.height(sample.column, sample.row)));
+        depths.filter(|(_, depth)| *depth > 0.0).collect()
     }
+}
+
+/// Deepens the corners of the triangles that rise through a ceiling, if they have a `wanted` one.
+fn sink_under(ceiling: &Ceiling, ground: &Patch, wanted: Window, cells: Cells, depths: &mut Patch) {
+    let known = ground.region.window();
+    let point = |Sample { column, row }| DVec3::new(column as f64, row as f64, ground.height(column, row).into());
+    let corners = ceiling.corners.map(|corner| ground.region.grid.place(corner.truncate()).extend(corner.z));
+    let normal = (corners[1] - corners[0]).cross(corners[2] - corners[0]);
+    let plane = normal / normal.z;
+    let is_under_the_plane = |point: DVec3| plane.is_finite() && plane.dot(point - corners[0]) <= 0.0;
+    for_each_triangle_near(ground.region, Bounds::of(corners.map(DVec3::truncate)), cells, |[a, b, c]| {
+        let is_wanted = wanted.contains(a) || wanted.contains(b) || wanted.contains(c);
+        if !(is_wanted && known.contains(a) && known.contains(b) && known.contains(c)) {
+            return;
+        }
+        let triangle = [point(a), point(b), point(c)];
+        if is_under_the_plane(triangle[0]) && is_under_the_plane(triangle[1]) && is_under_the_plane(triangle[2]) {
+            return;
+        }
+        let rise = rise_through(triangle, corners);
+        if rise > 0.0 {
+            for sample in [a, b, c] {
+                let deepest = depths.height_mut(sample);
+                *deepest = deepest.max(((rise / ceiling.quantum).ceil() * ceiling.quantum) as f32);
+            }
+        }
+    });
 }
 
 /// Visits the triangles of a region's cells that may overlap `area`, which is in columns and rows.
@@ -70,24 +96,31 @@ fn for_each_triangle_near(region: Region, area: Bounds, cells: Cells, mut visit:
     let extra = cells.reach() as f64 - 1.0;
     let from = (first - extra).max(DVec2::new(region.steps.west as f64, region.steps.north as f64));
     let to = (last + 1.0 + extra).min(DVec2::new(region.steps.east as f64, region.steps.south as f64));
+    let sample = |x: usize, y: usize| Sample {
+        column: (x << region.lod).min(region.grid.columns() - 1),
+        row: (y << region.lod).min(region.grid.rows() - 1),
+    };
+    let is_at_a_seam = |index: usize| cells != Cells::Plain && (index == 0 || index == CHUNK_CELLS - 1);
 
     for y in from.y as usize..to.y as usize {
         for x in from.x as usize..to.x as usize {
-            let cell = [x % CHUNK_CELLS, y % CHUNK_CELLS];
             let place = DVec2::new(x as f64, y as f64);
-            let is_plain = cells != Cells::Seamed && place.cmpge(first).all() && place.cmple(last).all();
-            let [by_side, by_end] = cell.map(|index| cells != Cells::Plain && (index == 0 || index == CHUNK_CELLS - 1));
-            let ways = [
-                (is_plain, [false, false]),
-                (by_side, [true, false]),
-                (by_end, [false, true]),
-                (by_side && by_end, [true, true]),
-            ];
+            if cells != Cells::Seamed && place.cmpge(first).all() && place.cmple(last).all() {
+                visit([sample(x, y), sample(x, y + 1), sample(x + 1, y)]);
+                visit([sample(x + 1, y), sample(x, y + 1), sample(x + 1, y + 1)]);
+            }
+            let cell = [x % CHUNK_CELLS, y % CHUNK_CELLS];
+            let by_side = is_at_a_seam(cell[0]);
+            let by_end = is_at_a_seam(cell[1]);
+            if !by_side && !by_end {
+                continue;
+            }
+            let ways = [(by_side, [true, false]), (by_end, [false, true]), (by_side && by_end, [true, true])];
             for (_, [sides, ends]) in ways.into_iter().filter(|(applies, _)| *applies) {
                 let id = ChunkId { lod: region.lod, column: x / CHUNK_CELLS, row: y / CHUNK_CELLS };
                 let lattice = Lattice::new(id.window(region.grid), id.step(), [sides, ends, sides, ends]);
-                for triangle in lattice.triangles(cell) {
-                    visit(triangle.map(|vertex| lattice.sample(vertex)));
+                for [a, b, c] in lattice.triangles(cell) {
+                    visit([lattice.sample(a), lattice.sample(b), lattice.sample(c)]);
                 }
             }
         }
@@ -112,8 +145,13 @@ fn rise_through(ground: [DVec3; 3], ceiling: [DVec3; 3]) -> f64 {
     if corners[0].max(corners[1]).max(corners[2]).min_element() <= 0.0 {
         return 0.0;
     }
-    let overlap = (0..3).fold(corners.to_vec(), |polygon, share| {
-        clipped(&polygon, |corner: &DVec4| corner[share], |from, to, t| from.lerp(*to, t))
-    });
+    let least = corners[0].min(corners[1]).min(corners[2]);
+    if least.truncate().min_element() >= 0.0 {
+        return corners[0].w.max(corners[1].w).max(corners[2].w);
+    }
+    let mut overlap = corners.to_vec();
+    for share in (0..3).filter(|share| least[*share] < 0.0) {
+        overlap = clipped(&overlap, |corner: &DVec4| corner[share], |from, to, t| from.lerp(*to, t));
+    }
     overlap.into_iter().map(|corner| corner.w).fold(0.0, f64::max)
 }
