@@ -88,6 +88,7 @@ manual! {
     "render": StreamingPage = "../docs/streaming.md";
     "render": SamplesPage = "../docs/samples.md";
     "render": RoadsPage = "../docs/roads.md";
+    "render": NetworksPage = "../docs/networks.md";
     "render": CurvesPage = "../docs/curves.md";
     "render": DistancePage = "../docs/surface-distance.md";
     "render": FilesPage = "../docs/files.md";

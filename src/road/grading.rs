@@ -205,6 +205,10 @@ impl<'a> Grader<'a> {
             }
             profile = Profile::fit(&self.brief(&pins), wanted);
         }
+        // What is left is the solver's rounding. Moving the whole road breaks no limit.
+        if let ([pin, ..], [_, ..]) = (&self.layout.pins[..], &self.targets[..]) {
+            profile.raise(pin.height - profile.at(pin.distance).height);
+        }
         profile
     }
 

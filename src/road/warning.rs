@@ -21,7 +21,7 @@ pub enum Warning {
     UnevenJunction {
         /// Where they join.
         position: DVec2,
-        /// The furthest that one is from the junction's height.
+        /// The most that their heights differ.
         miss: f64,
     },
     /// No build gives this warning: roads are joined at any angle.

@@ -9,10 +9,10 @@ use tempfile::{TempDir, tempdir};
 
 use crate::support::assert_refused;
 
-/// Files as version 1 wrote them, with hashes of their ground. Between them they set every field. They must
-/// never change.
+/// Files as version 1 wrote them, with hashes of their ground. Between them they set every field. The files must
+/// never change, and a hash only where the ground that a road cuts is corrected.
 const VERSION_1: [(&str, u64); 9] = [
-    ("everything", 0x4736_1CB8_783B_1F73),
+    ("everything", 0xDE60_7CB4_FF96_6C98),
     ("pure", 0x2CA2_8C83_C180_BE01),
     ("radial", 0x6AD7_92A0_D5A6_913C),
     ("kriging", 0x3A74_B85B_63D2_B872),

@@ -123,6 +123,17 @@ fn a_road_that_is_too_steep_is_warned_of_or_refused_by_name() {
 }
 
 #[test]
+fn pins_that_keep_joined_roads_apart_are_warned_of() {
+    let pinned = |points: [[f64; 2]; 2], height| Road::through(points.map(|at| RoadPoint::new(at).height(height)));
+    let level =
+        Level::default().road(pinned([[-90.0, 0.0], [0.0, 0.0]], 0.0)).road(pinned([[0.0, 0.0], [0.0, 90.0]], 1.5));
+    let level = level.build().unwrap();
+    Survey::of(&level).assert_sound("a forced junction");
+    let [Warning::UnevenJunction { miss, .. }] = level.warnings() else { panic!("{:?}", level.warnings()) };
+    assert_near(*miss, 1.5, 1e-3);
+}
+
+#[test]
 fn pieces_agree_on_their_heights_as_one_road_would() {
     for name in ["grid_of_pieces_on_slope", "cloverleaf_uneven", "bridge_as_own_road"] {
         let (slope, place) = Survey::of(&sound_layout(name)).steepest;

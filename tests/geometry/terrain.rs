@@ -164,7 +164,7 @@ fn the_landscape_of_a_seed_does_not_drift() {
     let hash = level.heights().unwrap().heights().iter().fold(0xcbf2_9ce4_8422_2325_u64, |hash, height| {
         (hash ^ u64::from(height.to_bits())).wrapping_mul(0x100_0000_01b3)
     });
-    assert_eq!(hash, 7_587_008_198_752_985_457);
+    assert_eq!(hash, 16_366_135_370_247_222_909);
 }
 
 #[test]

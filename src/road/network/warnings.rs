@@ -1,12 +1,13 @@
 //! What could not be built as it was asked for.
 
+use super::contact::{Kind, Pair};
 use super::draft::attachments;
 use super::{Entry, Network};
 use crate::road::graded::Graded;
 use crate::road::spans::marked_at;
 use crate::road::{Span, Warning};
 
-/// A junction's height is missed, for all to see, by this fraction of a road's width.
+/// Roads that join are at different heights, for all to see, if that is by this fraction of a width.
 const UNEVEN: f64 = 0.05;
 /// An overpass with less than this fraction of its clearance is low.
 const LOW: f64 = 0.9;
@@ -31,14 +32,18 @@ impl Network {
             let mut largest = 0.0;
             for member in &place.cluster.members {
                 let Some(graded) = &self.slots[member.slot].graded else { continue };
-                for aim in &member.aims {
-                    let miss = (graded.height_at(aim.distance) - aim.height).abs();
-                    if miss > (UNEVEN * graded.road().width).max(largest) {
-                        largest = miss;
-                        worst = Some(Warning::UnevenJunction {
-                            position: graded.layout().plan.position_at(aim.distance),
-                            miss,
-                        });
+                for touch in
+                    member.touches.iter().filter(|touch| touch.side == 0 && touch.contact.kind == Kind::Encounter)
+                {
+                    let Some(other) = &self.slots[touch.other_slot()].graded else { continue };
+                    for Pair { distances: [here, there], apart } in &touch.contact.ties {
+                        let difference = (graded.height_at(*here) - other.height_at(*there)).abs();
+                        let miss = difference - graded.road().max_grade.max(other.road().max_grade) * apart;
+                        if miss > (UNEVEN * touch.contact.narrower_width()).max(largest) {
+                            largest = miss;
+                            let position = graded.layout().plan.position_at(*here);
+                            worst = Some(Warning::UnevenJunction { position, miss });
+                        }
                     }
                 }
             }

@@ -18,7 +18,7 @@ use crate::road::{Markings, Span};
 /// Of the vertices along each centre line.
 const SPACING: f64 = 0.5;
 /// Paint begins this far inside a mouth, so that the mouth keeps exactly the ribbon's three vertices.
-const INSIDE_A_MOUTH: f64 = 0.02;
+const INSIDE_A_MOUTH: f64 = 0.004;
 /// Lane lines stop this far short of a road that they give way to.
 const GIVING_WAY: f64 = 0.15;
 /// No vertex is put nearer than this to another.
@@ -124,12 +124,13 @@ impl Builder<'_> {
 
     fn add_contours(&mut self) -> Vec<Vec<Option<FixedVertexHandle>>> {
         let mut contours = Vec::new();
-        for contour in &self.boundary.contours {
+        for (contour, beyond) in self.boundary.contours.iter().zip(&self.boundary.beyond) {
             let mut handles = Vec::with_capacity(contour.len());
-            for point in contour {
-                let is_center = point.mouth.is_some_and(|mouth| mouth.side.is_none());
-                let handle =
-                    self.insert(point.position, if is_center { Role::Bare } else { Role::Rim }, self.rim_uv(1.0));
+            for (index, point) in contour.iter().enumerate() {
+                // One in the middle of a mouth or along a seam has no edge line.
+                let edges = [beyond[index], beyond[(index + contour.len() - 1) % contour.len()]];
+                let role = if edges.contains(&Beyond::Verge) { Role::Rim } else { Role::Bare };
+                let handle = self.insert(point.position, role, self.rim_uv(1.0));
                 if let (Some(handle), Some(mouth)) = (handle, point.mouth) {
                     let section = &self.plot.openings[mouth.opening].section;
                     let vertex = &mut self.vertices[handle.index()];

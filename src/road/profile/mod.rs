@@ -114,6 +114,12 @@ impl Profile {
         profile
     }
 
+    pub fn raise(&mut self, by: f64) {
+        for elevation in &mut self.elevations {
+            elevation.height += by;
+        }
+    }
+
     pub fn check_pins(&self, brief: &Brief) -> Result<()> {
         brief.check_grades()?;
         let miss = |pin: &Pin| (self.at(pin.distance).height - pin.height).abs();
