@@ -84,6 +84,27 @@ fn pbf_gives_the_same_roads_and_no_part_of_it_panics() {
 }
 
 #[test]
+fn properties_are_read_as_tables_and_osmnx_write_them() {
+    let read = |properties: &str| {
+        let geometry = r#"{"type": "LineString", "coordinates": [[10.0, 48.0], [10.002, 48.0]]}"#;
+        roads(format!(r#"{{"type": "Feature", "properties": {{{properties}}}, "geometry": {geometry}}}"#))
+    };
+    let street = read(r#""highway": "Residential", "tunnel": "nan", "bridge": "No", "lanes:forward": 3"#).unwrap();
+    assert_eq!((street[0].points[0].span, street[0].layer), (None, 0));
+    assert_eq!([false, true].map(|backwards| street[0].lanes_going(backwards).len()), [3, 1]);
+    assert_refused(read(r#""highway": ["footway", "steps"]"#), "road for vehicles");
+}
+
+#[test]
+fn a_level_that_names_a_map_has_its_credit() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("town.landform.ron");
+    std::fs::write(folder.path().join("map.osm"), MAP).unwrap();
+    std::fs::write(&path, r#"Level(version: 2, roads: [(file: (path: "map.osm", options: (line: 0)))])"#).unwrap();
+    assert!(Level::load(path).unwrap().value.credits[0].contains("OpenStreetMap"));
+}
+
+#[test]
 fn every_line_of_geojson_or_gpx_is_taken() {
     let track = |points: [[f64; 2]; 2]| {
         let points = points.map(|[east, north]| format!(r#"<trkpt lon="{east}" lat="{north}"/>"#));

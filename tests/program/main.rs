@@ -14,6 +14,5 @@ mod rendering;
 #[cfg(all(feature = "editor", feature = "window"))]
 mod screen;
 #[path = "../geometry/soundness.rs"]
-#[expect(dead_code, reason = "the geometry tests use the rest of it")]
 mod soundness;
 mod support;

@@ -46,6 +46,19 @@ fn line_of(road: &Road) -> Option<PhSpline> {
     PhSpline::center_line(&points, road.closed, road.center_line).ok()
 }
 
+/// A part of the map that holds a road, found without working out its line.
+fn reach_of(road: &Road) -> Bounds {
+    let points = Bounds::of(road.points.iter().map(|point| point.waypoint.position));
+    points.grown(road.width + points.size().max_element() / 2.0)
+}
+
+/// Whether a position is on a road, or on its shoulder, and not off one of its ends.
+fn lies_along(position: DVec2, line: &PhSpline, road: &Road) -> bool {
+    let nearest = line.nearest(position).point;
+    let is_past_an_end = nearest.tangent.dot(position - nearest.position).abs() > SAME_PLACE * road.width;
+    !is_past_an_end && nearest.position.distance(position) <= ON_THE_ROAD * road.width
+}
+
 fn is_end(road: &Road, index: usize) -> bool {
     !road.closed && (index == 0 || index + 1 == road.points.len())
 }
@@ -60,6 +73,11 @@ pub struct Carried {
 }
 
 impl Carried {
+    /// Whether this is the point that was picked up.
+    pub fn is_of(&self, id: PointId) -> bool {
+        self.points.first() == Some(&id)
+    }
+
     /// The roads that change as it moves.
     pub fn roads(&self) -> Vec<usize> {
         self.roads.clone()
@@ -87,7 +105,14 @@ impl Document {
             }
         }
         let passes_through = |point: &PointId| !is_end(&roads[point.road], point.index);
-        if !passes_through(&id) && points.iter().any(passes_through) {
+        let lies_on_another = || {
+            let others = (0..roads.len()).filter(|road| points.iter().all(|point| point.road != *road));
+            let position = own.waypoint.position;
+            others.map(|road| &roads[road]).any(|road| {
+                reach_of(road).contains(position) && line_of(road).is_some_and(|line| lies_along(position, &line, road))
+            })
+        };
+        if !passes_through(&id) && (points.iter().any(passes_through) || (points.len() > 1 && lies_on_another())) {
             points.truncate(1);
         }
 
@@ -116,7 +141,7 @@ impl Document {
                 roads[host].points.iter().any(|point| point.waypoint.position.distance(position) <= SAME_PLACE * width);
             !is_at_a_point
                 && !carried.contains(&end.point(roads))
-                && line.nearest(position).point.position.distance(position) <= ON_THE_ROAD * width
+                && lies_along(position, &line, &roads[host])
                 && is_joined(end.point(roads))
         };
         // Two roads that each followed the other would have nothing to go by.
@@ -124,6 +149,12 @@ impl Document {
             roads[host].starts_on.iter().chain(&roads[host].ends_on).map(|on| &on.road).collect();
         let ends: Vec<End> =
             End::all(roads).filter(lies_on_it).filter(|end| !followed.contains(&&roads[end.road].name)).collect();
+        // A short piece that lies wholly on the road could shrink to nothing.
+        let is_alone = |end: &End| {
+            let other = End { is_last: !end.is_last, ..*end }.position(roads);
+            other.distance(end.position(roads)) > width || line.nearest(other).point.position.distance(other) > width
+        };
+        let ends: Vec<End> = ends.into_iter().filter(is_alone).collect();
         if !ends.is_empty() && roads[host].name.is_empty() {
             let named = roads[host].clone().name(self.free_road_name(host));
             self.apply(Edit::SetRoad(host, named));
@@ -269,6 +300,22 @@ mod tests {
             assert_eq!(junctions(&document), 0);
             assert_eq!(document.level().roads[0], main_road().name("main"));
         }
+    }
+
+    #[test]
+    fn a_short_piece_beyond_an_end_is_not_drawn_onto_it() {
+        let pieces = [Road::through([[400.0, 0.0], [404.0, 0.0]]), Road::through([[404.0, 0.0], [600.0, 0.0]])];
+        let mut document = document([main_road()].into_iter().chain(pieces.clone()));
+        drag(&mut document, 0, 1, [200.0, 30.0]);
+        assert_eq!(document.level().roads[1..], pieces);
+    }
+
+    #[test]
+    fn of_two_side_roads_at_one_place_only_the_one_in_hand_comes_off() {
+        let [north, south] = [200.0, -200.0].map(|far| Road::through([[90.0, 0.0], [90.0, far]]));
+        let mut document = document([main_road(), north, south.clone()]);
+        drag(&mut document, 1, 0, [90.0, 60.0]);
+        assert_eq!(document.level().roads[2], south);
     }
 
     #[test]

@@ -101,9 +101,12 @@ pub fn show(ui: &mut Ui, session: &mut Session, view: Option<&View>) {
         }
         drop(level);
         if let Some((id, position)) = moved {
-            let carried = pick_up(session, view, id);
+            // It is not put down, as a number that is half typed must not be where the side roads stay.
+            let in_hand =
+                session.carried.take().filter(|carried| carried.is_of(id) && session.document.is_in_gesture());
+            let carried = in_hand.unwrap_or_else(|| pick_up(session, view, id));
             session.document.carry(&carried, position);
-            session.document.put_down(&carried);
+            session.carried = Some(carried);
         }
         if session.deletion().is_some() && form.button("Delete", "Delete the selection") {
             session.delete_selection();

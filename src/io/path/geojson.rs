@@ -68,9 +68,10 @@ impl Features {
         let name = property(properties, &["name"]).and_then(Value::as_str).unwrap_or_default();
         let mut tags = Tags::default();
         for (key, value) in properties.as_object().into_iter().flatten() {
-            match value {
+            // OSMnx lists the values of the ways that it has merged.
+            match value.get(0).unwrap_or(value) {
                 Value::String(text) => tags.set(key, text),
-                Value::Bool(_) | Value::Number(_) => tags.set(key, &value.to_string()),
+                plain @ (Value::Bool(_) | Value::Number(_)) => tags.set(key, &plain.to_string()),
                 _ => {}
             }
         }

@@ -22,6 +22,8 @@ const KEYS: [&str; 14] = [
     "layer",
     "driving_side",
 ];
+/// What tables write where a way has no such tag.
+const BLANKS: [&str; 3] = ["nan", "none", "null"];
 const LONGEST_VALUE: usize = 200;
 /// Lanes or metres beyond these are slips of the pen.
 const MOST_LANES: usize = 16;
@@ -66,7 +68,13 @@ impl Tags {
     /// Keeps it only if it is one that is used.
     pub fn set(&mut self, key: &str, value: &str) {
         if let Some(key) = KEYS.into_iter().find(|known| known.eq_ignore_ascii_case(key)) {
-            self.0.insert(key, value.trim().chars().take(LONGEST_VALUE).collect());
+            let value: String = value.trim().chars().take(LONGEST_VALUE).collect();
+            let lowercase = value.to_lowercase();
+            if ["name", "ref"].contains(&key) {
+                self.0.insert(key, value);
+            } else if !BLANKS.contains(&&*lowercase) {
+                self.0.insert(key, lowercase);
+            }
         }
     }
 
@@ -76,7 +84,7 @@ impl Tags {
     }
 
     fn is_set(&self, key: &str) -> bool {
-        !["", "no", "false", "0", "F"].contains(&self.get(key))
+        !["", "no", "false", "0", "f"].contains(&self.get(key))
     }
 
     pub fn is_highway(&self) -> bool {
@@ -119,7 +127,8 @@ impl Tags {
         };
 
         let [onward, oncoming] = ["lanes:forward", "lanes:backward"].map(|key| self.count(key));
-        let both_ways = onward.zip(oncoming).map(|(onward, oncoming)| onward + oncoming);
+        let usual = if road.one_way { 0 } else { class.lanes[0].div_ceil(2) };
+        let both_ways = onward.or(oncoming).map(|_| onward.unwrap_or(usual) + oncoming.unwrap_or(usual));
         let lanes = self.count("lanes").or(both_ways).filter(|lanes| *lanes > 0);
         road.lanes = lanes.unwrap_or(class.lanes[usize::from(road.one_way)]);
         let oncoming = oncoming.or(onward.map(|onward| road.lanes.saturating_sub(onward)));

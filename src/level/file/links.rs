@@ -98,6 +98,9 @@ impl Level {
             report.system = report.system.take().or(system);
         }
         self.system.clone_from(&report.system);
+        if let Some(credit) = report.credit.clone().filter(|credit| !self.credits.contains(credit)) {
+            self.credits.push(credit);
+        }
         Ok(report.of(self))
     }
 
@@ -141,6 +144,7 @@ fn fill(
     *description.link() = Some(input.link(&read));
     report.note(&read);
     report.warnings.extend(read.warnings.iter().map(|warning| format!("{}: {warning}", path.display())));
+    report.credit = report.credit.take().or(read.credit);
     Ok(read.system)
 }
 

@@ -36,7 +36,7 @@ impl Chooser<'_> {
         let mut seen = HashSet::new();
         for anchor in anchors {
             let [needed, kept] = [LEAD, 2.0 * LEAD].map(|spare| anchor.area(tree, spare));
-            for number in self.built.level.network().numbers_near(kept) {
+            for number in self.built.level.network().owners_near(kept) {
                 let road = &roads[number];
                 let Some(tiling) = road.tiling else { continue };
                 for &tile in road.tiles.iter() {

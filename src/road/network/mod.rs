@@ -111,10 +111,15 @@ impl Network {
         })
     }
 
-    /// The numbers of the roads that may have any part in an area, in no order.
+    /// The numbers of the roads whose meshes may reach into an area. A junction's main road can lie far from it.
     #[cfg(feature = "avian")]
-    pub fn numbers_near(&self, area: Bounds) -> impl Iterator<Item = usize> {
-        self.slots_near(area).map(|slot| self.numbers[slot])
+    pub fn owners_near(&self, area: Bounds) -> std::collections::BTreeSet<usize> {
+        let mut numbers = std::collections::BTreeSet::new();
+        for slot in self.slots_near(area) {
+            numbers.insert(self.numbers[slot]);
+            numbers.extend(self.slots[slot].places.iter().map(|place| self.numbers[place.cluster.members[0].slot]));
+        }
+        numbers
     }
 
     fn slots_near(&self, area: Bounds) -> impl Iterator<Item = usize> {

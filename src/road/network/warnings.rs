@@ -8,7 +8,7 @@ use crate::road::spans::marked_at;
 use crate::road::{Span, Warning};
 
 /// Roads that join are at different heights, for all to see, if that is by this fraction of a width.
-const UNEVEN: f64 = 0.05;
+const UNEVEN: f64 = 0.1;
 /// An overpass with less than this fraction of its clearance is low.
 const LOW: f64 = 0.9;
 /// An end is stranded if it is this many widths above or below the ground.
