@@ -39,7 +39,7 @@ fn setup(mut commands: Commands) {
         [1400, 2500, 1600, 2000, 900, 300, 1200, 2300, 1300],
         [2200, 1200, 2400, 1000, 1700, 600, 200, 900, 1800],
     ];
-    commands.spawn(Terrain::fractal(heights).size(SIZE).streamed(1.0).water(420.0));
+    commands.spawn(Terrain::landscape(heights).size(SIZE).streamed(1.0));
     commands.spawn((Camera3d::default(), Sky::default().visibility(120_000.0), Transform::from_xyz(0.0, 1800.0, 0.0)));
     commands.spawn(Sky::sun(8000.0));
 }

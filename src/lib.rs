@@ -85,6 +85,8 @@ manual! {
     "render": Readme = "../README.md";
     "render": InBevy = "../docs/bevy.md";
     "render": TerrainPage = "../docs/terrain.md";
+    "render": LandscapesPage = "../docs/landscapes.md";
+    "render": WaterPage = "../docs/water.md";
     "render": StreamingPage = "../docs/streaming.md";
     "render": SamplesPage = "../docs/samples.md";
     "render": RoadsPage = "../docs/roads.md";
@@ -115,5 +117,7 @@ pub mod prelude {
         Attachment, Banking, Crossings, DrivingSide, Lane, Leg, Markings, OffsetPath, PathCurve, Road, RoadPoint,
         RoadPreset, Span,
     };
-    pub use crate::terrain::{Layer, Look, SnowLine, Stroke, Style, Terrain, TerrainPreset, Water};
+    pub use crate::terrain::{
+        Lake, Layer, Look, NaturalRivers, River, SnowLine, Stroke, Style, Terrain, TerrainPreset, Water,
+    };
 }

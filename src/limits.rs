@@ -20,7 +20,9 @@ pub const CURVE_DEGREE: usize = 32;
 pub const IMPLICIT_CURVE_DEGREE: usize = 18;
 /// The degree of the implicit equation of a surface. It admits any biquadratic patch or cubic triangle.
 pub const IMPLICIT_SURFACE_DEGREE: usize = 9;
-/// The length of one road, in its own widths.
+/// Drawn rivers of one terrain, and its drawn lakes.
+pub const WATERS: usize = 4_096;
+/// The length of one road or drawn river, in its own widths.
 pub const ROAD_WIDTHS: usize = 250_000;
 /// Roads of one level.
 pub const ROADS: usize = 500_000;

@@ -6,10 +6,11 @@ use std::time::SystemTime;
 use bevy::math::{DVec2, DVec3};
 use bevy::prelude::*;
 
-use super::document::{Carried, Document, Edit, PointId};
+use super::document::{Carried, Document, Edit, PointId, WaterEdit, WaterId, WaterPointId};
 use super::files::Request;
 use super::overlays::Overlays;
 use super::viewport::{Drag, Ride};
+use crate::curve::Waypoint;
 use crate::road::{Road, RoadPoint, RoadPreset};
 use crate::terrain::{Source, Terrain};
 
@@ -21,11 +22,14 @@ pub enum Tool {
     Sculpt,
     Sample,
     Measure,
+    River,
+    Lake,
 }
 
 impl Tool {
     /// In the order of their number keys.
-    pub const ALL: [Self; 5] = [Self::Select, Self::Road, Self::Sculpt, Self::Sample, Self::Measure];
+    pub const ALL: [Self; 7] =
+        [Self::Select, Self::Road, Self::Sculpt, Self::Sample, Self::Measure, Self::River, Self::Lake];
 
     pub fn hint(self) -> &'static str {
         match self {
@@ -38,6 +42,8 @@ impl Tool {
             Self::Sculpt => "Drag to sculpt. Shift lowers where the brush would raise. [ and ] size the brush.",
             Self::Sample => "Click to add a sample, or drag up or down to set its height as you do.",
             Self::Measure => "Click two places to measure the shortest way between them over the ground.",
+            Self::River => "Click out its course. It runs from the higher end to the lower. Enter ends it.",
+            Self::Lake => "Click round its shore, or just once in a hollow to fill that. Enter ends it.",
         }
     }
 }
@@ -51,9 +57,18 @@ pub enum Selection {
     Road(usize),
     Point(PointId),
     Path(usize),
+    Water(WaterId),
+    WaterPoint(WaterPointId),
 }
 
 impl Selection {
+    pub fn water(self) -> Option<WaterId> {
+        match self {
+            Self::Water(water) | Self::WaterPoint(WaterPointId { water, .. }) => Some(water),
+            _ => None,
+        }
+    }
+
     pub fn road(self) -> Option<usize> {
         match self {
             Self::Road(road) | Self::Point(PointId { road, .. }) => Some(road),
@@ -90,6 +105,20 @@ pub enum Drawing {
     Extending(usize),
 }
 
+/// How far the river or lake tool has come.
+#[derive(Clone, PartialEq)]
+pub enum WaterInHand {
+    /// Too few points to be built yet.
+    Begun(Vec<DVec2>),
+    Extending(WaterId),
+}
+
+impl Default for WaterInHand {
+    fn default() -> Self {
+        Self::Begun(Vec::new())
+    }
+}
+
 /// Where the camera is to go.
 #[derive(Clone, Copy)]
 pub enum Sight {
@@ -117,6 +146,7 @@ pub struct Session {
     pub selection: Selection,
     pub tool: Tool,
     pub drawing: Drawing,
+    pub water_in_hand: WaterInHand,
     pub road_kind: Option<RoadPreset>,
     /// It is sized to the terrain once that is built.
     pub brush: Option<BrushSettings>,
@@ -176,6 +206,11 @@ impl Session {
         self.roads().get(id.road)?.points.get(id.index).copied()
     }
 
+    /// Empty if there is no such river or lake.
+    pub fn water_points(&self, water: WaterId) -> &[Waypoint] {
+        self.terrain().and_then(|terrain| water.points(terrain)).unwrap_or_default()
+    }
+
     pub fn has_samples(&self) -> bool {
         self.terrain().is_some_and(|terrain| matches!(terrain.source, Source::Samples { .. }))
     }
@@ -197,6 +232,7 @@ impl Session {
         if tool != Tool::Sample || self.has_samples() {
             (self.tool, self.drawing, self.ride, self.notice) = (tool, Drawing::Nothing, None, None);
             self.tape.clear();
+            self.water_in_hand = default();
         }
     }
 
@@ -217,6 +253,8 @@ impl Session {
             Selection::Road(index) => Some(Edit::RemoveRoad(index)),
             Selection::Point(id) => Some(Edit::RemovePoint(id)),
             Selection::Path(index) => Some(Edit::RemovePath(index)),
+            Selection::Water(water) => Some(Edit::Water(WaterEdit::Remove(water))),
+            Selection::WaterPoint(id) => Some(Edit::Water(WaterEdit::RemovePoint(id))),
             Selection::Terrain | Selection::Pin(_) => None,
         }
     }
@@ -232,6 +270,7 @@ impl Session {
         if survivor.is_none() {
             self.drawing = Drawing::Nothing;
         }
+        self.water_in_hand = default();
     }
 
     /// Starts a drive on the selected road or the first, or ends one.
@@ -258,6 +297,8 @@ impl Session {
             Selection::Road(index) => index < level.roads.len(),
             Selection::Point(id) => self.point(id).is_some(),
             Selection::Path(index) => index < level.paths.len(),
+            Selection::Water(water) => !self.water_points(water).is_empty(),
+            Selection::WaterPoint(id) => id.index < self.water_points(id.water).len(),
         };
         let roads = level.roads.len();
         if !is_there {
@@ -266,6 +307,9 @@ impl Session {
         }
         if matches!(self.drawing, Drawing::Extending(road) if road >= roads) {
             self.drawing = Drawing::Nothing;
+        }
+        if matches!(self.water_in_hand, WaterInHand::Extending(water) if self.water_points(water).is_empty()) {
+            self.water_in_hand = default();
         }
         self.ride.take_if(|ride| ride.road >= roads);
         if self.tool == Tool::Sample && !self.has_samples() {

@@ -1,5 +1,6 @@
 //! Writes tables of points. Every number reads back to the same bits.
 
+use std::collections::HashSet;
 use std::fmt;
 use std::path::Path;
 
@@ -8,6 +9,7 @@ use glam::DVec3;
 use super::output::write_whole;
 use super::text::plain;
 use crate::road::{BuiltRoad, DrapedPath, Lane};
+use crate::terrain::BuiltRiver;
 use crate::{Result, check, limits};
 
 /// Writes `x,y,z`.
@@ -41,8 +43,7 @@ pub fn write_roads_csv<'a>(
         let mut table = csv::Writer::from_writer(file);
         table.write_record(["road", "s", "x", "y", "z", "curvature", "bank"])?;
         for (index, (name, stations)) in tables.into_iter().enumerate() {
-            let name = if name.is_empty() { index.to_string() } else { plain(name) };
-            let name = if name.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{name}") } else { name };
+            let name = label(name, index);
             for station in stations {
                 table.write_field(&name)?;
                 table.write_record(station.map(|number| Cells(&[number]).to_string()))?;
@@ -50,6 +51,33 @@ pub fn write_roads_csv<'a>(
         }
         table.flush()
     })
+}
+
+/// Writes `river,x,y,z,width`, each river from its source down, with `z` the water's surface. Rivers are named as
+/// [`write_roads_csv`] names roads, and those that share a name have their numbers after it.
+pub fn write_rivers_csv<'a>(path: impl AsRef<Path>, rivers: impl IntoIterator<Item = &'a BuiltRiver>) -> Result<()> {
+    write_whole(path.as_ref(), |file| {
+        let mut table = csv::Writer::from_writer(file);
+        table.write_record(["river", "x", "y", "z", "width"])?;
+        let mut names = HashSet::new();
+        for (index, river) in rivers.into_iter().enumerate() {
+            let mut name = label(river.name(), index);
+            while !names.insert(name.clone()) {
+                name = format!("{name} {index}");
+            }
+            for point in river.points() {
+                let numbers = [point.position.x, point.position.y, point.level, point.width];
+                table.write_field(&name)?;
+                table.write_record(numbers.map(|number| Cells(&[number]).to_string()))?;
+            }
+        }
+        table.flush()
+    })
+}
+
+fn label(name: &str, index: usize) -> String {
+    let name = if name.is_empty() { index.to_string() } else { plain(name) };
+    if name.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{name}") } else { name }
 }
 
 fn stations(road: &BuiltRoad, step: f64) -> Result<impl Iterator<Item = [f64; 6]>> {

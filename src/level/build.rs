@@ -8,7 +8,7 @@ use crate::road::{
     BuiltRoad, Draft, Drafter, DrapedPath, Junction, LaneGraph, Leg, Network, OffsetPath, Road, RoadPlace, Route,
     Update, Warning,
 };
-use crate::terrain::{BuiltTerrain, ChunkTree, CutGround, Earthworks, Heightfield, Heights};
+use crate::terrain::{BuiltTerrain, ChunkTree, CutGround, Earthworks, Heightfield, Heights, WaterSample};
 use crate::{Bounds, Error, MapFrame, Monitor, Result};
 
 /// Finished ground, with the roads that are cut into it.
@@ -111,6 +111,11 @@ impl BuiltLevel {
     /// The height of the finest ground at a map position, with the roads cut in, streamed or not.
     pub fn height_at(&self, position: glam::DVec2) -> Option<f64> {
         self.ground.as_ref()?.height_at(position)
+    }
+
+    /// The river, lake or sea at a map position. `None` on dry land, and off the terrain.
+    pub fn water_at(&self, position: glam::DVec2) -> Option<WaterSample> {
+        self.terrain()?.water_over(position, self.height_at(position)?)
     }
 
     /// The roads, in the level's order.

@@ -71,6 +71,8 @@ impl BuiltLevel {
                 let sheet = Water { endless: false, ..water }.mesh(tree.heights(), frame);
                 NamedMesh { opacity: WATER_OPACITY, ..NamedMesh::new("water", sheet).color(water.color) }
             }));
+            let inland = NamedMesh::new("rivers_and_lakes", self.inland_water()).color(terrain.look.water);
+            meshes.push(NamedMesh { opacity: WATER_OPACITY, ..inland });
         }
         meshes.extend(self.road_meshes());
         for (index, path) in self.paths().iter().enumerate() {
@@ -104,6 +106,11 @@ impl BuiltLevel {
         }
         meshes.retain(|named| !named.mesh.triangles.is_empty());
         meshes
+    }
+
+    pub(super) fn inland_water(&self) -> MeshData {
+        let Some(terrain) = self.terrain() else { return MeshData::default() };
+        self.over_ground(terrain.waters().whole_mesh(terrain.grid().bounds(), self.frame()))
     }
 
     fn over_ground(&self, mesh: MeshData) -> MeshData {

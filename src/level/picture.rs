@@ -34,6 +34,11 @@ impl BuiltLevel {
                 .par_iter_mut()
                 .enumerate()
                 .for_each(|(index, pixel)| *pixel = painter.color(index % grid.columns(), index / grid.columns()));
+            let color = Rgb::from_unit(1.6 * terrain.settings().look.water.unit());
+            let mut water = self.inland_water();
+            // Its edges are buried in the banks.
+            water.triangles.retain(|triangle| triangle.iter().any(|corner| water.uvs[*corner as usize][0] > 0.0));
+            self.draw(&mut picture, grid, &water, color);
         }
         for road in self.roads() {
             self.draw(&mut picture, grid, &road.mesh(RoadPart::Structures, self.frame()), PAPER);

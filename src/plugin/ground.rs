@@ -57,6 +57,20 @@ impl GroundPoint {
     }
 }
 
+/// The surface of a river, a lake or the sea.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct WaterPoint {
+    /// The terrain's entity.
+    pub terrain: Entity,
+    /// Where it is in the world. Its Y is the water's level.
+    pub position: Vec3,
+    /// From there down to the bed, in the world.
+    pub depth: f32,
+    /// The water's velocity in the world.
+    pub current: Vec3,
+}
+
 /// Where a ray meets a terrain.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -115,6 +129,31 @@ impl Ground<'_, '_> {
     /// Its steepness, as rise over run.
     pub fn slope_at(&self, xz: Vec2) -> Option<f32> {
         self.at(xz).map(|point| point.slope())
+    }
+
+    /// The water over the highest ground at a world X and Z. `None` where that is dry.
+    ///
+    /// ```
+    /// # use bevy::prelude::*;
+    /// # use bevy_landform::prelude::*;
+    /// fn drift(mut boat: Single<&mut Transform, With<Name>>, ground: Ground, time: Res<Time>) {
+    ///     if let Some(water) = ground.water_at(boat.translation.xz()) {
+    ///         boat.translation = water.position + water.current * time.delta_secs();
+    ///     }
+    /// }
+    /// # bevy::ecs::system::assert_is_system(drift);
+    /// ```
+    #[doc(alias = "buoyancy", alias = "swimming", alias = "flow")]
+    pub fn water_at(&self, xz: Vec2) -> Option<WaterPoint> {
+        let bed = self.at(xz)?;
+        let Placed { tree, space, entity } = self.one(bed.terrain)?;
+        let water = tree.ground().terrain.water_over(bed.map.truncate(), bed.map.z)?;
+        Some(WaterPoint {
+            terrain: entity,
+            position: space.point_to_world(bed.map.with_z(water.level)),
+            depth: (water.depth * space.scale().z) as f32,
+            current: space.vector_to_world(water.current.extend(0.0)),
+        })
     }
 
     /// The first ground that a ray meets, from above or below.

@@ -31,7 +31,7 @@ pub use self::assets::{FromFile, LevelParts, LevelRoot};
 pub use self::distances::{Distances, Measure};
 pub use self::follow::{Follower, Following};
 pub use self::generated::Generated;
-pub use self::ground::{Ground, GroundHit, GroundPoint, LaidGround};
+pub use self::ground::{Ground, GroundHit, GroundPoint, LaidGround, WaterPoint};
 #[cfg(feature = "avian")]
 pub use self::physics::{Solid, WaitForGround};
 pub use self::props::Props;

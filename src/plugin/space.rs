@@ -34,6 +34,10 @@ impl MapSpace {
         self.world_from_local.transform_point3(self.frame.to_local_f64(map)).as_vec3()
     }
 
+    pub fn vector_to_world(&self, map: DVec3) -> Vec3 {
+        self.world_from_local.transform_vector3(MapFrame::direction_to_local(map)).as_vec3()
+    }
+
     pub fn direction_to_world(&self, map: DVec3) -> Dir3 {
         unit(self.world_from_local.transform_vector3(MapFrame::direction_to_local(map)))
     }

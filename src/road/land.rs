@@ -7,6 +7,8 @@ use crate::terrain::{BuiltTerrain, Heights};
 
 /// A road keeps this fraction of its width above any water.
 const FREEBOARD: f64 = 0.5;
+/// The grade at which it is asked to climb to that.
+const RAMP_GRADE: f64 = 0.04;
 
 /// The ground under one interval of the profile.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -22,6 +24,8 @@ pub(super) struct Across {
     pub lowest: f64,
     pub highest: f64,
     pub is_flooded: bool,
+    /// The level of a river or lake under the road.
+    pub inland_water: Option<f64>,
 }
 
 impl Land {
@@ -36,18 +40,49 @@ impl Land {
             let middle = layout.plan.at(pair[0].midpoint(pair[1]));
             let heights = [-0.5, 0.0, 0.5].map(|fraction| terrain.height_at(middle.offset(fraction * road.width)));
             let mut across = None;
+            let inland_water = terrain.waters().level_near(middle.position, (pair[1] - pair[0] + road.width) / 2.0);
             if let [Some(left), Some(center), Some(right)] = heights {
                 let highest = left.max(center).max(right);
-                across = Some(Across { lowest: left.min(center).min(right), highest, is_flooded: highest < water });
+                across = Some(Across {
+                    lowest: left.min(center).min(right),
+                    highest,
+                    is_flooded: highest < water,
+                    inland_water,
+                });
             }
             land.push(Self { dry: dry_at(0.25).midpoint(dry_at(0.75)), across });
+        }
+        if !terrain.waters().is_empty() {
+            Self::ramp_up_to_bridges(&mut land, road, layout);
         }
         land
     }
 
+    /// A river is too narrow for the profile to rise for it alone.
+    fn ramp_up_to_bridges(land: &mut [Self], road: &Road, layout: &Layout) {
+        let forwards: Vec<usize> = (0..land.len()).collect();
+        let backwards: Vec<usize> = (0..land.len()).rev().collect();
+        for order in [forwards, backwards] {
+            let mut ramp = f64::NEG_INFINITY;
+            for interval in order {
+                ramp -= RAMP_GRADE * (layout.knots[interval + 1] - layout.knots[interval]);
+                if let Some(level) = land[interval].across.and_then(|across| across.inland_water) {
+                    ramp = ramp.max(level + FREEBOARD * road.width);
+                }
+                land[interval].dry = land[interval].dry.max(ramp);
+            }
+        }
+    }
+
+    /// Whether a road at this height passes over a river or lake.
+    pub fn needs_bridge(&self, height: f64) -> bool {
+        self.across.and_then(|across| across.inland_water).is_some_and(|level| height > level)
+    }
+
     /// The least fill that a road at this height needs across its width. No depth of fill crosses water.
     pub fn fill(&self, height: f64) -> f64 {
-        self.across.map_or(0.0, |across| if across.is_flooded { f64::MAX } else { height - across.highest })
+        let is_over_water = |across: Across| across.is_flooded || self.needs_bridge(height);
+        self.across.map_or(0.0, |across| if is_over_water(across) { f64::MAX } else { height - across.highest })
     }
 
     /// The least ground over a road at this height, across its width.

@@ -97,7 +97,12 @@ pub(super) fn choose(road: &Road, layout: &Layout, profile: &Profile, land: &[La
             ends_at: (PORTAL_DEPTH * road.width).max(PORTAL_HEADROOMS * road.room_overhead()),
         };
         for rule in [bridges, tunnels] {
-            let is_asked = |interval| rule.starts_at.is_finite() && is_claimed(interval, rule.span, false);
+            // However narrow a river is, a fill would dam it.
+            let crosses_water =
+                |interval: usize| rule.span == Span::Bridge && land[interval].needs_bridge(heights[interval]);
+            let is_asked = |interval| {
+                rule.starts_at.is_finite() && (is_claimed(interval, rule.span, false) || crosses_water(interval))
+            };
             rule.apply(&mut spans, layout, SHORTEST * road.width, is_asked);
         }
     }

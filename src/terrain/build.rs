@@ -1,4 +1,5 @@
-//! From a description to heights: the base, then the strokes, then the nudges to the given heights.
+//! From a description to heights: the base, then the strokes, the nudges to the given heights, and the beds of
+//! rivers and lakes.
 
 use std::collections::BTreeSet;
 use std::sync::{Arc, OnceLock};
@@ -11,6 +12,8 @@ use super::facet::Facet;
 use super::held::HeldPins;
 use super::sculpted::{self, Blurs, SculptedTiles, Strokes, changed_areas};
 use super::tile::{Mosaic, Patch, Region, TileId};
+use super::water::{BuiltLake, BuiltRiver, WaterSample, Waters};
+use super::watered::{self, Watered};
 use super::{Grid, HeightRange, Heightfield, Heights, Missed, Snapshot, Terrain, TerrainMap, Window};
 use crate::scatter::FittedSurface;
 use crate::{Bounds, Error, MapFrame, Monitor, Result, check};
@@ -26,6 +29,7 @@ struct Parts {
     base: Arc<Base>,
     pins: HeldPins,
     ground: Sculpted,
+    watered: Watered,
     range: HeightRange,
     /// These two are put together only if they are asked for.
     description: OnceLock<Terrain>,
@@ -81,12 +85,29 @@ impl Snapshot {
                 Sculpted::Streamed(Blurs::new(strokes, refinement, before, monitor)?)
             }
         };
-        let range = match &ground {
-            Sculpted::Resident { nudged, .. } => checked_range(nudged)?,
-            Sculpted::Streamed(_) => base.range,
-        };
+        let dry = Dry { snapshot: self, base: &base, pins: &pins, ground: &ground };
+        let has_drawn_water = !self.settings.rivers.is_empty() || !self.settings.lakes.is_empty();
+        let changed =
+            earlier.filter(|_| has_drawn_water).and_then(|earlier| dry.differences(&earlier.dry())).unwrap_or_default();
+        let earlier = earlier.map(|earlier| watered::Earlier {
+            watered: &earlier.watered,
+            dry: earlier.dry().resident(),
+            changed: &changed,
+        });
+        let watered =
+            Watered::new(&self.settings, &base, &|region| dry.patch(region), dry.resident(), earlier, monitor)?;
+        let range = watered.resident.as_ref().map_or(Ok(base.range), checked_range)?;
         let snapshot = self.clone();
-        let parts = Parts { snapshot, base, pins, ground, range, description: OnceLock::new(), whole: OnceLock::new() };
+        let parts = Parts {
+            snapshot,
+            base,
+            pins,
+            ground,
+            watered,
+            range,
+            description: OnceLock::new(),
+            whole: OnceLock::new(),
+        };
         Ok(BuiltTerrain(Arc::new(parts)))
     }
 
@@ -96,6 +117,7 @@ impl Snapshot {
         check::finite("the water level", settings.water.map_or(0.0, |water| water.level))?;
         settings.look.check()?;
         settings.streaming.unwrap_or_default().check()?;
+        watered::check(settings)?;
         self.layers.check()
     }
 
@@ -114,7 +136,62 @@ impl Snapshot {
     }
 }
 
+/// The ground before any bed is cut into it.
+struct Dry<'a> {
+    snapshot: &'a Snapshot,
+    base: &'a Arc<Base>,
+    pins: &'a HeldPins,
+    ground: &'a Sculpted,
+}
+
+impl<'a> Dry<'a> {
+    fn resident(&self) -> Option<&'a Mosaic> {
+        match self.ground {
+            Sculpted::Resident { nudged, .. } => Some(nudged),
+            Sculpted::Streamed(_) => None,
+        }
+    }
+
+    fn patch(&self, region: Region) -> Patch {
+        let Self { snapshot, base, pins, ground } = self;
+        match ground {
+            Sculpted::Resident { nudged, .. } => nudged.patch(region),
+            Sculpted::Streamed(blurs) => {
+                let mut patch = base.finest.patch(region);
+                blurs.apply(0..snapshot.layers.len(), Strokes { base, layers: &snapshot.layers }, &mut patch);
+                // Heights that are held whole are refused past this, but these are made too late for that.
+                const LARGEST: f32 = crate::limits::MAGNITUDE as f32;
+                patch.heights.iter_mut().for_each(|height| *height = height.clamp(-LARGEST, LARGEST));
+                pins.nudges.apply(&mut patch);
+                patch
+            }
+        }
+    }
+
+    /// Windows that hold every sample that differs from another build's. `None` unless they have the same base.
+    fn differences(&self, old: &Self) -> Option<Vec<Window>> {
+        match (self.ground, old.ground) {
+            _ if !Arc::ptr_eq(self.base, old.base) => None,
+            (Sculpted::Streamed(blurs), Sculpted::Streamed(old_blurs)) => {
+                let layers = &self.snapshot.layers;
+                let mut areas =
+                    changed_areas(&layers.changes_since(&old.snapshot.layers), &old.snapshot.layers, layers);
+                areas.extend(blurs.areas_not_in(old_blurs, layers));
+                let mut windows: Vec<Window> =
+                    areas.into_iter().filter_map(|area| self.base.grid().window(area)).collect();
+                windows.extend(self.pins.nudges.differences(&old.pins.nudges).into_iter().map(Window::from));
+                Some(windows)
+            }
+            _ => Some(self.resident()?.differences(old.resident()?)),
+        }
+    }
+}
+
 impl Parts {
+    fn dry(&self) -> Dry<'_> {
+        Dry { snapshot: &self.snapshot, base: &self.base, pins: &self.pins, ground: &self.ground }
+    }
+
     fn resident(&self) -> Option<(&SculptedTiles, &Mosaic)> {
         match &self.ground {
             Sculpted::Resident { strokes, nudged } => Some((strokes, nudged)),
@@ -170,7 +247,7 @@ impl BuiltTerrain {
 
     /// The ground as one heightfield, which is put together at the first call.
     ///
-    /// Of a streamed terrain this is only the coarse base, with no strokes. [`height_at`](Self::height_at) and
+    /// Of a streamed terrain this is only the coarse base, with no strokes or beds. [`height_at`](Self::height_at) and
     /// [`BuiltLevel::window`](crate::level::BuiltLevel::window) give its finest heights.
     pub fn heights(&self) -> &Arc<Heightfield> {
         match self.resident() {
@@ -207,6 +284,39 @@ impl BuiltTerrain {
     /// How its map lies in its entity's local space.
     pub fn frame(&self) -> MapFrame {
         self.settings().origin.map_or(MapFrame::suited_to(self.bounds()), |origin| MapFrame { origin })
+    }
+
+    /// Its rivers: the natural ones and then those that are drawn, each after the one that it joins.
+    pub fn rivers(&self) -> &[Arc<BuiltRiver>] {
+        self.waters().rivers()
+    }
+
+    /// Its lakes: the natural ones, and then those drawn ones that hold any water.
+    pub fn lakes(&self) -> &[Arc<BuiltLake>] {
+        self.waters().lakes()
+    }
+
+    /// The river, lake or sea at a map position. `None` on dry land, and off the terrain.
+    #[doc(alias = "buoyancy", alias = "swimming", alias = "flow")]
+    pub fn water_at(&self, position: DVec2) -> Option<WaterSample> {
+        self.water_over(position, self.height_at(position)?)
+    }
+
+    /// The same, where roads may have moved the ground to another height.
+    pub(crate) fn water_over(&self, position: DVec2, ground: f64) -> Option<WaterSample> {
+        self.waters().sample(position, ground, self.settings().water.map(|water| water.level))
+    }
+
+    pub(crate) fn waters(&self) -> &Arc<Waters> {
+        &self.0.watered.waters
+    }
+
+    /// A window of another terrain, which has that one's beds in it already, is given its water.
+    pub(crate) fn with_water_of(mut self, whole: &Self) -> Self {
+        if let Some(parts) = Arc::get_mut(&mut self.0) {
+            parts.watered.waters = whole.waters().clone();
+        }
+        self
     }
 
     /// The control heights or samples, as points on the map.
@@ -277,39 +387,27 @@ impl BuiltTerrain {
 
     /// All the heights, unless it is streamed.
     pub(super) fn resident(&self) -> Option<&Mosaic> {
-        self.0.resident().map(|(_, nudged)| nudged)
+        self.0.watered.resident.as_ref()
     }
 
     pub(super) fn patch(&self, region: Region) -> Patch {
-        let Parts { snapshot, base, pins, ground, .. } = &*self.0;
-        match ground {
-            Sculpted::Resident { nudged, .. } => nudged.patch(region),
-            Sculpted::Streamed(blurs) => {
-                let mut patch = base.finest.patch(region);
-                blurs.apply(0..snapshot.layers.len(), Strokes { base, layers: &snapshot.layers }, &mut patch);
-                // Heights that are held whole are refused past this, but these are made too late for that.
-                const LARGEST: f32 = crate::limits::MAGNITUDE as f32;
-                patch.heights.iter_mut().for_each(|height| *height = height.clamp(-LARGEST, LARGEST));
-                pins.nudges.apply(&mut patch);
-                patch
-            }
+        if let Some(ground) = self.resident() {
+            return ground.patch(region);
         }
+        let mut patch = self.0.dry().patch(region);
+        watered::carve(self.waters(), self.base(), &mut patch);
+        patch
     }
 
-    /// Windows that hold every sample that differs from another build's. `None` if they cannot be compared.
+    /// Windows that hold every sample that differs from another build's, or whose water does. `None` if they cannot be
+    /// compared.
     pub(crate) fn differences(&self, other: &Self) -> Option<Vec<Window>> {
-        let (new, old) = (&*self.0, &*other.0);
-        if let (Some(own), Some(others)) = (self.resident(), other.resident()) {
-            return (self.grid() == other.grid()).then(|| own.differences(others));
-        }
-        if !self.shares_base_with(other) {
-            return None;
-        }
-        let layers = &new.snapshot.layers;
-        let mut areas = changed_areas(&layers.changes_since(&old.snapshot.layers), &old.snapshot.layers, layers);
-        areas.extend(new.blurs()?.areas_not_in(old.blurs()?, layers));
-        let mut windows: Vec<Window> = areas.into_iter().filter_map(|area| self.grid().window(area)).collect();
-        windows.extend(new.pins.nudges.differences(&old.pins.nudges).into_iter().map(Window::from));
+        let mut windows = match (self.resident(), other.resident()) {
+            (Some(own), Some(others)) => (self.grid() == other.grid()).then(|| own.differences(others))?,
+            _ => self.0.dry().differences(&other.0.dry())?,
+        };
+        windows
+            .extend(self.waters().differences(other.waters()).into_iter().filter_map(|area| self.grid().window(area)));
         Some(windows)
     }
 

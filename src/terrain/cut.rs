@@ -99,14 +99,12 @@ impl CutGround {
         let mut dirty = BTreeSet::new();
         let mut changed_roads = self.earthworks.clone();
         if let Some(earlier) = earlier
-            && let (Some(old_cut), Some(old_uncut)) = (earlier.resident(), earlier.terrain.resident())
+            && let (Some(old_cut), Some(changed)) = (earlier.resident(), self.terrain.differences(&earlier.terrain))
         {
             ground = old_cut.clone();
             changed_roads = Arc::new(self.earthworks.differences(&earlier.earthworks));
             // A sample is sunk under a road by what its neighbours do.
-            dirty.extend(
-                uncut.differences(old_uncut).into_iter().flat_map(|window| TileId::over(grid, window.grown(1))),
-            );
+            dirty.extend(changed.into_iter().flat_map(|window| TileId::over(grid, window.grown(1))));
         }
         let areas = changed_roads.roads().flat_map(|road| road.areas());
         let windows = areas.filter_map(|area| grid.window(area.grown(2.0 * grid.spacing().max_element())));
@@ -145,6 +143,7 @@ impl CutGround {
         if !self.earthworks.reshape(&mut cut) && !has_ceilings {
             return Tile { cut, uncut: None };
         }
+        self.terrain.waters().clear_fill(&mut cut, &uncut, |place| self.earthworks.beds_at(&[place])[0].is_some());
         if has_ceilings && region.lod == 0 {
             for (sample, depth) in self.earthworks.depths(&cut, region, Cells::Plain) {
                 *cut.height_mut(sample) -= depth;

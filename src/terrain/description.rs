@@ -2,7 +2,9 @@ use std::sync::{Arc, LazyLock};
 
 use glam::{DVec2, DVec3};
 
-use super::{Grid, HeightFunction, Heightfield, Layer, Look, Natural, Streaming, Water};
+use super::{
+    Fluvial, Grid, HeightFunction, Heightfield, Lake, Layer, Look, Natural, NaturalRivers, River, Streaming, Water,
+};
 use crate::fractal::FractalCoons;
 use crate::link::FileLink;
 use crate::scatter::{Method, Restraint};
@@ -55,6 +57,15 @@ pub struct Terrain {
     /// If set, its finest heights are made only where they are needed, so that it can be far larger than memory.
     #[cfg_attr(feature = "bevy", reflect(default))]
     pub streaming: Option<Streaming>,
+    /// If set, rivers run wherever its drainage gathers enough water, and lakes fill its basins.
+    #[cfg_attr(feature = "bevy", reflect(default))]
+    pub natural_rivers: Option<NaturalRivers>,
+    /// Rivers along lines of your own.
+    #[cfg_attr(feature = "bevy", reflect(default))]
+    pub rivers: Vec<River>,
+    /// Lakes at places of your own.
+    #[cfg_attr(feature = "bevy", reflect(default))]
+    pub lakes: Vec<Lake>,
 }
 
 #[cfg(feature = "bevy")]
@@ -160,6 +171,8 @@ pub enum Style {
     Natural(Natural),
     /// The surface as published. Its detail runs along the grid's axes, like plaid.
     Pure,
+    /// Land that rivers have made of it: trunk valleys with flat floors, side valleys, ridges and cliffs.
+    Fluvial(Fluvial),
 }
 
 impl Default for Style {
@@ -174,12 +187,19 @@ impl From<Natural> for Style {
     }
 }
 
+impl From<Fluvial> for Style {
+    fn from(fluvial: Fluvial) -> Self {
+        Self::Fluvial(fluvial)
+    }
+}
+
 /// How much of the map a terrain covers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 #[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
 #[non_exhaustive]
 pub enum Size {
-    /// What the samples or the raster cover. Control heights get six times their relief, and a function 1,024.
+    /// What the samples or the raster cover. A function gets 1,024. Control heights get six times their relief, or in the
+    /// fluvial style twice their relief to a control cell, and at least eight times in all.
     #[default]
     Auto,
     /// This much along the longer side, in the source's proportions.
@@ -206,7 +226,7 @@ impl From<[f64; 2]> for Size {
 #[non_exhaustive]
 #[serde(deny_unknown_fields)]
 pub enum Resolution {
-    /// A raster's own, or else about 513 along the longer side.
+    /// A raster's own, or else about 513 along the longer side, or 1,025 in the fluvial style.
     #[default]
     Auto,
     /// This many along the longer side, in cells as nearly square as can be.
@@ -248,12 +268,33 @@ impl Terrain {
             look: Look::default(),
             water: None,
             streaming: None,
+            natural_rivers: None,
+            rivers: Vec::new(),
+            lakes: Vec::new(),
         }
     }
 
     /// Land through rows of control heights, the north row first, or through a [`FractalCoons`].
     pub fn fractal(control: impl Into<FractalCoons>) -> Self {
         Self::new(Source::Fractal { control: control.into(), style: Style::default() })
+    }
+
+    /// Land that rivers have made, with those rivers and its lakes, through rows of control heights.
+    ///
+    /// It is [`fractal`](Self::fractal) in the [`Fluvial`] style, with [`natural_rivers`](Self::natural_rivers).
+    ///
+    /// ```
+    /// use bevy_landform::prelude::*;
+    ///
+    /// let heights = [[900, 1300, 700], [100, 250, 1200], [800, 1400, 1000]];
+    /// let land = Terrain::landscape(heights).size(8000.0).resolution(257).build()?;
+    /// assert_eq!(land.height_at([0.0, 0.0].into()), Some(250.0));
+    /// assert!(!land.rivers().is_empty());
+    /// # Ok::<(), bevy_landform::Error>(())
+    /// ```
+    #[doc(alias = "valleys", alias = "drainage", alias = "hydraulic erosion")]
+    pub fn landscape(control: impl Into<FractalCoons>) -> Self {
+        Self::fractal(control).style(Fluvial::default()).natural_rivers(NaturalRivers::default())
     }
 
     /// Land through scattered samples: x east, y north, z up.
@@ -367,6 +408,24 @@ impl Terrain {
         self
     }
 
+    /// Adds the rivers and lakes that its drainage gives.
+    pub fn natural_rivers(mut self, rivers: NaturalRivers) -> Self {
+        self.natural_rivers = Some(rivers);
+        self
+    }
+
+    /// Adds a river along a line of your own.
+    pub fn river(mut self, river: River) -> Self {
+        self.rivers.push(river);
+        self
+    }
+
+    /// Adds a lake.
+    pub fn lake(mut self, lake: Lake) -> Self {
+        self.lakes.push(lake);
+        self
+    }
+
     /// Makes its finest heights only where they are needed: with cells of this size, or as a [`Streaming`] says.
     ///
     /// ```
@@ -398,7 +457,14 @@ impl Terrain {
 
     /// A copy of everything but the layers, of which there may be very many.
     pub(crate) fn without_layers(&self) -> Self {
-        Self { source: self.source.clone(), file: self.file.clone(), layers: Vec::new(), ..*self }
+        Self {
+            source: self.source.clone(),
+            file: self.file.clone(),
+            layers: Vec::new(),
+            rivers: self.rivers.clone(),
+            lakes: self.lakes.clone(),
+            ..*self
+        }
     }
 
     /// Whether all but the layers is the same.
@@ -410,6 +476,9 @@ impl Terrain {
             exact,
             look,
             water,
+            natural_rivers,
+            rivers,
+            lakes,
             layers: _,
             source: _,
             size: _,
@@ -424,6 +493,9 @@ impl Terrain {
             && *exact == other.exact
             && *look == other.look
             && *water == other.water
+            && *natural_rivers == other.natural_rivers
+            && *rivers == other.rivers
+            && *lakes == other.lakes
     }
 
     /// Whether the heights under the layers are the same.

@@ -174,7 +174,6 @@ impl Grid {
     }
 
     /// A window as a grid of its own. It must have at least two samples each way.
-    #[cfg(feature = "avian")]
     pub(crate) fn part(&self, window: Window) -> Self {
         Self { bounds: self.area(window), columns: window.width(), rows: window.height() }
     }

@@ -15,6 +15,9 @@ pub struct Look {
     pub snow: Rgb,
     /// The colour of loose ground.
     pub sand: Rgb,
+    /// The colour of rivers and lakes, where they are deep.
+    #[cfg_attr(feature = "bevy", reflect(default = "Look::default_water"))]
+    pub water: Rgb,
     /// The slope, as rise over run, at which rock shows through. Default 0.8.
     pub rock_slope: f64,
     /// Where snow begins.
@@ -48,6 +51,7 @@ impl Default for Look {
             rock: Rgb(120, 116, 110),
             snow: Rgb(236, 240, 246),
             sand: Rgb(178, 160, 122),
+            water: Self::default_water(),
             rock_slope: 0.8,
             snow_line: SnowLine::Auto,
             strata: 0.2,
@@ -79,6 +83,16 @@ impl Look {
     pub fn sand(mut self, sand: Rgb) -> Self {
         self.sand = sand;
         self
+    }
+
+    /// Sets the colour of rivers and lakes.
+    pub fn water(mut self, water: Rgb) -> Self {
+        self.water = water;
+        self
+    }
+
+    fn default_water() -> Rgb {
+        Rgb(24, 72, 88)
     }
 
     /// Sets how strongly the rock is banded, from 0 to 1.

@@ -10,6 +10,7 @@ mod erosion;
 mod exact;
 mod facet;
 mod filter;
+mod fluvial;
 mod function;
 mod gaps;
 mod grid;
@@ -31,6 +32,7 @@ mod source;
 mod stream;
 mod tile;
 mod water;
+mod watered;
 
 pub use build::BuiltTerrain;
 pub use chunk::{Blend, BlendMesh, Changes, Chunk, ChunkId, ChunkTree, Detail, Lens, RayHit, Viewer};
@@ -42,6 +44,7 @@ pub(crate) use earthworks::{Ceiling, CrossSection, Earthworks, Roadbed, SideSlop
 pub use erosion::{Erosion, Talus};
 pub use exact::Missed;
 pub(crate) use facet::{Heights, Sounding};
+pub use fluvial::Fluvial;
 pub use function::HeightFunction;
 pub use grid::Grid;
 pub(crate) use grid::{Sample, Window};
@@ -54,4 +57,6 @@ pub use natural::Natural;
 pub use preset::TerrainPreset;
 pub(crate) use snapshot::Snapshot;
 pub use stream::Streaming;
-pub use water::Water;
+#[cfg(feature = "bevy")]
+pub(crate) use water::WaterMesh;
+pub use water::{BuiltLake, BuiltRiver, Lake, Mouth, NaturalRivers, River, RiverPoint, Water, WaterSample};

@@ -4,15 +4,21 @@ use glam::DVec2;
 use rand::RngExt;
 
 use super::random::{Octave, Seed};
-use super::{Erosion, Look, Natural, SnowLine, Terraces, Terrain, Water};
+use super::{Erosion, Fluvial, Look, Natural, NaturalRivers, SnowLine, Terraces, Terrain, Water};
 use crate::Rgb;
 use crate::blend::{lerp, smoothstep};
 use crate::fractal::{FractalCoons, Scaling};
 
-/// The longer side of every preset, in metres.
+/// The longer side of a preset in metres: in the natural style, and in the fluvial, whose valleys need more room.
 const SIZE: f64 = 4000.0;
+const LANDSCAPE_SIZE: f64 = 8000.0;
+/// The least height of the mesas' tops.
+const MESA_TOP: f64 = 350.0;
 
-/// A kind of landscape. [`Terrain::preset`] makes one, 4 km across, that can be changed like any other.
+/// A kind of landscape. [`Terrain::preset`] makes one that can be changed like any other.
+///
+/// The first four are 4 km across, in the natural style. The rest are [landscapes](Terrain::landscape) with rivers, 8 km
+/// across.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
 #[non_exhaustive]
@@ -25,11 +31,28 @@ pub enum TerrainPreset {
     Canyon,
     /// A mountain in the sea, whose level is zero.
     Island,
+    /// A river valley between snowy ranges.
+    Mountains,
+    /// Rolling green country, with broad valleys and streams.
+    Uplands,
+    /// Tablelands with banded cliffs, over a desert river.
+    Mesas,
+    /// Hills that come down to the sea, whose level is zero, with bays and river mouths.
+    Coast,
 }
 
 impl TerrainPreset {
     /// Every preset.
-    pub const ALL: &[Self] = &[Self::Alpine, Self::Hills, Self::Canyon, Self::Island];
+    pub const ALL: &[Self] = &[
+        Self::Alpine,
+        Self::Hills,
+        Self::Canyon,
+        Self::Island,
+        Self::Mountains,
+        Self::Uplands,
+        Self::Mesas,
+        Self::Coast,
+    ];
 
     /// Its name, in lower case.
     pub fn name(self) -> &'static str {
@@ -38,6 +61,10 @@ impl TerrainPreset {
             Self::Hills => "hills",
             Self::Canyon => "canyon",
             Self::Island => "island",
+            Self::Mountains => "mountains",
+            Self::Uplands => "uplands",
+            Self::Mesas => "mesas",
+            Self::Coast => "coast",
         }
     }
 
@@ -46,7 +73,8 @@ impl TerrainPreset {
         let seed = Seed(seed).branch(6);
         let mut random = seed.generator();
         let side = match self {
-            Self::Alpine | Self::Hills => 5,
+            Self::Alpine | Self::Hills | Self::Mountains | Self::Uplands => 5,
+            Self::Mesas | Self::Coast => 7,
             Self::Canyon | Self::Island => 9,
         };
         // A valley that winds across the middle, slantwise.
@@ -69,14 +97,56 @@ impl TerrainPreset {
                     let inland = (1.0 - place.length() * (1.02 + 0.4 * swell.at(place))).max(0.0);
                     -40.0 + 170.0 * inland + smoothstep(0.15, 0.75, inland) * lerp(40.0, 440.0, luck * luck.sqrt())
                 }
+                Self::Mountains => {
+                    30.0 * (1.5 + along.dot(place)) + smoothstep(0.12, 0.5, from_valley) * lerp(600.0, 1250.0, luck)
+                }
+                Self::Uplands => {
+                    15.0 * (1.5 + along.dot(place)) + smoothstep(0.1, 0.6, from_valley) * lerp(190.0, 340.0, luck)
+                }
+                Self::Mesas => {
+                    // Tops and floors, and nothing between.
+                    let is_top = from_valley > 0.22 && luck > 0.35;
+                    let floor = 12.0 * (1.5 + along.dot(place)) + 45.0 * from_valley;
+                    if is_top { MESA_TOP + 30.0 * luck } else { floor }
+                }
+                Self::Coast => {
+                    let inland = 0.35 + along.dot(place) + 0.3 * swell.at(place);
+                    let hills =
+                        smoothstep(0.0, 0.9, inland) * smoothstep(0.0, 0.5, from_valley) * lerp(180.0, 620.0, luck);
+                    (45.0 * inland).min(130.0 * inland).max(-70.0) + hills
+                }
             }
         };
         let share = |index: usize| 2.0 * index as f64 / (side - 1) as f64 - 1.0;
         let rows = (0..side).map(|row| {
             (0..side).map(|column| height(DVec2::new(share(column), share(row))).round()).collect::<Vec<_>>()
         });
+        let mut rows: Vec<Vec<f64>> = rows.collect();
+        if self == Self::Mesas {
+            fill_closed_floors(&mut rows);
+        }
         // A large factor would repeat the island or the gorge in every cell.
         FractalCoons::new(rows).scaling(Scaling::Factor(if side == 5 { 0.2 } else { 0.04 }))
+    }
+}
+
+/// Raises the floors that have tops all round them, which would be craters.
+fn fill_closed_floors(rows: &mut [Vec<f64>]) {
+    let side = rows.len();
+    let mut is_open = vec![vec![false; side]; side];
+    let mut waiting: Vec<[usize; 2]> =
+        (0..side).flat_map(|at| [[0, at], [side - 1, at], [at, 0], [at, side - 1]]).collect();
+    while let Some([row, column]) = waiting.pop() {
+        if rows[row][column] < MESA_TOP && !std::mem::replace(&mut is_open[row][column], true) {
+            for row in row.saturating_sub(1)..side.min(row + 2) {
+                waiting.extend((column.saturating_sub(1)..side.min(column + 2)).map(|column| [row, column]));
+            }
+        }
+    }
+    for (height, is_open) in rows.iter_mut().flatten().zip(is_open.concat()) {
+        if !is_open {
+            *height = height.max(MESA_TOP);
+        }
     }
 }
 
@@ -92,6 +162,8 @@ impl Terrain {
     /// ```
     pub fn preset(preset: TerrainPreset, seed: u64) -> Self {
         let terrain = Self::fractal(preset.control_heights(seed)).size(SIZE).seed(seed);
+        let landscape = || Self::landscape(preset.control_heights(seed)).size(LANDSCAPE_SIZE).seed(seed);
+        let fluvial = Fluvial::default();
         let (natural, erosion, look) = (Natural::default(), Erosion::default(), Look::default());
         match preset {
             TerrainPreset::Alpine => terrain.look(look.snow_line(SnowLine::At(600.0)).rock_slope(1.05)),
@@ -116,6 +188,36 @@ impl Terrain {
                     grass: Rgb(76, 104, 52),
                     sand: Rgb(208, 192, 148),
                     rock_slope: 1.05,
+                    snow_line: SnowLine::Never,
+                    ..look
+                })
+                .water(Water::sea(0.0)),
+            TerrainPreset::Mountains => landscape().look(look.snow_line(SnowLine::At(860.0)).rock_slope(1.15)),
+            TerrainPreset::Uplands => landscape()
+                .style(
+                    fluvial.valley_size(0.8).flood_plains(1.6).softness(0.4).roughness(0.5).cliffs(0.15).flat_tops(0.5),
+                )
+                .look(Look { grass: Rgb(96, 116, 58), snow_line: SnowLine::Never, ..look }),
+            TerrainPreset::Mesas => landscape()
+                .style(fluvial.flood_plains(2.0).cliffs(1.0).tilt(0.0).flat_tops(1.0))
+                .natural_rivers(NaturalRivers::default().catchment(0.06 * LANDSCAPE_SIZE * LANDSCAPE_SIZE))
+                .look(Look {
+                    grass: Rgb(168, 132, 88),
+                    rock: Rgb(152, 96, 70),
+                    sand: Rgb(206, 168, 120),
+                    water: Rgb(46, 78, 72),
+                    rock_slope: 0.6,
+                    strata: 1.0,
+                    snow_line: SnowLine::Never,
+                    ..look
+                }),
+            TerrainPreset::Coast => landscape()
+                .style(fluvial.flood_plains(1.4).softness(0.15).roughness(0.8).base_level(14.0))
+                .look(Look {
+                    grass: Rgb(80, 108, 54),
+                    sand: Rgb(208, 192, 148),
+                    water: Water::sea(0.0).color,
+                    rock_slope: 1.0,
                     snow_line: SnowLine::Never,
                     ..look
                 })

@@ -57,14 +57,23 @@ impl PlacedSource {
         match &terrain.source {
             Source::Fractal { control, style } => {
                 let surface = FractalSurface::new(control)?;
-                if let Style::Natural(natural) = style {
-                    natural.check()?;
+                let mut size_per_relief = 6.0;
+                let mut default_cells = DEFAULT_CELLS;
+                match style {
+                    Style::Natural(natural) => natural.check()?,
+                    Style::Fluvial(fluvial) => {
+                        fluvial.check()?;
+                        // Valleys need room between the control heights, and rivers need finer cells.
+                        size_per_relief = 2.0 * surface.cells().max_element().max(4.0);
+                        default_cells *= 2;
+                    }
+                    Style::Pure => {}
                 }
                 let heights = Bounds::of(surface.control_points().map(|point| DVec2::splat(point.z)));
-                let longest = if heights.size().x > 0.0 { 6.0 * heights.size().x } else { DEFAULT_SIZE };
+                let longest = if heights.size().x > 0.0 { size_per_relief * heights.size().x } else { DEFAULT_SIZE };
                 let own = Bounds::centered(DVec2::ZERO, surface.cells() / surface.cells().max_element() * longest);
                 let bounds = terrain.bounds_from(own)?;
-                let mut cells = square_cells(bounds, DEFAULT_CELLS);
+                let mut cells = square_cells(bounds, default_cells);
                 if *style == Style::Pure {
                     // Even control heights then fall on samples.
                     cells = (cells / surface.cells()).ceil() * surface.cells();
@@ -172,6 +181,9 @@ impl PlacedSource {
             Shape::Fractal(..) if self.relief() == 0.0 => Heightfield::from_fn(grid, |_, _| self.pins[0].z as f32),
             Shape::Fractal(surface, Style::Natural(natural)) => {
                 return natural.build(surface, &self.pins, grid, self.seed, monitor);
+            }
+            Shape::Fractal(surface, Style::Fluvial(fluvial)) => {
+                return fluvial.build(surface, &self.pins, grid, self.seed, monitor);
             }
             Shape::Fractal(surface, Style::Pure) => {
                 Heightfield::trusted(grid, surface.sample_as(grid.columns(), grid.rows(), |height| height as f32)?)

@@ -51,10 +51,11 @@ fn the_ground_passes_through_control_heights_at_any_resolution() {
 fn every_preset_passes_through_its_control_heights() {
     for (preset, seed) in TerrainPreset::ALL.iter().flat_map(|preset| (0..3).map(move |seed| (*preset, seed))) {
         let heights = preset.control_heights(seed).heights;
-        let step = 4000.0 / (heights.len() - 1) as f64;
+        let size = if crate::landscapes::LANDSCAPES.contains(&preset) { 8000.0 } else { 4000.0 };
+        let step = size / (heights.len() - 1) as f64;
         let controls = heights.iter().zip(0..).flat_map(|(row, south)| {
             row.iter().zip(0..).map(move |(height, east)| {
-                DVec3::new(step * f64::from(east) - 2000.0, 2000.0 - step * f64::from(south), *height)
+                DVec3::new(step * f64::from(east) - size / 2.0, size / 2.0 - step * f64::from(south), *height)
             })
         });
         assert_through(&Terrain::preset(preset, seed).resolution(130).build().unwrap(), controls);

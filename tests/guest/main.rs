@@ -10,3 +10,4 @@ mod materials;
 mod processor;
 mod sky;
 mod streaming;
+mod water;

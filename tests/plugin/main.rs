@@ -15,3 +15,4 @@ mod towns;
 mod traffic;
 #[cfg(feature = "render")]
 mod viewers;
+mod water;

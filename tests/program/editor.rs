@@ -116,3 +116,30 @@ fn a_streamed_world_is_opened_sculpted_and_saved() {
     let height = |ground: &BuiltTerrain| ground.height_at(stroke.path[0]).unwrap();
     assert!(after.grid().columns() == 65_537 && (height(&after) - height(&before) - rise).abs() < 1e-3);
 }
+
+#[test]
+#[ignore = "needs Xvfb and xdotool"]
+fn a_river_and_a_lake_are_drawn_and_a_point_is_dragged() {
+    let desk = Desk::with(&[(NAME, LEVEL)]);
+    let screen = Screen::new(&desk);
+    let _editor = screen.launch(&format!("edit {NAME}"));
+    let summit = summit(&screen);
+    let draw = |key: u8, offsets: &[[f64; 2]]| {
+        screen.perform(&format!("key {key}"));
+        for offset in offsets {
+            screen.click(summit + DVec2::from(*offset));
+        }
+        screen.perform("key Return");
+    };
+    draw(6, &[[-150.0, 30.0], [0.0, 90.0], [150.0, 60.0]]);
+    draw(7, &[[-60.0, -30.0], [40.0, -25.0], [0.0, -55.0]]);
+    let middle = summit + DVec2::new(0.0, 90.0);
+    screen.drag(middle, middle + DVec2::new(190.0, 30.0));
+    screen.perform("key ctrl+s");
+
+    let terrain = saved(&desk).terrain.unwrap();
+    let course = &terrain.rivers[0].points;
+    assert!(course.len() == 3 && course[1].position.x > course[2].position.x, "{course:?}");
+    let built = terrain.build().unwrap();
+    assert_eq!((built.rivers().len(), built.lakes().len()), (1, 1));
+}

@@ -4,6 +4,7 @@ mod commands;
 #[cfg(all(feature = "editor", feature = "window"))]
 mod editor;
 #[cfg(target_os = "linux")]
+mod landscapes;
 mod limits;
 mod networks;
 mod peers;

@@ -1,12 +1,12 @@
 use std::path::{Path, PathBuf};
 
-use bevy_landform::io::{CoordinateSystem, OutputFormat, Reading, write_roads_csv};
+use bevy_landform::io::{CoordinateSystem, OutputFormat, Reading, write_rivers_csv, write_roads_csv};
 use bevy_landform::level::Level;
 
-use crate::Outcome;
 use crate::arguments::{Area, Pair};
 use crate::input::told;
 use crate::output::Output;
+use crate::{Failure, Outcome};
 
 #[derive(clap::Args)]
 #[command(
@@ -33,6 +33,9 @@ pub struct Bake {
     /// The plan length between the rows of --roads
     #[arg(long, value_name = "S", default_value_t = 1.0, requires = "roads")]
     step: f64,
+    /// Also write each river, from its source down, as river,x,y,z,width, where z is the water's surface
+    #[arg(long, value_name = "OUT.csv")]
+    rivers: Option<PathBuf>,
     /// The projected coordinate system that a GeoTIFF records [default: that of the level's files]
     #[arg(long, value_name = "CODE")]
     epsg: Option<u16>,
@@ -46,7 +49,12 @@ impl Bake {
         let Reading { value: mut level, mut report, .. } = told(Level::load(&self.level))?;
         let inputs: Vec<&Path> = level.links().map(|link| &*link.path).chain([&*self.level]).collect();
         self.output.check_terrain(&inputs)?;
-        self.roads.as_deref().map(|path| self.output.also(path, &[OutputFormat::Csv], &inputs)).transpose()?;
+        for path in self.roads.iter().chain(&self.rivers) {
+            self.output.also(path, &[OutputFormat::Csv], &inputs)?;
+        }
+        if self.rivers.is_some() && self.rivers == self.roads {
+            return Err(Failure::Usage("--roads and --rivers name the same file".into()));
+        }
 
         if let (Some(terrain), Some(size)) = (&mut level.terrain, self.size) {
             terrain.resolution = size.0.into();
@@ -59,6 +67,11 @@ impl Bake {
         if let Some(path) = &self.roads {
             write_roads_csv(path, built.roads().iter().map(AsRef::as_ref), self.step)?;
             eprintln!("{}: {} roads", path.display(), built.roads().len());
+        }
+        if let Some(path) = &self.rivers {
+            let rivers = built.terrain().map_or(&[][..], |terrain| terrain.rivers());
+            write_rivers_csv(path, rivers.iter().map(AsRef::as_ref))?;
+            eprintln!("{}: {} rivers", path.display(), rivers.len());
         }
         Ok(())
     }

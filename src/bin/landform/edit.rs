@@ -27,8 +27,8 @@ pub struct Edit {
     /// What the table holds [default: judged by its columns]
     #[arg(long = "as", value_enum, value_name = "KIND", requires = "file")]
     kind: Option<Kind>,
-    /// Show one of the preset landscapes
-    #[arg(long, conflicts_with = "file", value_parser = preset_named, value_name = "alpine|hills|canyon|island")]
+    /// Show a preset: mountains, uplands, mesas, coast, alpine, hills, canyon or island
+    #[arg(long, conflicts_with = "file", value_parser = preset_named, value_name = "NAME")]
     preset: Option<TerrainPreset>,
     /// Chooses among the landscapes that fit
     #[arg(long, value_name = "S")]

@@ -4,7 +4,7 @@ use bevy_landform::DVec2;
 use bevy_landform::fractal::{FractalCoons, Net, Scaling};
 use bevy_landform::io::{FileLink, Reading};
 use bevy_landform::level::Level;
-use bevy_landform::terrain::{Streaming, Style, Terrain};
+use bevy_landform::terrain::{Fluvial, NaturalRivers, Streaming, Style, Terrain};
 
 use crate::Outcome;
 use crate::arguments::Pair;
@@ -18,6 +18,7 @@ use crate::output::Output;
 
 Examples:
   landform fractal heights.csv --extent 2000,2000 --size 513 -o land.glb
+  landform fractal heights.csv --extent 8000 --size 1025 --style fluvial -o valleys.landform.ron
   landform fractal heights.csv --extent 100 --size 257 --style pure --dimension 1.3 -o land.png
   landform fractal heights.csv --extent 65536 --size 65537 --streamed -o world.landform.ron"
 )]
@@ -46,7 +47,7 @@ pub struct Fractal {
     /// The box dimension of the curves along rows and columns, from 1 to under 2 [default: 1.05]
     #[arg(long, value_name = "D")]
     dimension: Option<f64>,
-    /// Chooses among natural landscapes through the same heights
+    /// Chooses among the landscapes through the same heights
     #[arg(long, value_name = "S", default_value_t = 0)]
     seed: u64,
     /// Bend a pure grid through control heights that fall between its samples, as a natural one always is
@@ -65,6 +66,8 @@ enum StyleName {
     Natural,
     /// As published
     Pure,
+    /// With valleys, rivers and lakes
+    Fluvial,
 }
 
 impl Fractal {
@@ -78,8 +81,11 @@ impl Fractal {
         let center = DVec2::from(self.origin.0) + DVec2::from(self.extent.0) / 2.0;
         let terrain =
             Terrain::fractal(control).size(self.extent.0).center(center).resolution(self.size.0).seed(self.seed);
-        let mut terrain =
-            if self.style == StyleName::Pure { terrain.style(Style::Pure).exact(self.exact) } else { terrain };
+        let mut terrain = match self.style {
+            StyleName::Natural => terrain,
+            StyleName::Pure => terrain.style(Style::Pure).exact(self.exact),
+            StyleName::Fluvial => terrain.style(Fluvial::default()).natural_rivers(NaturalRivers::default()),
+        };
         terrain.streaming = self.streamed.then(Streaming::default);
         terrain.file = Some(FileLink::new(&self.control, Default::default()));
         self.output.write_level(Level::new(terrain), &report).map(drop)

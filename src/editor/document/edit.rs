@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use glam::{DVec2, DVec3};
 
+use super::WaterEdit;
 use super::record::{Reach, layers_of};
 use crate::io::CoordinateSystem;
 use crate::level::{Level, LevelPath};
@@ -45,6 +46,7 @@ pub enum Edit {
     AddPath(LevelPath),
     SetPath(usize, LevelPath),
     RemovePath(usize),
+    Water(WaterEdit),
 }
 
 fn set<T>(list: &mut [T], index: usize, value: T) {
@@ -92,6 +94,7 @@ impl Edit {
             Self::AddPath(_) => "add a path",
             Self::SetPath(..) => "change a path",
             Self::RemovePath(_) => "delete a path",
+            Self::Water(edit) => edit.name(),
         }
     }
 
@@ -105,7 +108,7 @@ impl Edit {
         let layer_count = layers_of(level).len();
         match *self {
             Self::SetTerrain(_) => Reach { settings: true, ..layers(Some(0..layer_count)) },
-            Self::SetSettings(_) | Self::MovePin(..) | Self::AddSample(_) | Self::RemoveSample(_) => {
+            Self::SetSettings(_) | Self::MovePin(..) | Self::AddSample(_) | Self::RemoveSample(_) | Self::Water(_) => {
                 Reach { settings: true, ..Reach::default() }
             }
             Self::SetSystem(_) | Self::AddCredit(_) => Reach::default(),
@@ -198,6 +201,7 @@ impl Edit {
                 Arc::make_mut(points).remove(index);
                 terrain.file = None;
             }
+            (Self::Water(edit), _) => edit.apply(terrain),
             (Self::AddLayer(layer), _) => layers.push(layer),
             (Self::InsertLayer(index, layer), _) => layers.insert(index.min(layers.len()), layer),
             (Self::SetSettings(settings), _) => *terrain = Terrain { layers: std::mem::take(layers), ..*settings },

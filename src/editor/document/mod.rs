@@ -5,6 +5,7 @@ mod junctions;
 mod record;
 #[cfg(test)]
 mod tests;
+mod water;
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -13,6 +14,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 pub use self::edit::{Edit, PointId};
 pub use self::junctions::Carried;
 use self::record::{Reach, Record};
+pub use self::water::{WaterEdit, WaterId, WaterPointId};
 use crate::level::Level;
 
 /// The oldest steps are forgotten once the history holds this many points, which is about a gigabyte.

@@ -2,17 +2,19 @@ use glam::{DVec2, DVec3};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::{Document, Edit, PointId};
+use super::{Document, Edit, PointId, WaterEdit, WaterId, WaterPointId};
 use crate::level::{Level, LevelPath};
 use crate::road::{OffsetPath, Road, RoadPoint, RoadPreset};
-use crate::terrain::{Erosion, Layer, Noise, Stroke, Terrain, TerrainPreset};
+use crate::terrain::{Erosion, Lake, Layer, Noise, River, Stroke, Terrain, TerrainPreset};
 
 fn any_edit() -> impl Strategy<Value = Edit> {
-    (0..22, 0..4_usize, 0..5_usize, prop::array::uniform3(-1e3..1e3_f64)).prop_map(|(kind, first, second, place)| {
+    (0..28, 0..4_usize, 0..5_usize, prop::array::uniform3(-1e3..1e3_f64)).prop_map(|(kind, first, second, place)| {
         let (place, id) = (DVec3::from(place), PointId { road: first, index: second });
         let plan = place.truncate();
         let road = Road::through([plan, plan.perp(), -plan]).name(format!("\"{place}\"\n),"));
         let path = LevelPath { path: OffsetPath::new(place.z), road: Some(first) };
+        let water = if place.x > 0.0 { WaterId::River(first / 2) } else { WaterId::Lake(first / 2) };
+        let water_point = WaterPointId { water, index: second };
         match kind {
             0 => Edit::SetTerrain(Terrain::samples([place, -place, DVec3::X]).water(place.z).into()),
             1 => Edit::SetTerrain(Terrain::preset(TerrainPreset::ALL[first], second as u64).into()),
@@ -35,6 +37,12 @@ fn any_edit() -> impl Strategy<Value = Edit> {
             18 => Edit::SetPath(second, path),
             19 => Edit::InsertLayer(second, Stroke::smooth([plan], 9.0).into()),
             20 => Edit::SetSettings(Terrain::preset(TerrainPreset::Hills, 1).streamed(place.z).into()),
+            21 => Edit::Water(WaterEdit::SetRiver(first, River::through([plan, -plan]))),
+            22 => Edit::Water(WaterEdit::SetLake(first, Lake::round(plan, 9.0).level(place.z))),
+            23 => Edit::Water(WaterEdit::InsertPoint(water_point, plan)),
+            24 => Edit::Water(WaterEdit::MovePoint(water_point, plan)),
+            25 => Edit::Water(WaterEdit::RemovePoint(water_point)),
+            26 => Edit::Water(WaterEdit::Remove(water)),
             _ => Edit::RemovePath(second),
         }
     })

@@ -4,13 +4,14 @@ use bevy::math::DVec3;
 use bevy_egui::egui::Ui;
 
 use super::super::Session;
-use super::super::document::Edit;
+use super::super::document::{Edit, WaterEdit, WaterId};
 use super::super::files::Request;
 use super::super::session::{BrushKind, BrushSettings, Selection, Tool};
 use super::super::viewport::{View, move_pin, pick_up, pin_at};
 use super::form::{Form, Unit};
 use super::terrain_form::Scale;
-use super::{layer_form, road_form, terrain_form};
+use super::{layer_form, road_form, terrain_form, water_form};
+use crate::Bounds;
 use crate::level::LevelPath;
 use crate::road::{OffsetPath, RoadPreset};
 use crate::terrain::Source;
@@ -96,6 +97,27 @@ pub fn show(ui: &mut Ui, session: &mut Session, view: Option<&View>) {
                     |form, path| road_form::show_path(form, &mut path.path),
                     |path| Edit::SetPath(index, path),
                 );
+            }
+            (Selection::Water(WaterId::River(index)), Some(terrain)) => {
+                let set = |river| Edit::Water(WaterEdit::SetRiver(index, river));
+                edit(form, session, &terrain.rivers[index], water_form::show_river, set);
+            }
+            (Selection::Water(WaterId::Lake(index)), Some(terrain)) => {
+                let lake = &terrain.lakes[index];
+                let middle = Bounds::of(lake.points.iter().map(|point| point.position)).center();
+                let level = view.and_then(|view| view.ground.terrain().water_at(middle)).map(|water| water.level);
+                let show = |form: &mut Form, lake: &mut _| water_form::show_lake(form, lake, level, scale);
+                edit(form, session, lake, show, |lake| Edit::Water(WaterEdit::SetLake(index, lake)));
+            }
+            (Selection::WaterPoint(id), Some(terrain)) => {
+                form.heading(&format!("Point {} of {}", id.index + 1, id.water.name(terrain)));
+                let position = session.water_points(id.water)[id.index].position;
+                let show =
+                    |form: &mut Form, position: &mut _| _ = form.position("Position", position, "East and north");
+                edit(form, session, &position, show, |position| Edit::Water(WaterEdit::MovePoint(id, position)));
+                if form.button("Select the whole", "Show its own parameters") {
+                    session.selection = Selection::Water(id.water);
+                }
             }
             (_, None) => form.note("There is no terrain. File, New makes one, or drop a file on the window."),
         }

@@ -60,10 +60,12 @@ fn file_menu(ui: &mut Ui, session: &mut Session, facts: &Facts) {
                 session.requests.push(Request::New(level().into()));
             }
         };
-        for preset in TerrainPreset::ALL {
+        // The landscapes come first.
+        let (natural, landscapes) = TerrainPreset::ALL.split_at(4);
+        for preset in landscapes.iter().chain(natural) {
             offer(&format!("{preset:?}"), &|| Level::new(Terrain::preset(*preset, 0).resolution(1025)));
         }
-        offer("Flat, with control heights", &|| Level::new(Terrain::fractal([[0; 5]; 5]).size(2000.0)));
+        offer("Flat, with control heights", &|| Level::new(Terrain::landscape([[0; 5]; 5]).size(4000.0)));
         let corners =
             [[-500.0, -500.0, 0.0], [500.0, -500.0, 0.0], [500.0, 500.0, 0.0], [-500.0, 500.0, 0.0], [0.0, 0.0, 90.0]];
         offer("A hill, with samples", &|| Level::new(Terrain::samples(corners)));

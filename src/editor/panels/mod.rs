@@ -10,6 +10,7 @@ mod plot;
 mod road_form;
 mod status;
 mod terrain_form;
+mod water_form;
 
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;

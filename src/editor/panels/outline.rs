@@ -4,7 +4,7 @@ use bevy::math::DVec2;
 use bevy_egui::egui::{self, Ui};
 
 use super::super::Session;
-use super::super::document::Edit;
+use super::super::document::{Edit, WaterId};
 use super::super::overlays::{contour_interval, has_variance};
 use super::super::session::{Selection, Sight, Tool};
 use super::{Facts, layer_form};
@@ -40,7 +40,7 @@ pub fn show(ui: &mut Ui, session: &mut Session, facts: &Facts) {
     show_warnings(ui, session, facts);
 }
 
-/// Each road is followed by its paths. Only the rows in sight are laid out, as a town has thousands.
+/// Each road is followed by its paths, and the rivers and lakes come last. Only the rows in sight are laid out, as a town has thousands.
 fn show_roads_and_paths(ui: &mut Ui, session: &mut Session, level: &Level) {
     let mut rows: Vec<Selection> = (0..level.roads.len()).map(Selection::Road).collect();
     rows.extend((0..level.paths.len()).map(Selection::Path));
@@ -48,6 +48,7 @@ fn show_roads_and_paths(ui: &mut Ui, session: &mut Session, level: &Level) {
         Selection::Path(path) => level.paths[path].road.unwrap_or(usize::MAX),
         _ => row.road().unwrap_or_default(),
     });
+    rows.extend(level.terrain.iter().flat_map(WaterId::all).map(Selection::Water));
     let list = egui::ScrollArea::vertical().id_salt("roads").max_height(260.0).auto_shrink([false, true]);
     list.show_rows(ui, ui.spacing().interact_size.y, rows.len(), |ui, in_sight| {
         for &row in &rows[in_sight] {
@@ -56,6 +57,9 @@ fn show_roads_and_paths(ui: &mut Ui, session: &mut Session, level: &Level) {
                     let LevelPath { path, road } = &level.paths[index];
                     let name = if path.name.is_empty() { format!("Path {}", index + 1) } else { path.name.clone() };
                     if road.is_some() { format!("     {name}") } else { name }
+                }
+                Selection::Water(water) => {
+                    level.terrain.as_ref().map(|terrain| water.name(terrain)).unwrap_or_default()
                 }
                 _ => road_name(session, row.road().unwrap_or_default()),
             };
@@ -71,7 +75,8 @@ fn heading(ui: &mut Ui, text: &str, beside: impl FnOnce(&mut Ui)) {
 
 fn entry(ui: &mut Ui, session: &mut Session, selection: Selection, name: &str) {
     let is_selected = session.selection == selection
-        || matches!(selection, Selection::Road(road) if session.selection.road() == Some(road));
+        || matches!(selection, Selection::Road(road) if session.selection.road() == Some(road))
+        || matches!(selection, Selection::Water(water) if session.selection.water() == Some(water));
     let response = ui.selectable_label(is_selected, name);
     if response.clicked() {
         session.take_up(Tool::Select);

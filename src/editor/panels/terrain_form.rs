@@ -2,10 +2,10 @@ use bevy::math::DVec2;
 
 use super::super::viewport::View;
 use super::form::{Form, Unit, number};
-use super::{layer_form, method_form};
+use super::{layer_form, method_form, water_form};
 use crate::fractal::{FractalCoons, Net, Scaling};
 use crate::limits::GRID_SIDE;
-use crate::terrain::{Look, Resolution, Size, SnowLine, Source, Streaming, Style, Terrain, Water};
+use crate::terrain::{Fluvial, Look, Resolution, Size, SnowLine, Source, Streaming, Style, Terrain, Water};
 
 /// The built terrain's measures, which give a setting a sensible value when it is first switched on.
 #[derive(Clone, Copy)]
@@ -81,6 +81,7 @@ pub fn show(form: &mut Form, terrain: &mut Terrain, scale: Scale) {
         form.note(format_args!("From {}", super::super::files::name_of(&link.path)));
     }
     show_water(form, &mut terrain.water, scale);
+    water_form::show_natural_rivers(form, &mut terrain.natural_rivers, scale);
     show_look(form, &mut terrain.look, scale);
     form.heading("Place");
     form.optional_position(
@@ -183,8 +184,16 @@ fn show_resolution(form: &mut Form, terrain: &mut Terrain, scale: Scale) {
 fn show_fractal(form: &mut Form, control: &mut FractalCoons, style: &mut Style, scale: Scale) {
     let (columns, rows) = (control.heights.first().map_or(0, Vec::len), control.heights.len());
     form.heading(&format!("{columns} × {rows} control heights"));
-    let styles = [("Natural", Style::default()), ("Pure", Style::Pure)];
-    form.variant("Style", style, styles, "Natural is warped and eroded; pure is the fractal surface as published");
+    let styles = [("Fluvial", Fluvial::default().into()), ("Natural", Style::default()), ("Pure", Style::Pure)];
+    form.variant(
+        "Style",
+        style,
+        styles,
+        "Fluvial has river valleys; natural is warped and eroded; pure is the fractal surface as published",
+    );
+    if let Style::Fluvial(fluvial) = style {
+        water_form::show_fluvial(form, fluvial);
+    }
     if let Style::Natural(natural) = style {
         form.number(
             "Warp",
@@ -264,6 +273,7 @@ fn show_look(form: &mut Form, look: &mut Look, scale: Scale) {
     form.color("Rock", &mut look.rock, "Steep ground");
     form.color("Snow", &mut look.snow, "High ground");
     form.color("Sand", &mut look.sand, "Shores, stream beds and earthworks");
+    form.color("Water", &mut look.water, "Rivers and lakes, where they are deep");
     form.number(
         "Rock slope",
         &mut look.rock_slope,

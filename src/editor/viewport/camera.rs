@@ -3,6 +3,7 @@ use bevy::math::bounding::{Aabb3d, BoundingVolume};
 use bevy::prelude::*;
 use bevy::window::{CursorGrabMode, CursorOptions};
 
+use super::super::document::WaterPointId;
 use super::super::session::{Selection, Sight};
 use super::super::{Editor, Session};
 use super::handles::{pin_at, point_at};
@@ -215,6 +216,9 @@ fn places(session: &Session, view: &View, sight: Sight) -> Vec<DVec3> {
         (_, Selection::Pin(index)) => pin_at(session, view, index).into_iter().collect(),
         (_, Selection::Point(id)) => point_at(session, view, id).into_iter().collect(),
         (_, Selection::Road(road)) => of_road(road),
+        (_, Selection::Water(water) | Selection::WaterPoint(WaterPointId { water, .. })) => {
+            session.water_points(water).iter().map(|point| view.draped(point.position)).collect()
+        }
         (_, Selection::Path(index)) => match (&level.paths[index].path.curve, level.paths[index].road) {
             (Some(curve), _) => curve.points.iter().map(|point| view.draped(point.position)).collect(),
             (None, road) => road.map(of_road).unwrap_or_default(),

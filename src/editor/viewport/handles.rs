@@ -4,7 +4,7 @@ use bevy::math::{DVec2, DVec3};
 use bevy::prelude::*;
 
 use super::super::Session;
-use super::super::document::PointId;
+use super::super::document::{PointId, WaterId, WaterPointId};
 use super::super::session::{Selection, Tool};
 use super::View;
 use crate::road::{BuiltRoad, Lane};
@@ -23,6 +23,9 @@ pub enum Grip {
     Point(PointId),
     /// Dragging it inserts this point.
     Between(PointId),
+    /// The same two for a river or lake.
+    Water(WaterPointId),
+    WaterBetween(WaterPointId),
 }
 
 #[derive(Clone, Copy)]
@@ -93,6 +96,9 @@ pub fn handles(session: &Session, view: &View) -> Vec<Handle> {
     if matches!(session.tool, Tool::Select | Tool::Road) {
         grips.extend(road_grips(session, focus, view.size()));
     }
+    if matches!(session.tool, Tool::Select | Tool::River | Tool::Lake) {
+        grips.extend(water_grips(session, focus, view.size()));
+    }
     let selected = match session.selection {
         Selection::Pin(index) if matches!(session.tool, Tool::Select | Tool::Sample) => Some(Grip::Pin(index)),
         Selection::Point(id) if session.tool == Tool::Select => Some(Grip::Point(id)),
@@ -104,6 +110,8 @@ pub fn handles(session: &Session, view: &View) -> Vec<Handle> {
             Grip::Pin(index) => pin_at(session, view, index),
             Grip::Point(id) => point_at(session, view, id),
             Grip::Between(id) => between(session, view, id),
+            Grip::Water(id) => Some(view.draped(session.water_points(id.water).get(id.index)?.position)),
+            Grip::WaterBetween(id) => water_between(session, view, id),
         }?;
         Some(Handle { grip, map, pixel: view.project(map).filter(|pixel| session.viewport.contains(*pixel))? })
     };
@@ -133,6 +141,30 @@ fn road_grips(session: &Session, focus: Option<DVec2>, size: f64) -> Vec<Grip> {
     });
     grips.extend(near.into_iter().map(|place| Grip::Point(others[place])));
     grips
+}
+
+fn water_grips(session: &Session, focus: Option<DVec2>, size: f64) -> Vec<Grip> {
+    let mut all = Vec::new();
+    for water in session.terrain().into_iter().flat_map(WaterId::all) {
+        all.extend((0..session.water_points(water).len()).map(|index| WaterPointId { water, index }));
+    }
+    let mut grips = Vec::new();
+    for place in shown(all.iter().map(|id| session.water_points(id.water)[id.index].position), focus, size) {
+        let id = all[place];
+        grips.push(Grip::Water(id));
+        if session.tool == Tool::Select && session.selection.water() == Some(id.water) && session.drag.is_none() {
+            grips.push(Grip::WaterBetween(WaterPointId { index: id.index + 1, ..id }));
+        }
+    }
+    grips
+}
+
+fn water_between(session: &Session, view: &View, id: WaterPointId) -> Option<DVec3> {
+    let points = session.water_points(id.water);
+    let from = points.get(id.index - 1)?.position;
+    let to = points.get(id.index).or(points.first().filter(|_| id.water.is_closed()))?.position;
+    let apart = view.project(view.draped(from))?.distance(view.project(view.draped(to))?);
+    (apart > ROOM).then(|| view.draped(from.midpoint(to)))
 }
 
 fn between(session: &Session, view: &View, id: PointId) -> Option<DVec3> {

@@ -15,7 +15,7 @@ pub const SHORTCUTS: [[&str; 2]; 12] = [
     ["W A S D, Q E", "Fly; right-drag then looks round"],
     ["F", "Frame the selection"],
     ["Home", "Frame everything"],
-    ["1 to 5", "Choose a tool"],
+    ["1 to 7", "Choose a tool"],
     ["G", "Drive the road; W and S set the speed"],
     ["Delete", "Delete the selection"],
     ["Escape", "Give up a drag, or put the tool down"],
@@ -23,7 +23,15 @@ pub const SHORTCUTS: [[&str; 2]; 12] = [
     ["Ctrl+S, Ctrl+O, Ctrl+E", "Save, open, export"],
 ];
 
-const TOOL_KEYS: [KeyCode; 5] = [KeyCode::Digit1, KeyCode::Digit2, KeyCode::Digit3, KeyCode::Digit4, KeyCode::Digit5];
+const TOOL_KEYS: [KeyCode; 7] = [
+    KeyCode::Digit1,
+    KeyCode::Digit2,
+    KeyCode::Digit3,
+    KeyCode::Digit4,
+    KeyCode::Digit5,
+    KeyCode::Digit6,
+    KeyCode::Digit7,
+];
 
 pub fn with_control(session: &mut Session, letter: &str, shift: bool, is_typing: bool) {
     match (letter, shift) {
@@ -41,6 +49,7 @@ pub fn with_control(session: &mut Session, letter: &str, shift: bool, is_typing:
 pub fn alone(session: &mut Session, key: &Key, place: KeyCode) {
     match key {
         Key::Escape if session.drag.take().is_some() => session.document.cancel_gesture(),
+        Key::Enter if session.tool == Tool::Lake => super::water_tool::finish(session),
         Key::Escape | Key::Enter if session.ride.is_some() || session.tool != Tool::Select => {
             session.take_up(Tool::Select)
         }

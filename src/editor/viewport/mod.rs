@@ -11,6 +11,7 @@ mod shield;
 mod tape;
 mod tools;
 mod view;
+mod water_tool;
 
 pub use self::camera::{OrbitCamera, borrow_camera, move_camera, place_cameras};
 pub use self::handles::pin_at;

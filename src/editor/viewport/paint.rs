@@ -4,7 +4,7 @@ use bevy::math::{DVec2, DVec3};
 use bevy_egui::egui::{self, Color32, Pos2, Stroke};
 
 use super::super::Session;
-use super::super::session::{Drawing, Selection, Tool};
+use super::super::session::{Drawing, Selection, Tool, WaterInHand};
 use super::View;
 use super::handles::{Grip, handle_under, handles};
 use super::road_tool::{Aim, aim};
@@ -77,7 +77,8 @@ impl Canvas<'_> {
             let (color, is_selected) = match handle.grip {
                 Grip::Pin(index) => (PIN, session.selection == Selection::Pin(index)),
                 Grip::Point(id) => (POINT, session.selection == Selection::Point(id)),
-                Grip::Between(_) => (SHADE, false),
+                Grip::Water(id) => (LINE, session.selection == Selection::WaterPoint(id)),
+                Grip::Between(_) | Grip::WaterBetween(_) => (SHADE, false),
             };
             let is_hovered = hovered.is_some_and(|hovered| hovered.grip == handle.grip);
             let is_hidden = self.view.is_hidden(handle.map);
@@ -92,6 +93,7 @@ impl Canvas<'_> {
             let (radius, rim) = match handle.grip {
                 _ if is_selected || is_hovered => (7.0, Color32::WHITE),
                 Grip::Between(_) => (3.5, POINT),
+                Grip::WaterBetween(_) => (3.5, LINE),
                 _ => (size, SHADE),
             };
             if is_selected {
@@ -99,7 +101,7 @@ impl Canvas<'_> {
             }
             self.dot(handle.map, radius, color.gamma_multiply(fade), rim.gamma_multiply(fade));
             match handle.grip {
-                Grip::Between(_) if is_hovered => self.tag(handle.map, "Add a point"),
+                Grip::Between(_) | Grip::WaterBetween(_) if is_hovered => self.tag(handle.map, "Add a point"),
                 _ if session.tool == Tool::Road => {}
                 _ if is_hovered || (is_selected && session.drag.is_some()) => {
                     self.tag(handle.map, format_args!("{:.1} m", handle.map.z))
@@ -125,6 +127,9 @@ impl Canvas<'_> {
                 ),
                 None => {}
             }
+        }
+        if let Some(water) = session.selection.water().filter(|_| session.tool == Tool::Select) {
+            self.sketch(session.water_points(water), water.is_closed(), CenterLine::Fair);
         }
         if let Selection::Layer(index) = session.selection
             && let Some(Effect::Stroke(stroke)) = session.terrain().map(|terrain| &terrain.layers[index].effect)
@@ -168,6 +173,19 @@ impl Canvas<'_> {
         self.tag(place, text);
     }
 
+    /// `next` is the ground under the pointer.
+    fn water_in_hand(&self, session: &Session, next: Option<DVec3>) {
+        let mut points: Vec<Waypoint> = match &session.water_in_hand {
+            WaterInHand::Begun(points) => points.iter().copied().map(Waypoint::from).collect(),
+            WaterInHand::Extending(water) => session.water_points(*water).to_vec(),
+        };
+        for point in &points {
+            self.dot(self.view.draped(point.position), 5.0, LINE, SHADE);
+        }
+        points.extend(next.map(|next| Waypoint::new(next.truncate())));
+        self.sketch(&points, session.tool == Tool::Lake && points.len() > 2, CenterLine::Fair);
+    }
+
     fn tape(&self, ends: &[DVec3], path: Option<&SurfacePath>) {
         let points =
             path.iter().flat_map(|path| &path.points).map(|point| self.view.space.point_to_map(point.as_vec3()));
@@ -209,6 +227,7 @@ pub fn paint(
     marked.into_iter().for_each(|place| canvas.dot(place, 7.0, LINE, Color32::WHITE));
     match (session.tool, session.brush, session.pointer.and_then(|pixel| view.ground_at(pixel))) {
         (Tool::Road, ..) => canvas.road_in_hand(session),
+        (Tool::River | Tool::Lake, _, next) => canvas.water_in_hand(session, next),
         (Tool::Sculpt, Some(brush), Some(center)) => {
             canvas.ring(center.truncate(), brush.radius, Color32::WHITE);
             canvas.ring(center.truncate(), brush.radius * brush.hardness, LINE);

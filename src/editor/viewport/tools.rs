@@ -4,10 +4,10 @@ use bevy::math::{DVec2, DVec3};
 use bevy::prelude::*;
 
 use super::super::Session;
-use super::super::document::{Carried, Edit, PointId};
+use super::super::document::{Carried, Edit, PointId, WaterEdit};
 use super::super::session::{BrushKind, Selection, Tool};
 use super::handles::{Grip, Handle, handle_under, handles, road_under};
-use super::{View, road_tool};
+use super::{View, road_tool, water_tool};
 use crate::road::RoadPoint;
 use crate::terrain::{Brush, Layer, Size, Source, Stroke};
 
@@ -73,6 +73,11 @@ fn grab(session: &mut Session, view: &View, pixel: Vec2, shift: bool) -> Option<
             session.apply(Edit::InsertPoint(id, view.rounded_plan(handle.map).into()));
             Selection::Point(id)
         }
+        Grip::Water(id) => Selection::WaterPoint(id),
+        Grip::WaterBetween(id) => {
+            session.apply(Edit::Water(WaterEdit::InsertPoint(id, view.rounded_plan(handle.map))));
+            Selection::WaterPoint(id)
+        }
     };
     let is_vertical = if matches!(handle.grip, Grip::Pin(_)) { !shift || !session.has_samples() } else { shift };
     Some(Holding::Handle { handle, is_vertical })
@@ -117,6 +122,11 @@ pub fn drag(session: &mut Session, view: Option<&View>, pixel: Vec2) {
                     };
                     let to = raised.map(|height| handle.map.with_z(height)).or_else(slid);
                     to.into_iter().for_each(|to| move_pin(session, view, index, to));
+                }
+                Grip::Water(id) | Grip::WaterBetween(id) => {
+                    if let Some(to) = view.ground_at(handle.pixel + moved) {
+                        session.apply(Edit::Water(WaterEdit::MovePoint(id, view.rounded_plan(to))));
+                    }
                 }
                 Grip::Point(id) | Grip::Between(id) => {
                     let Some(point) = session.point(id) else { return };
@@ -207,6 +217,15 @@ fn click(session: &mut Session, view: &View, pixel: Vec2) {
                 road_under(session, view, pixel, &[]).map_or(Selection::Terrain, |on| Selection::Road(on.road))
         }
         Tool::Road => road_tool::click(session, view, pixel),
+        Tool::River | Tool::Lake => {
+            if let Some(point) = view.ground_at(pixel) {
+                water_tool::click(
+                    session,
+                    view.rounded_plan(point),
+                    view.ground.terrain().grid().spacing().max_element(),
+                );
+            }
+        }
         Tool::Measure => {
             if session.tape.len() > 1 {
                 session.tape.clear();

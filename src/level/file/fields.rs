@@ -15,7 +15,8 @@ use crate::level::LevelPath;
 use crate::road::{Attachment, OffsetPath, PathCurve, Road, RoadPoint, Widths};
 use crate::scatter::{Kriging, LocalShepard, Mls, Rbf, Restraint, Shepard};
 use crate::terrain::{
-    Brush, Erosion, Grid, Heightfield, Layer, Look, Natural, Noise, Streaming, Stroke, Talus, Terraces, Terrain, Water,
+    Brush, Erosion, Fluvial, Grid, Heightfield, Lake, Layer, Look, Natural, NaturalRivers, Noise, River, Streaming,
+    Stroke, Talus, Terraces, Terrain, Water,
 };
 
 /// `Type = defaults; [required keys] key, other_key = path.to.field, …`
@@ -80,12 +81,18 @@ macro_rules! stored {
 }
 
 stored!(Terrain = Terrain::fractal(FractalCoons::default());
-    [source] file, source, size, center, origin, resolution, streaming, seed, exact, look, water, layers);
+    [source] file, source, size, center, origin, resolution, streaming, seed, exact, look, water, natural_rivers, rivers,
+    lakes, layers);
 stored!(FractalCoons = FractalCoons::default(); [] heights, column_knots, row_knots, scaling, net);
 stored!(Natural = Natural::default(); [] warp, variety, erosion);
+stored!(Fluvial = Fluvial::default(); [] valley_size, flood_plains, roughness, softness, cliffs, tilt, flat_tops,
+    base_level);
 stored!(Streaming = Streaming::default(); [] cell, endless, detail);
-stored!(Look = Look::default(); [] grass, rock, snow, sand, rock_slope, snow_line, strata, sides);
+stored!(Look = Look::default(); [] grass, rock, snow, sand, water, rock_slope, snow_line, strata, sides);
 stored!(Water = Water::lake(0.0); [level] level, color, endless);
+stored!(NaturalRivers = NaturalRivers::default(); [] catchment, width, meanders);
+stored!(River = River::through([DVec2::ZERO; 0]); [points] name, width, depth, points);
+stored!(Lake = Lake::within([DVec2::ZERO; 0]); [points] name, level, depth, points);
 
 stored!(Rbf = Rbf::default(); [] kernel, shape, degree, smoothing, solve);
 stored!(Kriging = Kriging::default(); [] model, range, sill, nugget, solve);

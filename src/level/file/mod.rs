@@ -13,7 +13,7 @@ use super::{Level, LevelPath};
 use crate::curve::CenterLine;
 use crate::io::{CoordinateSystem, Input, Reading, write_whole};
 use crate::road::Road;
-use crate::terrain::{Size, Source, Terrain};
+use crate::terrain::{Look, Size, Source, Style, Terrain};
 use crate::{Error, FilePlace, Monitor, Result};
 
 /// Raise it for any change that an older reader would misread or refuse, and for a changed default, which
@@ -62,6 +62,15 @@ impl Terrain {
     }
 }
 
+impl Terrain {
+    fn fits_version_1(&self) -> bool {
+        let has_new_source =
+            matches!(self.source, Source::Function { .. } | Source::Fractal { style: Style::Fluvial(_), .. });
+        let has_inland_water = self.natural_rivers.is_some() || !self.rivers.is_empty() || !self.lakes.is_empty();
+        self.streaming.is_none() && !has_new_source && !has_inland_water && self.look.water == Look::default().water
+    }
+}
+
 impl Road {
     fn fits_version_1(&self) -> bool {
         let plain = Self::through([glam::DVec2::ZERO; 0]);
@@ -103,10 +112,9 @@ impl Level {
             terrain.bake_function()?;
         }
         // The oldest version that holds the level, so that older releases open what they can.
-        let is_new =
-            |terrain: &Terrain| terrain.streaming.is_some() || matches!(terrain.source, Source::Function { .. });
-        let is_old =
-            !terrain.as_ref().is_some_and(is_new) && credits.is_empty() && roads.iter().all(Road::fits_version_1);
+        let is_old = terrain.as_ref().is_none_or(Terrain::fits_version_1)
+            && credits.is_empty()
+            && roads.iter().all(Road::fits_version_1);
         let version = if is_old { 1 } else { 2 };
         for road in roads.iter_mut().filter(|_| is_old) {
             // Version 1 has no such field, and a default is left out.

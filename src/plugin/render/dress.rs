@@ -129,6 +129,7 @@ impl Owners<'_, '_> {
             (PieceKind::Path, _) => Style::Path(self.paths.get(owner).ok()?.description.color),
             (PieceKind::Sides, _) => Style::Sides(self.grounds.get(owner).ok()?.0.terrain.settings().look.rock),
             (PieceKind::Water, _) => Style::Water(self.grounds.get(owner).ok()?.0.terrain.settings().water?.color),
+            (PieceKind::InlandWater, _) => Style::Water(self.grounds.get(owner).ok()?.0.terrain.settings().look.water),
             (PieceKind::GroundCollider(_) | PieceKind::RoadCollider, _) => return None,
         })
     }
@@ -192,7 +193,7 @@ pub(super) fn dress_pieces(
         let mut entity = commands.entity(entity);
         dressed.into_iter().for_each(|dressed| (dressed.take_off)(&mut entity));
         (material.put_on)(&mut entity);
-        if piece.kind == PieceKind::Water {
+        if matches!(piece.kind, PieceKind::Water | PieceKind::InlandWater) {
             entity.try_insert(NotShadowCaster);
         }
         entity.try_insert(Dressed { style, take_off: material.take_off });

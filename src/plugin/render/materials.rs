@@ -153,6 +153,8 @@ pub struct Cover {
     tint: u32,
     /// The relief that beaches are in proportion to.
     shore_relief: f32,
+    /// 1 if dry stream beds are drawn where water would run, or 0 if there are real rivers.
+    dry_streams: f32,
 }
 
 impl Cover {
@@ -180,6 +182,7 @@ impl Cover {
             tile_size: textures.map_or(1.0, |array| array.tile_size),
             relief,
             shore_relief: if ground.terrain.is_streamed() { relief.min(STREAMED_SHORE_RELIEF * cell) } else { relief },
+            dry_streams: terrain.natural_rivers.is_none().into(),
             size: size as f32,
             contours: overlay.contours,
             wires: Vec4::from((cells_per_unit, first_cell)) * f32::from(overlay.wireframe),

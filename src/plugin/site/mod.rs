@@ -16,6 +16,7 @@ mod road_layer;
 mod road_pieces;
 mod start;
 mod threads;
+mod water_pieces;
 
 use std::collections::HashMap;
 use std::sync::Arc;

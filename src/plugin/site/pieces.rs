@@ -24,8 +24,8 @@ pub struct Piece {
     pub owner: Entity,
     /// Which part of it.
     pub kind: PieceKind,
-    /// A road on a streamed terrain has its meshes and colliders in square tiles, counted east and north. `None` for
-    /// every other piece.
+    /// Rivers and lakes, and a road on a streamed terrain, are in square tiles, counted east and north. `None` for every
+    /// other piece.
     #[reflect(default)]
     pub tile: Option<I64Vec2>,
 }
@@ -54,6 +54,8 @@ pub enum PieceKind {
     GroundCollider(ChunkId),
     /// A road's collider.
     RoadCollider,
+    /// The mesh of the rivers and lakes in one tile. Its vertex colours hold the current's X and Z, foam and opacity.
+    InlandWater,
 }
 
 /// What tells whether a piece is still right, besides the changes to the ground.
@@ -189,6 +191,7 @@ impl Delivery {
             }
             if let Some(tree) = &built.tree {
                 chooser.add_ground(tree, &mut delivery, monitor)?;
+                delivery.wanted.extend(chooser.inland_water(tree));
             }
             chooser.add_roads(&mut delivery);
             delivery.wanted.extend(chooser.paths());
@@ -255,7 +258,7 @@ impl Chooser<'_> {
     }
 }
 
-fn fingerprint(data: &MeshData, place: Vec3) -> u64 {
+pub(super) fn fingerprint(data: &MeshData, place: Vec3) -> u64 {
     let mut hasher = DefaultHasher::new();
     let mut bytes = Vec::new();
     for numbers in [data.positions.as_flattened(), data.normals.as_flattened(), data.uvs.as_flattened(), place.as_ref()]

@@ -3,7 +3,7 @@
 use glam::{DVec2, Vec2, Vec4};
 
 use super::super::facet::gradient_at;
-use super::super::tile::Region;
+use super::super::tile::{Patch, Region};
 use super::super::{Grid, Sample};
 use super::{ChunkId, ChunkTree, SHADING_REACH, TEXELS_PER_CELL};
 
@@ -17,7 +17,8 @@ type Texel = [u8; 4];
 
 /// A chunk's two textures. Values that have a sign are stored about 0.5.
 pub(crate) struct Shading {
-    /// The normal's X and Z, how hollow the ground is on a small scale, and the depth of earthworks.
+    /// The normal's X and Z, how hollow the ground is on a small scale, and the depth of earthworks, or below
+    /// zero how much it is a river's or lake's bed.
     pub shape: Mipmapped,
     /// How hollow it is on a large scale, flow and sediment. A streamed terrain has these only as finely as its base.
     pub cover: Mipmapped,
@@ -44,10 +45,16 @@ impl ChunkTree {
         let height = |column, row| ground.height(column, row);
         // The diagonal's two sides, for about the same distance as along an axis.
         let hollow_at = |sample, reach: usize| hollow(grid, sample, reach, reach * 7 / 10, height);
+        let shores = self.ground.terrain.waters().shores(texels);
         let shape = |sample @ Sample { column, row }| {
             let gradient = gradient_at(grid, sample, texels.step().div_ceil(2), height).as_vec2();
             let moved = height(column, row) - uncut.height(column, row);
-            shape_texel(gradient, hollow_at(sample, SHADING_REACH / 4), moved / grid.spacing().max_element() as f32)
+            shape_texel(
+                gradient,
+                hollow_at(sample, SHADING_REACH / 4),
+                moved / grid.spacing().max_element() as f32,
+                shore_at(shores.as_ref(), sample),
+            )
         };
         let cover = |sample| self.cover_texel(sample, hollow_at(sample, SHADING_REACH));
         let (shape, cover) = rayon::join(|| self.texture(id, texels, shape), || self.texture(id, texels, cover));
@@ -61,10 +68,16 @@ impl ChunkTree {
         let reach = self.shading_reach().max(texels.step());
         let tile = self.ground.tile(texels.grown(reach / texels.step()));
         let height = |column, row| tile.cut.height(column, row);
+        let shores = self.ground.terrain.waters().shores(texels);
         let shape = |sample @ Sample { column, row }| {
             let gradient = gradient_at(grid, sample, texels.step(), height).as_vec2();
             let moved = tile.uncut.as_ref().map_or(0.0, |uncut| height(column, row) - uncut.height(column, row));
-            shape_texel(gradient, hollow(grid, sample, reach, reach, height), moved / cell)
+            shape_texel(
+                gradient,
+                hollow(grid, sample, reach, reach, height),
+                moved / cell,
+                shore_at(shores.as_ref(), sample),
+            )
         };
 
         // Strokes and roads are left out of valleys, or each would change the shading far round it.
@@ -112,11 +125,16 @@ impl ChunkTree {
     }
 }
 
+#[inline]
+fn shore_at(shores: Option<&Patch>, sample: Sample) -> f32 {
+    shores.map_or(0.0, |shores| shores.height(sample.column, sample.row))
+}
+
 /// `moved` is how far roads have moved the ground, in cells.
 #[inline]
-fn shape_texel(gradient: Vec2, gully: f32, moved: f32) -> Texel {
+fn shape_texel(gradient: Vec2, gully: f32, moved: f32, shore: f32) -> Texel {
     let normal = -gradient / (1.0 + gradient.length_squared()).sqrt();
-    [signed_byte(normal.x), signed_byte(-normal.y), signed_byte(gully), byte(moved.abs())]
+    [signed_byte(normal.x), signed_byte(-normal.y), signed_byte(gully), signed_byte(moved.abs().min(1.0) - shore)]
 }
 
 /// The mean slope up to the ground `reach` samples away along the axes, and `diagonal` each way between them. Pairs

@@ -1,4 +1,4 @@
-//! Keeps the ground's triangles under roads, at every level of detail.
+//! Keeps the ground's triangles under roads and rivers, at every level of detail.
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -7,6 +7,7 @@ use super::super::earthworks::{Cells, Depths};
 use super::super::tile::Region;
 use super::super::{CutGround, Grid, Heights, Sample, Window};
 use super::{CHUNK_CELLS, ChunkId};
+use crate::Bounds;
 
 /// The depths of a streamed terrain's chunks are forgotten when there are this many.
 const MOST_KEPT: usize = 2048;
@@ -50,12 +51,14 @@ impl Sinkings {
     /// Whether any vertex of a chunk can be sunk, among any neighbours.
     pub fn may_sink(&self, id: ChunkId) -> bool {
         let grid = self.ground.grid();
-        self.ground
-            .earthworks
-            .paves(Region::covering(grid, id.lod + 2, id.window(grid)).grown(Cells::Both.reach()).area())
+        self.has_ceilings(Region::covering(grid, id.lod + 2, id.window(grid)).grown(Cells::Both.reach()).area())
     }
 
-    /// For the vertices of one chunk, those on its edges included. `None` if no road is near.
+    fn has_ceilings(&self, area: Bounds) -> bool {
+        self.ground.earthworks.paves(area) || self.ground.terrain.waters().has_river_in(area)
+    }
+
+    /// For the vertices of one chunk, those on its edges included. `None` if no road or river is near.
     pub fn of(&self, id: ChunkId) -> Option<Arc<Depths>> {
         let earlier = self.kept().get(&id).cloned();
         if let Some(Kept { depths, dirty: None }) = earlier {
@@ -63,7 +66,7 @@ impl Sinkings {
         }
         let grid = self.ground.grid();
         let input = Self::input(grid, id);
-        if !self.ground.earthworks.paves(input.area()) {
+        if !self.has_ceilings(input.area()) {
             return None;
         }
         // The finest ground is under the roads already, but for the triangles of its seams.
@@ -78,7 +81,11 @@ impl Sinkings {
             depths.retain(|sample, _| stale.is_none_or(|stale| !stale.window().contains(*sample)));
         }
         if let Some(stale) = stale {
-            depths.extend(self.ground.earthworks.depths(&self.ground.patch(stale.grown(reach)), stale, cells));
+            let ground = self.ground.patch(stale.grown(reach));
+            let mut rivers = self.ground.terrain.waters().ceilings_over(ground.region.area());
+            // A road's embankment may be built across a river, and must not be sunk for it.
+            rivers.retain(|river| !self.ground.earthworks.paves(river.bounds()));
+            depths.extend(self.ground.earthworks.depths_with(&rivers, &ground, stale, cells));
         }
         let depths = Arc::new(depths);
         let mut kept = self.kept();

@@ -37,9 +37,14 @@ impl Cells {
 impl Earthworks {
     /// The depths for the samples of `wanted`. The patch must reach [further](Cells::reach).
     pub fn depths(&self, ground: &Patch, wanted: Region, cells: Cells) -> Depths {
+        self.depths_with(&[], ground, wanted, cells)
+    }
+
+    /// The same, under some `other` ceilings too.
+    pub fn depths_with(&self, other: &[Ceiling], ground: &Patch, wanted: Region, cells: Cells) -> Depths {
         /// Ceilings that are worth a thread of their own. A coarse level has a whole town's over a few cells.
         const BATCH: usize = 512;
-        let ceilings: Vec<&Ceiling> = self.ceilings_over(ground.region.area()).collect();
+        let ceilings: Vec<&Ceiling> = self.ceilings_over(ground.region.area()).chain(other).collect();
         let of_batch = |ceilings: &[&Ceiling]| {
             let mut depths = Patch::zero(ground.region);
             for ceiling in ceilings {

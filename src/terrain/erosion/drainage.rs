@@ -16,6 +16,28 @@ pub struct Routing {
     pub base_level: f32,
     /// A pit shallower than this overflows. A deeper one is the designer's, and keeps its water.
     pub spill_depth: f32,
+    /// Whether a pit can overflow at the edge of the map, and not only into another basin.
+    pub spills_over_edges: bool,
+}
+
+impl Routing {
+    /// Every pit overflows, so that all water reaches an edge.
+    pub fn to_edges(seed: Seed) -> Self {
+        Self { seed, base_level: f32::NEG_INFINITY, spill_depth: f32::INFINITY, spills_over_edges: true }
+    }
+}
+
+/// The way that water takes from one sample.
+#[derive(Clone, Copy)]
+pub struct Step {
+    pub sample: usize,
+    pub receiver: usize,
+}
+
+impl Step {
+    pub fn is_outlet(self) -> bool {
+        self.sample == self.receiver
+    }
 }
 
 pub struct Drainage {
@@ -28,7 +50,8 @@ pub struct Drainage {
     pub areas: Vec<f32>,
 }
 
-/// The lowest way between two basins, from one sample to its neighbour.
+/// The lowest way between two basins, from one sample to its neighbour. One that leaves the map has the same
+/// sample twice.
 #[derive(Clone, Copy)]
 struct Pass {
     height: f32,
@@ -48,6 +71,12 @@ impl Drainage {
             drainage.accumulate();
         }
         drainage
+    }
+
+    /// A step from every sample, each before its receiver's.
+    pub fn downstream(&self) -> impl DoubleEndedIterator<Item = Step> {
+        let step = |sample: usize| Step { sample, receiver: self.receivers[sample] as usize };
+        self.order.iter().map(move |sample| step(*sample as usize))
     }
 
     /// The distance in samples from one to its receiver.
@@ -106,8 +135,9 @@ impl Drainage {
 
         let mut groups = Groups::new(floors.len());
         let mut links: Vec<Vec<[u32; 2]>> = vec![Vec::new(); floors.len()];
-        for Pass { height, samples: [a, b] } in passes(field, &basins) {
-            let [basin_a, basin_b] = [a, b].map(|sample| basins[sample as usize] as usize);
+        for Pass { height, samples: [a, b] } in passes(field, &basins, routing.spills_over_edges) {
+            let basin_a = basins[a as usize] as usize;
+            let basin_b = if a == b { 0 } else { basins[b as usize] as usize };
             let [group_a, group_b] = [basin_a, basin_b].map(|basin| groups.leader(basin));
             let [deep, shallow] =
                 if floors[group_a] <= floors[group_b] { [group_a, group_b] } else { [group_b, group_a] };
@@ -129,6 +159,9 @@ impl Drainage {
                     continue;
                 }
                 open.push(upper);
+                if below == sample {
+                    sample = std::mem::replace(&mut self.receivers[sample as usize], below);
+                }
                 while below != sample {
                     let next = std::mem::replace(&mut self.receivers[sample as usize], below);
                     (below, sample) = (sample, next);
@@ -140,7 +173,7 @@ impl Drainage {
 }
 
 /// Every step between neighbours in different basins, the lowest first.
-fn passes(field: &Heightfield, basins: &[u32]) -> Vec<Pass> {
+fn passes(field: &Heightfield, basins: &[u32], over_edges: bool) -> Vec<Pass> {
     let (heights, columns) = (field.heights(), field.grid().columns());
     let mut passes = Vec::new();
     let mut consider = |a: usize, b: usize| {
@@ -152,6 +185,12 @@ fn passes(field: &Heightfield, basins: &[u32]) -> Vec<Pass> {
         (first..first + columns - 1).for_each(|sample| consider(sample, sample + 1));
     }
     (0..heights.len() - columns).for_each(|sample| consider(sample, sample + columns));
+    if over_edges {
+        let ends = (0..columns).flat_map(|column| [column, heights.len() - 1 - column]);
+        let sides = (0..heights.len()).step_by(columns).flat_map(|first| [first, first + columns - 1]);
+        let closed = ends.chain(sides).filter(|sample| basins[*sample] != 0);
+        passes.extend(closed.map(|sample| Pass { height: heights[sample], samples: [sample as u32; 2] }));
+    }
     passes.par_sort_unstable_by(|a, b| a.height.total_cmp(&b.height).then(a.samples.cmp(&b.samples)));
     passes
 }

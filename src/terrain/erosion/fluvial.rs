@@ -83,7 +83,7 @@ impl Erosion {
         let blank = Heightfield::zero(pyramid.grid(0));
         let mut run = Run {
             settings: self,
-            routing: Routing { seed, base_level, spill_depth: SPILL_SHARE * range.relief() },
+            routing: Routing { seed, base_level, spill_depth: SPILL_SHARE * range.relief(), spills_over_edges: false },
             unmoved: pins.iter().map(|pin| pin.with_z(0.0)).collect(),
             summit: range.high,
             monitor,
@@ -220,7 +220,11 @@ fn flow_of(drainage: Drainage, ground: &Heightfield) -> Heightfield {
 
 /// The area that drains through each sample of ground that no erosion has mapped.
 pub(in super::super) fn flow_over(ground: &Heightfield) -> Heightfield {
-    let routing =
-        Routing { seed: Seed(0), base_level: f32::NEG_INFINITY, spill_depth: SPILL_SHARE * ground.range().relief() };
+    let routing = Routing {
+        seed: Seed(0),
+        base_level: f32::NEG_INFINITY,
+        spill_depth: SPILL_SHARE * ground.range().relief(),
+        spills_over_edges: false,
+    };
     flow_of(Drainage::new(ground, routing), ground)
 }

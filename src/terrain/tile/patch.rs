@@ -77,6 +77,12 @@ impl Region {
         self.grid.area(self.window())
     }
 
+    /// Its samples as a grid of their own, if it has at least two each way. A last step that the terrain's edge cuts
+    /// short is spread over the others.
+    pub fn lattice(&self) -> Grid {
+        self.grid.part(self.window()).with_counts(self.steps.width(), self.steps.height())
+    }
+
     pub fn with_steps(&self, steps: Window) -> Self {
         Self { steps, ..*self }
     }

@@ -25,6 +25,7 @@ struct Cover {
     origin: vec3<f32>,
     tint: u32,
     shore_relief: f32,
+    dry_streams: f32,
 }
 
 // Each takes X and Z in the chunk's space to the UVs of a texture: the scale, then the offset.
@@ -42,7 +43,7 @@ struct Transforms {
 @group(#{MATERIAL_BIND_GROUP}) @binding(107) var maps_texture: texture_2d<f32>;
 @group(#{MATERIAL_BIND_GROUP}) @binding(108) var start_shape_texture: texture_2d<f32>;
 
-// The normal's X and Z, gullies and earthworks. While the level of detail changes, they blend as the surface does.
+// The normal's X and Z, gullies, and earthworks or shores. While the level of detail changes, they blend as the surface does.
 fn shape_at(place: vec2<f32>, instance: u32) -> vec4<f32> {
     let end = textureSample(shape_texture, shading_sampler, place * transforms.shape.xy + transforms.shape.zw);
     let start_uv = place * transforms.start_shape.xy + transforms.start_shape.zw;
@@ -165,7 +166,8 @@ fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> Fragment
     let valley = maps.r * 2.0 - 1.0;
     let flow = maps.g;
     let sediment = maps.b;
-    let earthworks = smoothstep(0.05, 0.6, texel.a);
+    let earthworks = smoothstep(0.05, 0.6, texel.a * 2.0 - 1.0);
+    let shore = max(1.0 - texel.a * 2.0, 0.0);
 
     var facing = pow(abs(normal), vec3(4.0));
     facing /= facing.x + facing.y + facing.z;
@@ -210,7 +212,7 @@ fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> Fragment
     let barren = smoothstep(-0.3, 0.0, above_snow);
     let rocky = smoothstep(0.94, 1.06, slope / cover.rock_slope + 1.3 * ragged + 0.15 * blades.r - 0.9 * gully - 0.25 * sediment + 0.5 * barren + 0.15 * earthworks);
     let beach = 1.0 - smoothstep(0.004, 0.008, above_water + 0.008 * field.r + 0.003 * clumps.r + 0.004 * slope);
-    let stream = smoothstep(0.7, 0.9, flow + 0.2 * clumps.r) * (1.0 - smoothstep(0.2, 0.5, slope));
+    let stream = cover.dry_streams * smoothstep(0.7, 0.9, flow + 0.2 * clumps.r) * (1.0 - smoothstep(0.2, 0.5, slope));
     let scraped = earthworks * smoothstep(0.72, 0.82, slope + 1.2 * ragged + 0.3 * blades.r);
     let snowy = smoothstep(-0.012, 0.012, above_snow + 0.16 * region.r + 0.12 * ragged + 0.1 * gully + 0.15 * valley)
         * (1.0 - smoothstep(1.35, 1.6, slope + 1.6 * ragged - 0.8 * gully - 2.5 * above_snow));
@@ -220,6 +222,9 @@ fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> Fragment
     color = mix(color, sand, beach);
     color = mix(color, rock, rocky);
     color = mix(color, snow, snowy);
+    // Gravel, which is dark where it is wet.
+    let gravel = mix(sand, cover.rock * (0.8 + 1.6 * grit.height + 0.8 * stones.tone), 0.55) * mix(0.85, 0.42, smoothstep(0.75, 1.0, shore));
+    color = mix(color, gravel, smoothstep(0.4, 0.62, shore * (1.0 + 0.9 * clumps.r + 0.8 * field.r + 0.35 * blades.r)));
     color *= mix(0.62, 1.0, smoothstep(0.0, 0.0012, above_water));
 
     let soft = vec3(0.12 * field.g + 0.2 * blades.g, 0.0, 0.12 * field.b + 0.2 * blades.b) * (1.0 - 0.7 * beach);

@@ -1,14 +1,14 @@
 use glam::{DVec2, DVec3, Vec2};
 
-use super::{HeightRange, Heightfield, Heights};
 use crate::blend::smoothstep;
 use crate::surface::MeshData;
+use crate::terrain::{HeightRange, Heightfield, Heights};
 use crate::{Bounds, MapFrame, Rgb};
 
 /// The bed is hidden at a depth of this share of the terrain's relief.
 const MURK: f64 = 0.05;
 /// An endless sheet reaches this many terrain sizes past each edge.
-pub(super) const HORIZON: f64 = 40.0;
+pub(in super::super) const HORIZON: f64 = 40.0;
 const MOST_CELLS: f64 = 192.0;
 
 /// A level sheet of water over a terrain.
@@ -48,11 +48,11 @@ impl Water {
     }
 
     /// The depth at which the bed is hidden.
-    pub(super) fn murk(range: HeightRange, size: f64) -> f64 {
+    pub(in super::super) fn murk(range: HeightRange, size: f64) -> f64 {
         (MURK * f64::from(range.relief())).max(1e-4 * size)
     }
 
-    pub(super) fn sheet(&self, ground: &impl Heights, range: HeightRange, frame: MapFrame) -> MeshData {
+    pub(in super::super) fn sheet(&self, ground: &impl Heights, range: HeightRange, frame: MapFrame) -> MeshData {
         let bounds = ground.grid().bounds();
         let size = bounds.size().max_element();
         let murk = Self::murk(range, size);
@@ -85,7 +85,7 @@ impl Water {
     }
 
     /// The sea darkens towards the terrain's edge, so that nobody sees the bed end.
-    pub(super) fn deepened(&self, depth: f64, position: DVec2, terrain: Bounds) -> f64 {
+    pub(in super::super) fn deepened(&self, depth: f64, position: DVec2, terrain: Bounds) -> f64 {
         let inset = (position - terrain.min).min(terrain.max - position).min_element();
         let deepening = 1.5 * smoothstep(0.04 * terrain.size().max_element(), 0.0, inset);
         if self.endless && deepening > 0.0 { depth.max(deepening) } else { depth }
