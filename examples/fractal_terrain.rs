@@ -1,4 +1,4 @@
-//! Mountains through nine control heights, with a road cut into them.
+//! Mountains and rivers through nine control heights, with a road that bridges them.
 
 use bevy::prelude::*;
 use bevy_landform::prelude::*;
@@ -8,9 +8,9 @@ fn main() {
 }
 
 fn setup(mut commands: Commands) {
-    let heights = [[420, 300, 480], [150, 90, 170], [40, 10, 120]];
-    let points = [[-600.0, -600.0], [300.0, -650.0], [550.0, -100.0], [-300.0, 50.0]];
+    let heights = [[220, 120, 170], [80, 20, 130], [0, 27, 73]];
+    let points = [[-770.0, -200.0], [-470.0, -430.0], [0.0, -470.0], [730.0, -400.0]];
 
-    let land = commands.spawn(Terrain::fractal(heights).size(2000.0)).id();
-    commands.spawn((Road::through(points).closed().width(9.0), ChildOf(land)));
+    let land = commands.spawn(Terrain::landscape(heights).size(1600.0)).id();
+    commands.spawn((Road::through(points).width(9.0), ChildOf(land)));
 }

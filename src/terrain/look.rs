@@ -92,7 +92,7 @@ impl Look {
     }
 
     fn default_water() -> Rgb {
-        Rgb(24, 72, 88)
+        Rgb(24, 72, 100)
     }
 
     /// Sets how strongly the rock is banded, from 0 to 1.

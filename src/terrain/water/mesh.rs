@@ -14,7 +14,7 @@ const ACROSS: [f64; 7] = [-1.3, -1.0, -0.6, 0.0, 0.6, 1.0, 1.3];
 /// Water turns white between these slopes.
 const FOAM_SLOPES: [f64; 2] = [0.03, 0.3];
 /// The bed of the deepest part of a river, and of a lake, is this far to being hidden.
-const RIVER_MURK: f64 = 0.55;
+const RIVER_MURK: f64 = 0.75;
 const LAKE_MURK: f64 = 2.5;
 /// The most cells along a side of a lake's mesh.
 const LAKE_CELLS: usize = 192;
@@ -78,6 +78,11 @@ impl Waters {
             let along = tangent(points, number);
             let normal = (along * point.slope).extend(1.0).normalize();
             let foam = smoothstep(FOAM_SLOPES[0], FOAM_SLOPES[1], point.slope);
+            // It fades only once it is in other water, so that no gap is left before that.
+            let presence = points[number.saturating_sub(1)..points.len().min(number + 2)]
+                .iter()
+                .map(|point| point.presence)
+                .fold(0.0, f64::max);
             for across in ACROSS {
                 let position =
                     (point.position - along.perp() * across * point.width / 2.0).clamp(terrain.min, terrain.max);
@@ -85,7 +90,7 @@ impl Waters {
                 water.mesh.push(frame, position.extend(point.level), normal, Vec2::new(depth as f32, 0.0));
                 let current = along * point.speed * across_the_current(across);
                 // It wells up out of the ground at its source, and thins away at its sides.
-                let seen = point.presence * f64::from(number > 0 && across.abs() <= 1.0);
+                let seen = presence * f64::from(number > 0 && across.abs() <= 1.0);
                 water.flow.push([current.x, -current.y, foam, seen].map(|value| value as f32));
             }
         }

@@ -8,10 +8,16 @@
 #import bevy_pbr::forward_io::{Vertex, VertexOutput}
 #endif
 
+// A few times f32's relative precision.
+const ROUNDING = 3e-7;
+
 @vertex
 fn vertex(in: Vertex) -> VertexOutput {
-    let position = vec4(in.position + vec3(0.0, in.uv_b.x * blend_left(in.instance_index), 0.0), 1.0);
     let world_from_local = mesh_functions::get_world_from_local(in.instance_index);
+    // Far out in a turned world, two chunks round their shared border differently. Each grows by that much, to close the gap.
+    let overlap = ROUNDING * length(world_from_local[3].xyz) / max(length(world_from_local[0].xyz), 1e-20);
+    let outwards = sign(in.position.xz) * overlap;
+    let position = vec4(in.position + vec3(outwards.x, in.uv_b.x * blend_left(in.instance_index), outwards.y), 1.0);
 
     var out: VertexOutput;
     out.world_position = mesh_functions::mesh_position_local_to_world(world_from_local, position);

@@ -52,7 +52,7 @@ fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> Fragment
     let waves = carried(p, current, 23.0);
     let wavelets = carried(p, current, 6.1);
     tilt = mix(tilt, (0.3 + 0.5 * in.color.z) * (waves.gb + wavelets.gb), running);
-    color = mix(color, deep * vec3(1.25, 1.4, 1.15), 0.7 * running);
+    color = mix(color, deep * vec3(1.2, 1.3, 1.35), 0.85 * running);
 
     let churn = 0.5 + 1.1 * waves.a + 0.9 * wavelets.a + 0.5 * wavelets.r;
     let foam = smoothstep(0.0, 0.45, churn - 0.95 + 0.8 * in.color.z) * smoothstep(0.0, 0.1, in.color.z);
