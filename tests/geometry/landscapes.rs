@@ -37,8 +37,9 @@ fn trapped(ground: &Heightfield, sea: f32) -> f64 {
     let range = ground.range();
     // Positive floats are in the order of their bits.
     let key = |height: f32| (height - range.low).to_bits();
-    let is_outlet =
-        |at: usize| at % columns % (columns - 1) == 0 || at / columns % (rows - 1) == 0 || heights[at] <= sea;
+    let is_outlet = |at: usize| {
+        (at % columns).is_multiple_of(columns - 1) || (at / columns).is_multiple_of(rows - 1) || heights[at] <= sea
+    };
     let mut is_reached: Vec<bool> = (0..heights.len()).map(is_outlet).collect();
     let mut shore: BinaryHeap<_> =
         (0..heights.len()).filter(|at| is_reached[*at]).map(|at| Reverse((key(heights[at]), at))).collect();
