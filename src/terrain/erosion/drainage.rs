@@ -2,9 +2,9 @@
 
 use rayon::prelude::*;
 
-use super::super::Heightfield;
 use super::super::groups::Groups;
 use super::super::random::Seed;
+use super::super::{Grid, Heightfield};
 
 const NEIGHBOURS: [(isize, isize); 8] = [(1, 0), (0, 1), (-1, 0), (0, -1), (1, 1), (-1, 1), (-1, -1), (1, -1)];
 
@@ -77,6 +77,14 @@ impl Drainage {
     pub fn downstream(&self) -> impl DoubleEndedIterator<Item = Step> {
         let step = |sample: usize| Step { sample, receiver: self.receivers[sample] as usize };
         self.order.iter().map(move |sample| step(*sample as usize))
+    }
+
+    /// The area that drains through each sample of the grid that it was routed on, in map units squared.
+    pub fn into_flow(self, grid: Grid) -> Heightfield {
+        let cell_area = grid.spacing().element_product() as f32;
+        let mut flow = Heightfield::trusted(grid, self.areas);
+        flow.update(|_, _, cells| cells * cell_area);
+        flow
     }
 
     /// The distance in samples from one to its receiver.

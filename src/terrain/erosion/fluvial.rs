@@ -118,7 +118,7 @@ impl Run<'_> {
             let drainage = Drainage::new(ground, Routing { seed: seed.branch(step), ..self.routing });
             self.cut(ground, &drainage, regional, rung);
             if step + 1 == rung.steps {
-                self.maps.flow = flow_of(drainage, ground);
+                self.maps.flow = drainage.into_flow(ground.grid());
             }
             let creep = lerp(rung.creep, 0.9, self.settings.softness as f32);
             ground.merge(&ground.box_blurred(1), |height, mean| lerp(height, mean, creep));
@@ -211,13 +211,6 @@ fn roughen(ground: &mut Heightfield, regional: &Heightfield, locality: f32, amou
     });
 }
 
-fn flow_of(drainage: Drainage, ground: &Heightfield) -> Heightfield {
-    let cell_area = ground.grid().spacing().element_product() as f32;
-    let mut flow = Heightfield::trusted(ground.grid(), drainage.areas);
-    flow.update(|_, _, cells| cells * cell_area);
-    flow
-}
-
 /// The area that drains through each sample of ground that no erosion has mapped.
 pub(in super::super) fn flow_over(ground: &Heightfield) -> Heightfield {
     let routing = Routing {
@@ -226,5 +219,5 @@ pub(in super::super) fn flow_over(ground: &Heightfield) -> Heightfield {
         spill_depth: SPILL_SHARE * ground.range().relief(),
         spills_over_edges: false,
     };
-    flow_of(Drainage::new(ground, routing), ground)
+    Drainage::new(ground, routing).into_flow(ground.grid())
 }

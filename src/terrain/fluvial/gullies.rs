@@ -8,7 +8,7 @@ use super::super::Heightfield;
 use super::super::erosion::{Drainage, Routing};
 use super::super::random::{Octave, Seed};
 use super::breach::{breach, creep};
-use super::{Plan, cell_of, flow_map};
+use super::{Plan, cell_of};
 use crate::blend::lerp;
 use crate::{Monitor, Result};
 
@@ -39,11 +39,15 @@ const WIDENING: f32 = 0.6;
 const STEEPEST: f32 = 0.9;
 /// How far a sample moves to its neighbours' mean in a round, with no softness and with all of it.
 const CREEP: [f32; 2] = [0.1, 0.45];
+/// How much of a dam a round cuts through. Beside the cut, each sample is lowered by this fraction of its rise less
+/// than the one below.
+const BREACHING: f32 = 0.85;
+const BANK_FADING: f32 = 0.3;
 /// The reach of the pull back to the control heights, in cells.
 const PULL_RADIUS: f32 = 16.0;
 
-/// Works on one level, counted from the first that has no valleys. Returns the area that drains through each sample.
-pub fn cut(plan: &Plan, ground: &mut Heightfield, level: usize, seed: Seed, monitor: &Monitor) -> Result<Heightfield> {
+/// Works on one level, counted from the first that has no valleys.
+pub fn cut(plan: &Plan, ground: &mut Heightfield, level: usize, seed: Seed, monitor: &Monitor) -> Result<()> {
     let grid = ground.grid();
     let cell = cell_of(grid);
     let Level { depth, rounds } = LEVELS[level.min(LEVELS.len() - 1)];
@@ -54,7 +58,6 @@ pub fn cut(plan: &Plan, ground: &mut Heightfield, level: usize, seed: Seed, moni
     drop(ruggedness);
     roughen(ground, &rises, CRAG_HEIGHT, Octave::new(seed.branch(100), CRAG_WIDTH));
 
-    let mut flow = Heightfield::zero(grid.with_counts(2, 2));
     for round in 0..rounds {
         monitor.check()?;
         let drainage = Drainage::new(ground, Routing::to_edges(seed.branch(round)));
@@ -66,11 +69,10 @@ pub fn cut(plan: &Plan, ground: &mut Heightfield, level: usize, seed: Seed, moni
         drop(cuts);
 
         creep(ground, &drainage, lerp(CREEP[0], CREEP[1], plan.settings.softness as f32), plan.cell_area(grid));
-        breach(ground, &drainage, 0.85, |sample| 0.3 * rises.heights()[sample]);
+        breach(ground, &drainage, BREACHING, |sample| BANK_FADING * rises.heights()[sample]);
         plan.controls.pull(ground, |_| PULL_RADIUS * cell, None);
-        flow = flow_map(drainage, grid);
     }
-    Ok(flow)
+    Ok(())
 }
 
 /// Adds bumps whose height is a fraction of some `rises`.

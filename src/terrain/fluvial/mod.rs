@@ -1,7 +1,7 @@
 //! The `fluvial` style: land that is built up from its rivers.
 //!
-//! It is made on a pyramid of grids that depends on the control grid alone, so a finer terrain only goes further up it.
-//! The coarse levels lay out the valleys, and the fine ones cut gullies into their sides.
+//! It is made on a pyramid of grids whose coarse levels depend on the control grid alone, and lay out the valleys.
+//! A finer terrain only goes further up it, cutting gullies into their sides.
 
 mod basins;
 mod breach;
@@ -54,6 +54,8 @@ const HIGHEST_SEA: f32 = 0.8;
 const LAST_PULLS: [f32; 3] = [12.0, 5.0, 2.5];
 /// As a fraction of the relief.
 const HARMLESS_DAM: f32 = 0.004;
+/// Beside the last cut through a dam, each sample is lowered by this fraction of its rise less than the one below.
+const BANK_FADING: f32 = 0.5;
 
 /// The grids that a landscape is made on.
 struct Pyramid {
@@ -198,7 +200,7 @@ impl Fluvial {
             }
             match valleys::LEVELS.get(level) {
                 Some(settings) => maps = valleys::carve(&plan, &mut ground, settings, &mut solution, seed, monitor)?,
-                None => maps.flow = gullies::cut(&plan, &mut ground, level - valleys::LEVELS.len(), seed, monitor)?,
+                None => gullies::cut(&plan, &mut ground, level - valleys::LEVELS.len(), seed, monitor)?,
             }
             if level == SLOPES_LEVEL {
                 slopes = plan.slopes_between_streams(&ground, &maps.flow);
@@ -232,8 +234,8 @@ fn open_valleys(ground: &mut Heightfield, controls: &Controls, seed: Seed, monit
         controls.pull(ground, |_| radius * cell, None);
         let drainage = Drainage::new(ground, Routing::to_edges(seed));
         let slopes = ground.slopes();
-        breach::breach(ground, &drainage, 1.0, |sample| 0.5 * cell * slopes.heights()[sample]);
-        flow = flow_map(drainage, ground.grid());
+        breach::breach(ground, &drainage, 1.0, |sample| BANK_FADING * cell * slopes.heights()[sample]);
+        flow = drainage.into_flow(ground.grid());
         // If the cut took a control height with it, bringing that back would dam the river again.
         if controls.misses(ground).into_iter().all(|miss| miss < HARMLESS_DAM * controls.relief()) {
             break;
@@ -245,14 +247,6 @@ fn open_valleys(ground: &mut Heightfield, controls: &Controls, seed: Seed, monit
 /// The side of a square as large as a cell.
 fn cell_of(grid: Grid) -> f32 {
     grid.spacing().element_product().sqrt() as f32
-}
-
-/// The area that drains through each sample, in map units squared.
-fn flow_map(drainage: Drainage, grid: Grid) -> Heightfield {
-    let cell_area = grid.spacing().element_product() as f32;
-    let mut flow = Heightfield::trusted(grid, drainage.areas);
-    flow.update(|_, _, cells| cells * cell_area);
-    flow
 }
 
 /// The ground on the next level's grid, bent so that its valleys leave the eight directions that they were routed in.

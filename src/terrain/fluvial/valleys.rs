@@ -13,7 +13,7 @@ use super::breach::{breach, creep};
 use super::controls::for_each_within;
 use super::floors::{Floors, RIVER_AREA};
 use super::gullies::roughen;
-use super::{Plan, cell_of, flow_map};
+use super::{Plan, cell_of};
 use crate::blend::{lerp, smoothstep};
 use crate::{Monitor, Result};
 
@@ -153,7 +153,7 @@ pub fn carve(
             floors = Floors::new(plan, ground, &drainage, &carver.hardness);
         }
     }
-    Ok(ErosionMaps { flow: flow_map(drainage, ground.grid()), sediment: floors.sediment(plan.hillside) })
+    Ok(ErosionMaps { flow: drainage.into_flow(ground.grid()), sediment: floors.sediment(plan.hillside) })
 }
 
 impl<'a> Carver<'a> {

@@ -38,7 +38,12 @@ struct Nearest {
     t: f64,
 }
 
-impl Line<'_> {
+impl<'a> Line<'a> {
+    /// All of a closed line, whose last point is its first.
+    pub fn shore(points: &'a [RiverPoint]) -> Self {
+        Self { points, steps: (0..points.len() - 1).collect(), is_shore: true, spares_pins: false }
+    }
+
     pub fn for_each_reached(&self, region: Region, mut visit: impl FnMut(Reached)) {
         let areas = self.steps.iter().map(|step| area_of(&self.points[*step..*step + 2]));
         let area = if self.is_shore { Some(area_of(self.points)) } else { areas.reduce(crate::Bounds::union) };

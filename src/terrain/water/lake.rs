@@ -4,7 +4,7 @@ use glam::DVec2;
 
 use super::bed::Line;
 use super::flood::Flood;
-use super::river::{CrossSection, FREEBOARD, area_of};
+use super::river::{CrossSection, FREEBOARD, NARROWEST_BANK, area_of};
 use super::{DryGround, Lake, RiverPoint};
 use crate::curve::{CenterLine, PhSpline};
 use crate::terrain::tile::{Patch, Region};
@@ -66,8 +66,7 @@ impl BuiltLake {
     }
 
     pub(super) fn line(&self) -> Option<Line<'_>> {
-        let steps = (0..self.shore.len().checked_sub(1)?).collect();
-        Some(Line { points: &self.shore, steps, is_shore: true, spares_pins: false })
+        (!self.shore.is_empty()).then(|| Line::shore(&self.shore))
     }
 
     pub(super) fn flooded(flood: Flood) -> Self {
@@ -107,7 +106,7 @@ impl BuiltLake {
         for (position, height) in positions.into_iter().zip(heights) {
             let mut point = RiverPoint::new(position, 2.0 * SHELF * radius, depth, dry.cell());
             point.level = level;
-            point.bank = (BANK * radius).max(1.5 * dry.cell());
+            point.bank = (BANK * radius).max(NARROWEST_BANK * dry.cell());
             point.reach_for(CrossSection { lowest: height, highest: height }, dry.cell());
             shore.push(point);
         }
@@ -118,7 +117,7 @@ impl BuiltLake {
         let lod = window.width().max(window.height()).div_ceil(MAP_CELLS).next_power_of_two().ilog2() as u8;
         let region = Region::covering(dry.grid, lod, window);
         let mut depths = Patch::from_fn(region, |_, _| -depth as f32);
-        let line = Line { points: &shore, steps: (0..steps).collect(), is_shore: true, spares_pins: false };
+        let line = Line::shore(&shore);
         line.for_each_reached(region, |reached| depths.heights[reached.index] = (level - reached.ceiling()) as f32);
         Ok(Some(Self { name: lake.name.clone(), level, depths: on_the_map(depths), deepest: depth, shore }))
     }

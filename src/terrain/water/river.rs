@@ -14,6 +14,9 @@ use crate::terrain::Heights;
 pub(super) const NARROWEST: f64 = 1.7;
 /// The depth of a river, as a fraction of its width.
 pub(super) const DEPTH_PER_WIDTH: f64 = 0.09;
+/// The width of each bank, as the same fraction, and the least in cells. A narrower one could fall between the samples.
+const BANK_PER_WIDTH: f64 = 0.35;
+pub(super) const NARROWEST_BANK: f64 = 1.5;
 /// The banks stand this fraction of the depth above the water.
 pub(super) const FREEBOARD: f64 = 0.45;
 /// Beyond the banks, cuts and fills have these slopes.
@@ -173,8 +176,7 @@ fn bring_to(points: &mut [RiverPoint], outfall: Outfall) {
 impl RiverPoint {
     /// A point whose level is still to be found.
     pub(super) fn new(position: DVec2, width: f64, depth: f64, cell: f64) -> Self {
-        // A narrower bank could fall between the samples.
-        let bank = (0.35 * width).max(1.5 * cell);
+        let bank = (BANK_PER_WIDTH * width).max(NARROWEST_BANK * cell);
         Self { position, width, depth, bank, presence: 1.0, ..Self::default() }
     }
 
