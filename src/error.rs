@@ -84,6 +84,15 @@ pub enum Error {
         /// Where it would end.
         to: glam::DVec2,
     },
+    /// A road that was to [find its own way](crate::road::Road::between) cannot.
+    #[error("{}no way can be found: {hindrance}", in_road(road))]
+    #[non_exhaustive]
+    NoRoute {
+        /// What stops it, and where.
+        hindrance: crate::road::Hindrance,
+        /// The road's name, which may be empty.
+        road: String,
+    },
     /// More than two faces of a mesh meet at an edge, so it is no surface.
     #[error("the mesh is non-manifold: {faces} faces meet at the edge from vertex {} to {} (counted from 0)", ends[0], ends[1])]
     #[non_exhaustive]

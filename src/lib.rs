@@ -91,6 +91,7 @@ manual! {
     "render": SamplesPage = "../docs/samples.md";
     "render": RoadsPage = "../docs/roads.md";
     "render": NetworksPage = "../docs/networks.md";
+    "render": RoutingPage = "../docs/routing.md";
     "render": CurvesPage = "../docs/curves.md";
     "render": DistancePage = "../docs/surface-distance.md";
     "render": FilesPage = "../docs/files.md";

@@ -24,6 +24,10 @@ pub const IMPLICIT_SURFACE_DEGREE: usize = 9;
 pub const WATERS: usize = 4_096;
 /// The length of one road or drawn river, in its own widths.
 pub const ROAD_WIDTHS: usize = 250_000;
+/// The length of a road that finds its own way, in its own widths.
+pub const ROUTE_WIDTHS: usize = 25_000;
+/// The places that such a road reaches.
+pub const ROUTE_PLACES: usize = 256;
 /// Roads of one level.
 pub const ROADS: usize = 500_000;
 /// Roads, or laps of one road, that lie over one place.

@@ -220,6 +220,17 @@ impl PhSpline {
             .fold(sharpest(0), |best, other| if other.curvature.abs() > best.curvature.abs() { other } else { best })
     }
 
+    /// The size of the curvature at the sharpest turn of the segments between two waypoints' distances.
+    pub(crate) fn sharpest_curvature_between(&self, from: f64, to: f64) -> f64 {
+        let nudge = 1e-6 * (to - from);
+        let mut sharpest: f64 = 0.0;
+        for segment in self.locate(from + nudge).segment..=self.locate(to - nudge).segment {
+            let place = Place { segment, t: self.segments[segment].tightest() };
+            sharpest = sharpest.max(self.describe(place).curvature.abs());
+        }
+        sharpest
+    }
+
     pub(super) fn boxes(&self) -> &RTree<SegmentBox> {
         self.boxes.get_or_init(|| {
             let boxed =

@@ -1,14 +1,15 @@
 //! The one pipeline, shared by the plugin and the command line.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::{Level, LevelPath};
 use crate::io::CoordinateSystem;
 use crate::road::{
     BuiltRoad, Draft, Drafter, DrapedPath, Junction, LaneGraph, Leg, Network, OffsetPath, Road, RoadPlace, Route,
-    Update, Warning,
+    Update, Warning, find_ways, with_ways,
 };
-use crate::terrain::{BuiltTerrain, ChunkTree, CutGround, Earthworks, Heightfield, Heights, WaterSample};
+use crate::terrain::{BuiltTerrain, ChunkTree, CutGround, Earthworks, Heightfield, Heights, Terrain, WaterSample};
 use crate::{Bounds, Error, MapFrame, Monitor, Result};
 
 /// Finished ground, with the roads that are cut into it.
@@ -47,11 +48,37 @@ impl Level {
             .map(|terrain| terrain.rebuild(earlier.and_then(BuiltLevel::terrain), monitor))
             .transpose()?;
         let roads: Vec<&Road> = self.roads.iter().collect();
+        let roads = with_ways(&roads, terrain.as_ref(), earlier.map(|earlier| &*earlier.network), monitor)?;
+        let roads: Vec<&Road> = roads.iter().map(AsRef::as_ref).collect();
         let drafts = BuiltLevel::draft(&roads, terrain.as_ref(), earlier).into_iter().collect::<Result<_>>()?;
         let mut level = BuiltLevel::assemble(terrain, drafts, earlier, monitor)?;
         let drape = |LevelPath { path, road }: &LevelPath| level.drape(path, *road);
         level.paths = self.paths.iter().map(drape).collect::<Result<_>>()?;
         Ok(BuiltLevel { system: self.system.clone(), ..level })
+    }
+
+    /// Gives each road that [wants a way](Road::wants_a_way) the one that a build of this level found. Later builds then
+    /// keep it, whatever becomes of the land.
+    pub fn take_ways_from(&mut self, built: &BuiltLevel) {
+        for (road, built) in self.roads.iter_mut().zip(built.roads()).filter(|(road, _)| road.wants_a_way()) {
+            road.clone_from(built.description());
+        }
+    }
+
+    pub(super) fn with_the_ways_that_can_be_found(&self) -> Cow<'_, Self> {
+        if !self.roads.iter().any(Road::wants_a_way) {
+            return Cow::Borrowed(self);
+        }
+        let Ok(terrain) = self.terrain.as_ref().map(Terrain::build).transpose() else { return Cow::Borrowed(self) };
+        let roads: Vec<&Road> = self.roads.iter().collect();
+        let found = find_ways(&roads, terrain.as_ref(), None, |_| None, &Monitor::default());
+        let mut level = self.clone();
+        for (road, found) in level.roads.iter_mut().zip(found) {
+            if let Some(Ok(found)) = found {
+                *road = found;
+            }
+        }
+        Cow::Owned(level)
     }
 }
 

@@ -76,7 +76,8 @@ impl Road {
     /// Lays the road over a terrain, or over level ground. This reshapes no ground: a
     /// [`Level`](crate::level::Level) does that, for all its roads together.
     pub fn build(&self, terrain: Option<&BuiltTerrain>) -> Result<BuiltRoad> {
-        let drafts = Drafter::new(&[self], terrain, None).drafts().into_iter().collect::<Result<_>>()?;
+        let road = super::with_ways(&[self], terrain, None, &Monitor::default())?.remove(0);
+        let drafts = Drafter::new(&[&road], terrain, None).drafts().into_iter().collect::<Result<_>>()?;
         let update = Update::new(drafts, terrain, &Network::default(), &Monitor::default())?;
         let network = match terrain {
             Some(terrain) => update.finish(Some(&|places| terrain.soundings(places)), None),

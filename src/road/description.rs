@@ -2,7 +2,7 @@
 use bevy::ecs::reflect::ReflectComponent;
 
 use super::point::STEEPEST_BANK;
-use super::{Attachment, DrivingSide, RoadPoint};
+use super::{Attachment, DrivingSide, RoadPoint, Routing};
 use crate::curve::CenterLine;
 use crate::link::FileLink;
 use crate::{Result, Rgb, check};
@@ -94,6 +94,13 @@ pub struct Road {
     /// The side that traffic keeps to.
     #[cfg_attr(feature = "bevy", reflect(default))]
     pub driving_side: DrivingSide,
+    /// Whether a wall holds it up wherever an embankment has no room: on a steep hillside, or above another leg of its
+    /// own hairpins. Default `false`, but `true` for a road that [finds its own way](Self::between).
+    #[cfg_attr(feature = "bevy", reflect(default))]
+    pub retaining_walls: bool,
+    /// Whether and how it finds its own way.
+    #[cfg_attr(feature = "bevy", reflect(default))]
+    pub routing: Routing,
 }
 
 /// What a road does where it crosses another, or itself. A road that ends on another always joins it,
@@ -201,14 +208,28 @@ impl Road {
             one_way: false,
             oncoming_lanes: None,
             driving_side: DrivingSide::Right,
+            retaining_walls: false,
+            routing: Routing::default(),
         }
     }
 
-    /// Sets its size, look and limits to suit a kind of road. Its name, its line and the way that its traffic goes stay.
+    /// Sets its size, look and limits to suit a kind of road. Its name, its line, its walls, what it keeps out of and the
+    /// way that its traffic goes stay.
     pub fn preset(self, preset: RoadPreset) -> Self {
-        let Self { name, file, closed, layer, center_line, starts_on, ends_on, one_way, driving_side, .. } = self;
-        let plain = Self::through(self.points);
-        let road = Self { name, file, closed, layer, center_line, starts_on, ends_on, one_way, driving_side, ..plain };
+        let road = Self {
+            name: self.name,
+            file: self.file,
+            closed: self.closed,
+            layer: self.layer,
+            center_line: self.center_line,
+            starts_on: self.starts_on,
+            ends_on: self.ends_on,
+            one_way: self.one_way,
+            driving_side: self.driving_side,
+            retaining_walls: self.retaining_walls,
+            routing: self.routing,
+            ..Self::through(self.points)
+        };
         let banked = |speed, degrees: f64| Banking::ForSpeed { speed, max_bank: degrees.to_radians() };
         match preset {
             RoadPreset::Trail => Self { shoulder: 0.2, ..road }
@@ -217,18 +238,27 @@ impl Road {
                 .markings(Markings::Bare)
                 .color(Rgb(146, 120, 86))
                 .max_grade(0.3)
-                .crest_radius(20.0),
-            RoadPreset::CountryRoad => road.width(6.5).banking(banked(12.0, 3.0)),
-            RoadPreset::Highway => {
-                road.width(15.0).lanes(4).max_grade(0.06).crest_radius(1500.0).banking(banked(25.0, 4.0))
-            }
+                .crest_radius(20.0)
+                .engineering(0.0)
+                .min_radius(5.0),
+            RoadPreset::CountryRoad => road.width(6.5).banking(banked(12.0, 3.0)).engineering(0.3).min_radius(10.0),
+            RoadPreset::Highway => road
+                .width(15.0)
+                .lanes(4)
+                .max_grade(0.06)
+                .crest_radius(1500.0)
+                .banking(banked(25.0, 4.0))
+                .engineering(1.0)
+                .min_radius(200.0),
             RoadPreset::RaceTrack => road
                 .width(12.0)
                 .lanes(1)
                 .kerbs(true)
                 .markings(Markings::Circuit)
                 .max_grade(0.14)
-                .banking(banked(20.0, 10.0)),
+                .banking(banked(20.0, 10.0))
+                .engineering(0.4)
+                .min_radius(25.0),
         }
     }
 
@@ -376,6 +406,12 @@ impl Road {
         self
     }
 
+    /// Sets whether walls hold it up where an embankment has no room.
+    pub fn retaining_walls(mut self, walls: bool) -> Self {
+        self.retaining_walls = walls;
+        self
+    }
+
     pub(crate) fn room_overhead(&self) -> f64 {
         self.headroom.unwrap_or(HEADROOM * self.width)
     }
@@ -407,6 +443,7 @@ impl Road {
         check::within("the tunnel depth", self.tunnel_depth.unwrap_or(0.0), 0.0, f64::INFINITY)?;
         self.headroom.map_or(Ok(()), |headroom| check::positive("the headroom", headroom))?;
         check::at_most("oncoming lanes", self.oncoming_lanes.unwrap_or(0), self.lanes)?;
+        self.routing.check()?;
         for attachment in self.starts_on.iter().chain(&self.ends_on) {
             check::within("the fraction at which an end is attached", attachment.fraction.unwrap_or(0.0), 0.0, 1.0)?;
         }

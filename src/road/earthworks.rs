@@ -44,6 +44,7 @@ impl Ribbon {
         Stretch {
             slopes,
             fills: span == Span::Ground,
+            walls: [false; 2],
             quantum: road.quantum(),
             from: self.tidied(from),
             to: self.tidied(to),
@@ -73,8 +74,10 @@ impl Ribbon {
         let open = |section: CrossSection| CrossSection { gate: DVec2::ZERO, ..section };
         let mut stretches = Vec::new();
         for run in self.runs(|pair| Some(self.span_between(pair)).filter(|span| *span != Span::Tunnel)) {
-            stretches
-                .extend(run.sections.windows(2).map(|pair| self.stretch(run.kind, across(&pair[0]), across(&pair[1]))));
+            for pair in run.sections.windows(2) {
+                let stretch = self.stretch(run.kind, across(&pair[0]), across(&pair[1]));
+                stretches.push(Stretch { walls: self.walls_between(pair), ..stretch });
+            }
             let [starts, ends] = run.ends;
             if starts {
                 let first = self.end_section(&run.sections[0], margin);

@@ -1,6 +1,6 @@
 //! How a road stands on the finished ground.
 
-use glam::DVec2;
+use glam::{DVec2, DVec3};
 
 use super::Span;
 use super::extent::Extent;
@@ -38,6 +38,8 @@ pub(super) struct Pier {
 pub(super) struct Footing {
     /// How far the ground lies below the left and the right shoulder, at each section.
     pub drops: [Vec<f32>; 2],
+    /// The same at the foot of a retaining wall. Empty if the road has none.
+    pub wall_drops: [Vec<f32>; 2],
     /// The same at each verge of each rim of the pavings that it is the main road of.
     pub rim_drops: Vec<Vec<Vec<f32>>>,
     pub piers: Vec<Pier>,
@@ -54,10 +56,15 @@ impl Footing {
         for side in Side::BOTH {
             let verges: Vec<Verge> =
                 ribbon.sections.iter().map(|section| Verge::beside(section, side, ribbon.road())).collect();
-            footing.drops[side as usize] = drops(&verges, ground);
+            footing.drops[side as usize] = drops(&verges, Verge::brink, ground);
+            if ribbon.road().retaining_walls {
+                footing.wall_drops[side as usize] = drops(&verges, Verge::wall_toe, ground);
+            }
         }
         for paving in pavings {
-            let of_rim = |rim: &super::paving::Rim| drops(&rim.verges, ground.filter(|_| rim.span == Span::Ground));
+            let of_rim = |rim: &super::paving::Rim| {
+                drops(&rim.verges, Verge::brink, ground.filter(|_| rim.span == Span::Ground))
+            };
             footing.rim_drops.push(paving.rims.iter().map(of_rim).collect());
         }
         let width = ribbon.road().width;
@@ -74,14 +81,15 @@ impl Footing {
     }
 }
 
-fn drops(verges: &[Verge], ground: Option<Soundings>) -> Vec<f32> {
+/// How far below each verge's brink the ground lies, at some `place` of that verge.
+fn drops(verges: &[Verge], place: fn(&Verge) -> DVec3, ground: Option<Soundings>) -> Vec<f32> {
     let Some(ground) = ground else { return vec![0.0; verges.len()] };
-    let brinks: Vec<DVec2> = verges.iter().map(|verge| verge.brink().truncate()).collect();
+    let places: Vec<DVec2> = verges.iter().map(|verge| place(verge).truncate()).collect();
     let drop = |(verge, ground): (&Verge, Sounding)| match ground.is_on_terrain {
         true => (verge.brink().z - ground.height).max(0.0) as f32,
         false => 0.0,
     };
-    verges.iter().zip(ground(&brinks)).map(drop).collect()
+    verges.iter().zip(ground(&places)).map(drop).collect()
 }
 
 /// `None` if it would stand on a road, or has no height.

@@ -4,8 +4,9 @@ use super::alignment::Layout;
 use super::extent::Extent;
 use super::land::Land;
 use super::profile::{Brief, Pin, Profile, Target};
+use super::routing::grade_in_bend;
 use super::spans::{self, marked_at};
-use super::{Road, Span};
+use super::{Road, Span, Way};
 use crate::Result;
 use crate::blend::lerp;
 
@@ -19,6 +20,8 @@ const CREST_FRACTIONS: [f64; 2] = [0.3, 0.03];
 const CREST_REACH: f64 = 2.0;
 /// Holding a road at one place can push it over a limit at the next, which the next fit holds too.
 const HOLDING_FITS: usize = 3;
+/// An end that is held to the ground is let go if a pin or a junction is within this many widths of it.
+pub(super) const END_REACH: f64 = 3.0;
 /// A pin is met within this fraction of the road's width, in at most this many more fits.
 const EXACT: f64 = 1e-9;
 const AIMING_FITS: usize = 3;
@@ -57,11 +60,34 @@ pub(super) struct Grader<'a> {
     /// In order of distance.
     targets: Vec<Target>,
     crest_fractions: Vec<f64>,
+    grade_fractions: Vec<f64>,
 }
 
 impl<'a> Grader<'a> {
     pub fn new(road: &'a Road, layout: &'a Layout, land: &'a [Land]) -> Self {
-        Self { road, layout, land, targets: Vec::new(), crest_fractions: Vec::new() }
+        let mut grade_fractions = Vec::new();
+        for knot in layout.knots.iter().filter(|_| road.routing.way == Way::Found) {
+            let curvature = layout.plan.at(*knot).curvature;
+            grade_fractions.push(grade_in_bend(road.max_grade, road.width, curvature) / road.max_grade);
+        }
+        let mut grader = Self { road, layout, land, targets: Vec::new(), crest_fractions: Vec::new(), grade_fractions };
+        grader.hold_ends();
+        grader
+    }
+
+    /// Adds targets that keep the ends of a road that found its way on the ground. Unlike pins they give way, so that
+    /// no edit of its points is refused on their account.
+    fn hold_ends(&mut self) {
+        let ends = [(self.land.first(), 0.0), (self.land.last(), self.layout.plan.length())];
+        let asked: Vec<Target> = self.layout.pins.iter().map(Pin::target).chain(self.targets.iter().copied()).collect();
+        for (land, distance) in ends {
+            let reach = (END_REACH * self.road.width).min(self.layout.plan.length() / 4.0);
+            let is_free = asked.iter().all(|other| (other.distance - distance).abs() > reach);
+            if let Some(height) = land.and_then(|land| land.end).filter(|_| is_free) {
+                self.targets.push(Target { distance, height });
+            }
+        }
+        self.targets.sort_by(|a, b| a.distance.total_cmp(&b.distance));
     }
 
     /// The profile that the road has on its own.
@@ -74,6 +100,7 @@ impl<'a> Grader<'a> {
     /// As near to the demands as its pins and its grade limit allow.
     pub fn among_others(mut self, demands: &Demands) -> Profile {
         self.targets = demands.aims.iter().map(|aim| Target { distance: aim.distance, height: aim.height }).collect();
+        self.hold_ends();
         let mut profile = self.fit_with_spans();
         for _ in 0..HOLDING_FITS {
             if !self.add_broken(&demands.holds, &profile) {
@@ -191,7 +218,8 @@ impl<'a> Grader<'a> {
         }
     }
 
-    fn fit(&self, wanted: &[f64]) -> Profile {
+    /// `wanted` is the height to stay near over each interval.
+    pub fn fit(&self, wanted: &[f64]) -> Profile {
         let mut profile = Profile::fit(&self.brief(&self.layout.pins), wanted);
         // A target that fights a pin moves it by millionths of their difference. Aiming off undoes that.
         let mut pins = self.layout.pins.clone();
@@ -220,6 +248,7 @@ impl<'a> Grader<'a> {
             max_grade: self.road.max_grade,
             crest_radius: self.road.least_crest_radius(),
             crest_fractions: &self.crest_fractions,
+            grade_fractions: &self.grade_fractions,
             pins,
             targets: &self.targets,
         }

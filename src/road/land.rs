@@ -1,12 +1,15 @@
 //! The ground along a road, read once for all the fits of its profile.
 
-use super::Road;
+use glam::DVec2;
+
 use super::alignment::Layout;
+use super::walls::ROOM_FOR_FILL;
+use super::{Road, Way};
 use crate::blend::lerp;
 use crate::terrain::{BuiltTerrain, Heights};
 
 /// A road keeps this fraction of its width above any water.
-const FREEBOARD: f64 = 0.5;
+pub(super) const FREEBOARD: f64 = 0.5;
 /// The grade at which it is asked to climb to that.
 const RAMP_GRADE: f64 = 0.04;
 
@@ -17,6 +20,10 @@ pub(super) struct Land {
     pub dry: f64,
     /// Across the road's width. `None` off the terrain.
     pub across: Option<Across>,
+    /// For a road with retaining walls, the ground to the left and right where an embankment would have to end.
+    pub beside: Option<[f64; 2]>,
+    /// For the first and last interval of a road that found its way, the height that its end is held to.
+    pub end: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -50,7 +57,15 @@ impl Land {
                     inland_water,
                 });
             }
-            land.push(Self { dry: dry_at(0.25).midpoint(dry_at(0.75)), across });
+            let toe = (0.5 + road.shoulder + ROOM_FOR_FILL) * road.width;
+            let beside =
+                road.retaining_walls.then(|| [-toe, toe].map(|offset| terrain.height_near(middle.offset(offset))));
+            land.push(Self { dry: dry_at(0.25).midpoint(dry_at(0.75)), across, beside, end: None });
+        }
+        if road.routing.way == Way::Found && !layout.plan.is_closed() {
+            for (interval, distance) in [(0, 0.0), (land.len() - 1, layout.plan.length())] {
+                land[interval].end = Some(end_height(road, terrain, layout.plan.position_at(distance)));
+            }
         }
         if !terrain.waters().is_empty() {
             Self::ramp_up_to_bridges(&mut land, road, layout);
@@ -60,12 +75,18 @@ impl Land {
 
     /// A river is too narrow for the profile to rise for it alone.
     fn ramp_up_to_bridges(land: &mut [Self], road: &Road, layout: &Layout) {
+        let ground: Vec<f64> = land.iter().map(|land| land.dry).collect();
         let forwards: Vec<usize> = (0..land.len()).collect();
         let backwards: Vec<usize> = (0..land.len()).rev().collect();
         for order in [forwards, backwards] {
             let mut ramp = f64::NEG_INFINITY;
+            let mut last_ground = f64::NEG_INFINITY;
             for interval in order {
-                ramp -= RAMP_GRADE * (layout.knots[interval + 1] - layout.knots[interval]);
+                // Where the road is falling anyway, the ramp falls with it.
+                let run = layout.knots[interval + 1] - layout.knots[interval];
+                let fall = (last_ground - ground[interval]).clamp(0.0, road.max_grade * run);
+                last_ground = ground[interval];
+                ramp -= RAMP_GRADE * run + fall;
                 if let Some(level) = land[interval].across.and_then(|across| across.inland_water) {
                     ramp = ramp.max(level + FREEBOARD * road.width);
                 }
@@ -88,5 +109,13 @@ impl Land {
     /// The least ground over a road at this height, across its width.
     pub fn cover(&self, height: f64) -> f64 {
         self.across.map_or(0.0, |across| across.lowest - height)
+    }
+}
+
+/// The height of a road that ends on the ground at a position, or on a bridge if that is under water.
+pub(super) fn end_height(road: &Road, terrain: &BuiltTerrain, position: DVec2) -> f64 {
+    match terrain.water_at(position) {
+        Some(water) => water.level + FREEBOARD * road.width,
+        None => terrain.height_near(position),
     }
 }

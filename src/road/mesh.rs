@@ -31,7 +31,7 @@ pub enum RoadPart {
     Shoulders,
     /// The striped strips along bends. U runs from 0 at the edge to 1 outside.
     Kerbs,
-    /// The decks, parapets and piers of bridges, and the linings of tunnels.
+    /// The decks, parapets and piers of bridges, the linings of tunnels, and retaining walls.
     Structures,
 }
 
@@ -152,12 +152,16 @@ impl<'a> Mesher<'a> {
 
     fn add_shoulders(&mut self) {
         let footing = &self.road.footing;
-        let shoulder = |(verge, drop): (Verge, &f32)| (verge.shoulder(f64::from(*drop)), verge.along);
+        let shoulder = |(verge, drop): (Verge, &f32)| (verge.shoulder(Some(f64::from(*drop))), verge.along);
         for run in self.open_runs(|span| (span == Span::Ground).then_some(())) {
             for side in Side::BOTH {
-                let road = self.ribbon.road();
-                let verges = run.sections.iter().map(|section| Verge::beside(section, side, road));
-                self.add_strip(side, verges.zip(&footing.drops[side as usize][run.first..]).map(shoulder));
+                let ribbon = self.ribbon;
+                let beside = |index: usize| {
+                    let verge = Verge::beside(&ribbon.sections[index], side, ribbon.road());
+                    let drop = f64::from(footing.drops[side as usize][index]);
+                    (verge.shoulder((!ribbon.has_wall_at(index, side)).then_some(drop)), verge.along)
+                };
+                self.add_strip(side, (run.first..run.first + run.sections.len()).map(beside));
             }
         }
         for (paving, drops) in self.road.own_pavings().zip(&footing.rim_drops) {

@@ -23,12 +23,14 @@ mod profile;
 mod props;
 mod ribbon;
 mod route;
+mod routing;
 mod sections;
 mod spans;
 mod strip;
 mod structures;
 mod turning;
 mod verge;
+mod walls;
 mod warning;
 
 pub use alignment::{Lane, RoadPose};
@@ -44,5 +46,7 @@ pub use point::{RoadPoint, Widths};
 #[cfg(feature = "bevy")]
 pub(crate) use props::Placement;
 pub use route::{Leg, Route};
+pub use routing::{Hindrance, Routing, Way};
+pub(crate) use routing::{find_ways, with_ways};
 pub use spans::{Span, SpanStretch};
 pub use warning::Warning;

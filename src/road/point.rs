@@ -23,6 +23,10 @@ pub struct RoadPoint {
     pub widths: Option<Widths>,
     /// What carries the road from here to the next point.
     pub span: Option<Span>,
+    /// Whether the road put it here in [finding its way](super::Road::between). Routing again replaces such points, and
+    /// keeps the others as places to reach.
+    #[cfg_attr(feature = "bevy", reflect(default))]
+    pub found: bool,
 }
 
 /// How far a road's surface reaches from its centre line, measured along the surface.

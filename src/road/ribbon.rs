@@ -27,6 +27,8 @@ pub(super) struct Ribbon {
     pub covers: Vec<Extent>,
     /// One for each interval between the profile's knots.
     spans: Vec<Span>,
+    /// The same for retaining walls on the left and right. Empty if it has none.
+    walls: Vec<[bool; 2]>,
     pub sections: Vec<Section>,
     chords: OnceLock<RTree<Chord>>,
 }
@@ -68,7 +70,8 @@ impl Ribbon {
             [] => graded.own_spans.clone(),
             _ => spans::choose(road, graded.layout(), &graded.alignment.profile, &graded.draft.land, claims),
         };
-        Self { graded, covers, spans, sections, chords: OnceLock::new() }
+        let walls = super::walls::choose(&graded, &spans);
+        Self { graded, covers, spans, walls, sections, chords: OnceLock::new() }
     }
 
     pub fn road(&self) -> &Road {
@@ -133,6 +136,21 @@ impl Ribbon {
     pub fn open_span_between(&self, pair: &[Section]) -> Option<Span> {
         let middle = pair[0].pose.distance.midpoint(pair[1].pose.distance);
         self.cover_at(middle).is_none().then(|| self.span_at(middle))
+    }
+
+    /// Whether a retaining wall stands on the left and on the right between two sections.
+    pub fn walls_between(&self, pair: &[Section]) -> [bool; 2] {
+        let middle = pair[0].pose.distance.midpoint(pair[1].pose.distance);
+        if self.walls.is_empty() || self.cover_at(middle).is_some() {
+            return [false; 2];
+        }
+        self.walls[self.graded.layout().interval_at(middle)]
+    }
+
+    /// Whether a retaining wall reaches a section, from before it or after it.
+    pub fn has_wall_at(&self, section: usize, side: Side) -> bool {
+        let around = &self.sections[section.saturating_sub(1)..(section + 2).min(self.sections.len())];
+        around.windows(2).any(|pair| self.walls_between(pair)[side as usize])
     }
 
     /// The first section of the chord nearest to a point, and how far that is.

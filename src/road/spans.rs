@@ -8,8 +8,8 @@ use super::profile::Profile;
 
 // These are in widths of the road.
 /// The fill and the cover beyond which a span is chosen, unless the road gives its own.
-const BRIDGE_DEPTH: f64 = 1.5;
-const TUNNEL_DEPTH: f64 = 2.0;
+pub(super) const BRIDGE_DEPTH: f64 = 1.5;
+pub(super) const TUNNEL_DEPTH: f64 = 2.0;
 /// A chosen span runs on until the fill or cover has fallen to this.
 const ABUTMENT_DEPTH: f64 = 0.4;
 const PORTAL_DEPTH: f64 = 0.9;

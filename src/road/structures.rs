@@ -39,6 +39,9 @@ impl Mesher<'_> {
                 }
             }
         }
+        if road.retaining_walls {
+            self.add_walls();
+        }
         for pier in &self.road.footing.piers {
             if self.has(pier.section.center()) {
                 self.add_pier(pier);
@@ -128,7 +131,7 @@ impl Mesher<'_> {
     }
 
     /// The surface through like outlines, each clockwise as seen from the one before. Its edges are sharp.
-    fn add_sweep(&mut self, outlines: &[Vec<DVec3>], alongs: &[f64], is_closed: bool) {
+    pub fn add_sweep(&mut self, outlines: &[Vec<DVec3>], alongs: &[f64], is_closed: bool) {
         let corners = outlines[0].len();
         for corner in 0..corners - usize::from(!is_closed) {
             let first = self.mesh.positions.len();
@@ -146,7 +149,7 @@ impl Mesher<'_> {
         }
     }
 
-    fn add_cap(&mut self, outline: &[DVec3], section: &Section, faces_ahead: bool) {
+    pub fn add_cap(&mut self, outline: &[DVec3], section: &Section, faces_ahead: bool) {
         self.add_flat(outline, section.pose.position, [section.pose.right, DVec3::Z], faces_ahead);
     }
 

@@ -16,6 +16,11 @@ const FOOTING: f64 = 0.04;
 const FOOT_REACH: f64 = 0.25;
 const PARAPET_THICKNESS: f64 = 0.03;
 const PARAPET_HEIGHT: f64 = 0.085;
+const WALL_THICKNESS: f64 = 0.05;
+/// A retaining wall goes this far into the ground.
+const WALL_FOOTING: f64 = 0.3;
+/// Its face leans back by this fraction of its height.
+const WALL_BATTER: f64 = 0.1;
 
 /// A vertex of a cross-section.
 pub(super) struct Rib {
@@ -79,11 +84,12 @@ impl Verge {
         self.point(self.sizes.shoulder)
     }
 
-    /// `drop` is how far the ground lies below the brink.
-    pub fn shoulder(&self, drop: f64) -> [Rib; 3] {
+    /// `drop` is how far the ground lies below the brink, and `None` where a wall stands there.
+    pub fn shoulder(&self, drop: Option<f64>) -> [Rib; 3] {
         let Sizes { width, shoulder, .. } = self.sizes;
-        let depth = drop + FOOTING * width;
-        let foot = self.point(shoulder + (2.0 * depth).min(FOOT_REACH * width)).with_z(self.brink().z - depth);
+        let depth = drop.unwrap_or(0.0) + FOOTING * width;
+        let reach = if drop.is_some() { FOOT_REACH } else { WALL_THICKNESS / 2.0 } * width;
+        let foot = self.point(shoulder + (2.0 * depth).min(reach)).with_z(self.brink().z - depth);
         [
             Rib { position: self.edge, normal: self.up, u: 0.0 },
             Rib { position: self.brink(), normal: self.up, u: 1.0 },
@@ -113,6 +119,21 @@ impl Verge {
         let [inside, outside] = self.wall(PARAPET_THICKNESS * width).map(|beyond| self.point(beyond));
         let top = DVec3::Z * PARAPET_HEIGHT * width;
         [self.edge, inside, inside + top, outside + top, outside - DVec3::Z * 0.35 * DECK_DEPTH * width]
+    }
+
+    /// Where the ground at the foot of a retaining wall is sounded.
+    pub fn wall_toe(&self) -> DVec3 {
+        self.edge + self.outward * self.widest()
+    }
+
+    /// From its heel up over its parapet and down its face. `drop` is how far the ground lies below the brink.
+    pub fn retaining_wall(&self, drop: f64) -> [DVec3; 4] {
+        let width = self.sizes.width;
+        let [inside, outside] = self.wall(WALL_THICKNESS * width).map(|beyond| self.point(beyond));
+        let top = DVec3::Z * PARAPET_HEIGHT * width;
+        let depth = drop + WALL_FOOTING * width;
+        let lean = self.outward * (WALL_BATTER * depth).min((FOOT_REACH - WALL_THICKNESS) * width);
+        [inside - DVec3::Z * depth, inside + top, outside + top, outside + lean - DVec3::Z * depth]
     }
 
     /// From the edge over the walkway, up the wall of a chamber in the rock and back along its roof. Then out again

@@ -79,7 +79,7 @@ impl fmt::Display for Warning {
             Self::StrandedEnd { position, road, height } => write!(
                 f,
                 "road {road} ends {:.0} {} the ground at {position:.1}, as the land is steeper than its max_grade: it \
-                 needs routing, along the contours or in hairpins, or else a steeper grade",
+                 needs routing (Road::between, road --route or the editor's Route tool), or else a steeper grade",
                 height.abs(),
                 if *height > 0.0 { "above" } else { "under" }
             ),

@@ -240,6 +240,11 @@ impl BuiltTerrain {
         self.0.description.get_or_init(|| self.0.snapshot.to_terrain())
     }
 
+    #[cfg(feature = "bevy")]
+    pub(crate) fn snapshot(&self) -> &Snapshot {
+        &self.0.snapshot
+    }
+
     /// The description less its layers, which costs nothing.
     pub(crate) fn settings(&self) -> &Terrain {
         &self.0.snapshot.settings

@@ -3,6 +3,7 @@
 mod base;
 mod build;
 mod chunk;
+mod coarse;
 mod cut;
 mod description;
 mod earthworks;

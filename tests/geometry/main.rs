@@ -25,6 +25,7 @@ mod rasters;
 mod release;
 mod road;
 mod routes;
+mod routing;
 mod scatter;
 mod soundness;
 mod spans;

@@ -9,6 +9,7 @@ mod physics;
 mod processor;
 mod props;
 mod queries;
+mod routing;
 mod streaming;
 mod support;
 mod towns;

@@ -13,6 +13,7 @@ mod release;
 #[cfg(all(feature = "editor", feature = "window"))]
 mod rendering;
 #[cfg(all(feature = "editor", feature = "window"))]
+mod routing;
 mod screen;
 #[path = "../geometry/soundness.rs"]
 mod soundness;

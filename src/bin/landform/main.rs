@@ -12,6 +12,7 @@ mod method;
 mod output;
 mod progress;
 mod road;
+mod route;
 #[cfg(all(feature = "editor", feature = "window"))]
 mod window;
 

@@ -9,6 +9,7 @@ use bevy_landform::terrain::Terrain;
 use crate::input::{self, ReadFlags, told};
 use crate::output::{Output, is_level};
 use crate::progress::watched;
+use crate::route::{RouteFlags, in_flags};
 use crate::{Failure, Outcome, blame};
 
 #[derive(clap::Args)]
@@ -20,6 +21,7 @@ Examples:
   landform road track.csv --closed --step 5 -o stations.csv
   landform road drive.gpx --terrain valley.tif --width 6 -o cut.tif
   landform road track.csv --closed --offset -7 -o fence.csv
+  landform road ends.csv --terrain pass.tif --route --max-grade 0.08 -o pass.landform.ron
   landform road town.osm.pbf --all --terrain town.tif -o town.landform.ron"
 )]
 pub struct Road {
@@ -71,6 +73,8 @@ pub struct Road {
     #[arg(long, value_name = "D")]
     offset: Option<f64>,
     #[command(flatten)]
+    route: RouteFlags,
+    #[command(flatten)]
     output: Output,
     #[command(flatten)]
     read: ReadFlags,
@@ -78,7 +82,8 @@ pub struct Road {
 
 impl Road {
     pub fn run(self) -> Outcome {
-        let inputs: Vec<&Path> = self.terrain.as_deref().into_iter().chain([&*self.path]).collect();
+        let inputs: Vec<&Path> =
+            self.terrain.iter().chain([&self.path]).chain(&self.route.avoid).map(AsRef::as_ref).collect();
         self.output.check_terrain(&inputs)?;
         let format = OutputFormat::among(OutputFormat::ALL, &self.output.path).ok();
         let is_raster =
@@ -102,22 +107,24 @@ impl Road {
         let mut level = Level::default();
         level.roads = roads.into_iter().map(|road| self.adjusted(road)).collect();
         level.system = system.or(report.system);
+        self.route.apply(&mut level, &self.read)?;
         level.credits.extend(report.credit);
         level.terrain = land.map(|land| land.value);
-        if level.terrain.is_none() && !self.all {
+        if level.terrain.is_none() && !self.is_network() {
             level.terrain = input.ground_under(&level.roads[0]);
         }
         if let Some(offset) = self.offset {
             level = level.path(OffsetPath::new(offset).width(0.1).gaps(false));
         }
         let built = watched(|monitor| level.rebuild(None, monitor)).map_err(|error| self.blame(error))?;
+        level.take_ways_from(&built);
         match format {
             _ if is_level(&self.output.path) => level.save(&self.output.path)?,
             _ if is_raster => self.output.export(&built)?,
             Some(OutputFormat::Csv) => self.write_table(&built)?,
             _ => self.write_mesh(&built)?,
         }
-        if self.all {
+        if self.is_network() {
             self.report_network(&built, &level.credits)
         } else {
             self.report(&built, &built.roads()[0])
@@ -125,10 +132,15 @@ impl Road {
         self.output.write_picture(&built)
     }
 
+    fn is_network(&self) -> bool {
+        self.all || self.route.join
+    }
+
     fn blame(&self, error: Error) -> Failure {
         const REMEDY: &str = "rows count from 0; see --max-grade, --crest-radius and --ignore-heights";
         match error {
             Error::OutOfReach { .. } => Failure::Work(format!("{}: {error} ({REMEDY})", self.path.display())),
+            Error::NoRoute { .. } => Failure::Work(format!("{}: {}", self.path.display(), in_flags(&error))),
             _ => blame(&self.path)(error),
         }
     }
@@ -165,7 +177,7 @@ impl Road {
     fn write_table(&self, level: &BuiltLevel) -> Outcome {
         match level.paths().first() {
             Some(path) => Ok(io::write_offset_csv(&self.output.path, &path.parts)?),
-            None if self.all => {
+            None if self.is_network() => {
                 Ok(io::write_roads_csv(&self.output.path, level.roads().iter().map(AsRef::as_ref), self.step)?)
             }
             None => Ok(io::write_road_csv(&self.output.path, &level.roads()[0], self.step)?),
@@ -173,7 +185,7 @@ impl Road {
     }
 
     fn write_mesh(&self, level: &BuiltLevel) -> Outcome {
-        if self.all {
+        if self.is_network() {
             return Ok(io::write_meshes(&self.output.path, &level.road_meshes(), level.frame())?);
         }
         let (road, frame) = (&level.roads()[0], level.frame());

@@ -12,7 +12,7 @@ use crate::curve::Waypoint;
 use crate::fractal::FractalCoons;
 use crate::io::{FileLink, ReadOptions};
 use crate::level::LevelPath;
-use crate::road::{Attachment, OffsetPath, PathCurve, Road, RoadPoint, Widths};
+use crate::road::{Attachment, OffsetPath, PathCurve, Road, RoadPoint, Routing, Widths};
 use crate::scatter::{Kriging, LocalShepard, Mls, Rbf, Restraint, Shepard};
 use crate::terrain::{
     Brush, Erosion, Fluvial, Grid, Heightfield, Lake, Layer, Look, Natural, NaturalRivers, Noise, River, Streaming,
@@ -112,10 +112,12 @@ stored!(Stroke = Stroke::new(Brush::Smooth, [DVec2::ZERO; 0], 1.0);
 stored!(Road = Road::through([DVec2::ZERO; 0]);
     [] name, closed, width, lanes, shoulder, kerbs, markings, color, banking, max_grade, crest_radius, earthworks,
     cut_slope, fill_slope, bridge_depth, tunnel_depth, crossings, layer, headroom, one_way, oncoming_lanes,
-    driving_side, center_line, starts_on, ends_on, file, points);
+    driving_side, center_line, starts_on, ends_on, retaining_walls, routing, file, points);
+stored!(Routing = Routing::default(); [] way, engineering, min_radius, crosses_lakes, barred);
 stored!(Attachment = Attachment::default(); [road] road, fraction);
 stored!(RoadPoint = RoadPoint::default();
-    [at] at = waypoint.position, joint = waypoint.joint, straight = waypoint.straight, height, bank, widths, span);
+    [at] at = waypoint.position, joint = waypoint.joint, straight = waypoint.straight, height, bank, widths, span,
+    found);
 stored!(Widths = Widths::even(0.0); [left, right] left, right);
 stored!(Waypoint = Waypoint::default(); [at] at = position, joint, straight);
 stored!(PathCurve = PathCurve::default(); [points] closed, points);

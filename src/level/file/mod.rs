@@ -80,6 +80,9 @@ impl Road {
                 == (plain.one_way, plain.oncoming_lanes, plain.driving_side)
             && self.starts_on.is_none()
             && self.ends_on.is_none()
+            && !self.retaining_walls
+            && self.routing == plain.routing
+            && !self.points.iter().any(|point| point.found)
     }
 }
 
@@ -94,6 +97,7 @@ impl Level {
     /// has them, and are otherwise written into the level. No other file is touched. Under a
     /// folder called `assets` it names no file outside that folder, which Bevy would refuse to load. A terrain
     /// [from a function](Terrain::from_fn) is written as a raster of its heights, or if it is streamed with no heights.
+    /// A road that [wants a way](Road::wants_a_way) is written with the way that it finds, or as it is if it finds none.
     ///
     /// ```
     /// use bevy_landform::prelude::*;
@@ -106,7 +110,11 @@ impl Level {
     /// # Ok::<(), bevy_landform::Error>(())
     /// ```
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        let path = path.as_ref();
+        self.with_the_ways_that_can_be_found().save_as_it_is(path.as_ref())
+    }
+
+    /// The same with no search for ways, which could take seconds.
+    pub(crate) fn save_as_it_is(&self, path: &Path) -> Result<()> {
         let Self { system, credits, mut terrain, mut roads, paths } = self.with_links_from(path);
         if let Some(terrain) = &mut terrain {
             terrain.bake_function()?;

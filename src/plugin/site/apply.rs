@@ -12,6 +12,7 @@ use super::job::Outcome;
 #[cfg(feature = "render")]
 use super::pieces::Mark;
 use super::pieces::{Content, Delivery, Shape, Wanted};
+use super::ways::write_ways;
 use super::{Piece, Site, Stage, Workload, discard};
 use crate::plugin::generated::generated;
 use crate::plugin::roads::{LaidNetwork, MapOwner};
@@ -214,6 +215,8 @@ impl Site {
         if rebuilt {
             self.dropped = 0;
             publish(&delivery.built, &members, world);
+            // The roads are announced after the quick build that this brings on, and so only once.
+            self.edited |= write_ways(&delivery.built, &self.plan, world);
             self.announced.retain(|entity| members.contains(entity));
             if !self.edited || self.plan.holds_nan() {
                 self.report(&delivery.built, world, ready);

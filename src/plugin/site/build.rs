@@ -9,6 +9,7 @@ use bevy::prelude::*;
 
 use super::plan::Plan;
 use super::road_layer::{RoadLayer, TiledRoad};
+use super::ways::{Search, search_for_ways};
 use crate::level::{BuiltLevel, BuiltPath};
 use crate::surface::MeshData;
 use crate::terrain::{BuiltTerrain, ChunkTree};
@@ -27,6 +28,8 @@ pub struct SiteBuild {
     /// Those of `roads`. It is shared from build to build while it is the same.
     pub road_entities: Arc<[Entity]>,
     pub paths: Vec<Laid<BuiltPath>>,
+    /// One for each road that wanted a way.
+    pub searches: Vec<Search>,
     /// How each entity of the plan fared.
     pub outcomes: EntityHashMap<Result<()>>,
 }
@@ -102,8 +105,9 @@ impl SiteBuild {
                 roads_to_lay.push(placed);
             }
         }
+        let searches = search_for_ways(&roads_to_lay, terrain.as_ref(), frame, earlier, monitor)?;
         let layer = RoadLayer { terrain, frame, earlier, monitor };
-        let (level, roads) = layer.lay(&roads_to_lay, &mut outcomes)?;
+        let (level, roads) = layer.lay(&roads_to_lay, &searches, &mut outcomes)?;
         let road_entities = match earlier.map(|earlier| &earlier.road_entities) {
             Some(earlier) if earlier.iter().eq(roads.iter().map(|road| &road.entity)) => earlier.clone(),
             _ => roads.iter().map(|road| road.entity).collect(),
@@ -133,6 +137,6 @@ impl SiteBuild {
         }
         monitor.check()?;
         let tree = level.chunk_tree_after(earlier.and_then(|earlier| earlier.tree.as_deref())).map(Arc::new);
-        Ok(Self { site, level, tree, frame, roads, road_entities, paths, outcomes })
+        Ok(Self { site, level, tree, frame, roads, road_entities, paths, searches, outcomes })
     }
 }

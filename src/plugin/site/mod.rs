@@ -17,6 +17,7 @@ mod road_pieces;
 mod start;
 mod threads;
 mod water_pieces;
+mod ways;
 
 use std::collections::HashMap;
 use std::sync::Arc;

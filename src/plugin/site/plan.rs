@@ -70,7 +70,18 @@ impl Placed<Road> {
             point.height = point.height.map(|height| self.moved(point.waypoint.position.extend(height), frame).z);
             self.move_waypoint(&mut point.waypoint, frame);
         }
+        for corner in road.routing.barred.iter_mut().flatten() {
+            *corner = self.moved(corner.extend(0.0), frame).truncate();
+        }
         Cow::Owned(road)
+    }
+
+    /// The description that this entity needs for a way that was found for it on the map.
+    pub fn off_map(&self, found: &Road, frame: MapFrame) -> Road {
+        let inverse = Self { description: found.clone(), site_from_local: self.local_from_site(), ..*self };
+        let mut road = inverse.on_map(frame).into_owned();
+        road.routing.barred.clone_from(&self.description.routing.barred);
+        road
     }
 }
 

@@ -11,6 +11,7 @@ use rayon::prelude::*;
 use super::build::{Laid, SiteBuild};
 use super::plan::Placed;
 use super::road_pieces::Tiling;
+use super::ways::Search;
 use crate::level::BuiltLevel;
 use crate::road::{BuiltRoad, Road};
 use crate::terrain::BuiltTerrain;
@@ -51,6 +52,7 @@ impl<'a> RoadLayer<'a> {
     pub fn lay(
         &self,
         roads: &[&'a Placed<Road>],
+        searches: &'a [Search],
         outcomes: &mut EntityHashMap<Result<()>>,
     ) -> Result<(BuiltLevel, Vec<TiledRoad>)> {
         let shown = self.earlier.iter().flat_map(|earlier| &earlier.roads);
@@ -58,7 +60,17 @@ impl<'a> RoadLayer<'a> {
         let mut candidates = Vec::with_capacity(roads.len());
         for &placed in roads {
             let shown = shown.get(&placed.entity).copied();
-            candidates.push(Candidate { placed, road: placed.on_map(self.frame), shown });
+            let road = match searches.iter().find(|search| search.entity() == placed.entity).map(|search| &search.found)
+            {
+                None => placed.on_map(self.frame),
+                Some(Ok(found)) => Cow::Borrowed(found),
+                Some(Err(error)) => {
+                    outcomes.insert(placed.entity, Err(error.clone()));
+                    let Some(shown) = shown else { continue };
+                    Cow::Borrowed(shown.built.description())
+                }
+            };
+            candidates.push(Candidate { placed, road, shown });
         }
         loop {
             let refusals = match self.try_all(&candidates)? {

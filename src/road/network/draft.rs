@@ -60,6 +60,11 @@ impl Draft {
         }))
     }
 
+    /// With its ends at its own points.
+    pub(in crate::road) fn alone(road: &Road, terrain: Option<&BuiltTerrain>) -> Result<Arc<Self>> {
+        Self::new(road, Ends::default(), terrain)
+    }
+
     /// How far beyond its pavement it can have a say in other roads, or the ground in it.
     pub(in crate::road) fn margin(&self) -> f64 {
         self.road.shoulder_width() + SURROUNDINGS * self.road.width
@@ -160,7 +165,7 @@ impl<'a> Drafter<'a> {
     }
 
     fn detached(&self, number: usize) -> Result<Arc<Draft>> {
-        Draft::new(self.roads[number], Ends::default(), self.terrain)
+        Draft::alone(self.roads[number], self.terrain)
     }
 
     /// Drafts each road after those that it is attached to.

@@ -47,6 +47,8 @@ pub(super) struct Brief<'a> {
     pub crest_radius: f64,
     /// For each interval, the fraction of that radius that it must keep. If empty, all of it.
     pub crest_fractions: &'a [f64],
+    /// For each knot, the fraction of the grade limit that it may use. If empty, all of it.
+    pub grade_fractions: &'a [f64],
     /// In order of distance.
     pub pins: &'a [Pin],
     pub targets: &'a [Target],
@@ -85,9 +87,9 @@ impl Profile {
             goals.push(Goal { of: bending.scaled(stiffness), target: 0.0, weight: share });
             let crest_fraction = brief.crest_fractions.get(interval).unwrap_or(&1.0);
             limits.push(Limit(bending.scaled(brief.crest_radius * crest_fraction)));
-            limits.push(Limit(basis.grade(interval, 0.0).scaled(1.0 / brief.max_grade)));
+            limits.push(Limit(basis.grade(interval, 0.0).scaled(1.0 / brief.grade_limit(interval))));
         }
-        limits.push(Limit(basis.grade(intervals - 1, 1.0).scaled(1.0 / brief.max_grade)));
+        limits.push(Limit(basis.grade(intervals - 1, 1.0).scaled(1.0 / brief.grade_limit(intervals))));
         let pins = brief.pins.iter().map(|pin| (pin.distance, pin.height, PIN_WEIGHT));
         for (distance, height, weight) in
             pins.chain(brief.targets.iter().map(|target| (target.distance, target.height, TARGET_WEIGHT)))
@@ -189,6 +191,10 @@ impl Pin {
 impl Brief<'_> {
     fn length(&self) -> f64 {
         self.knots[self.knots.len() - 1]
+    }
+
+    fn grade_limit(&self, knot: usize) -> f64 {
+        self.max_grade * self.grade_fractions.get(knot).unwrap_or(&1.0)
     }
 
     fn check_grades(&self) -> Result<()> {

@@ -30,6 +30,8 @@ pub(crate) struct Stretch {
     pub slopes: SideSlopes,
     /// Under a bridge, ground is only ever taken away.
     pub fills: bool,
+    /// Nor is any added beyond a retaining wall, on the left and on the right.
+    pub walls: [bool; 2],
     /// The ground is moved by multiples of this, so that the last bits of a distant edit change nothing.
     pub quantum: f64,
     pub from: CrossSection,
@@ -60,6 +62,8 @@ struct Demand {
     bed: f64,
     /// How far outside the bed the sample lies.
     outside: f64,
+    /// Whether the ground there may be raised.
+    fills: bool,
 }
 
 impl Stretch {
@@ -95,12 +99,15 @@ impl Stretch {
 
     /// The height that it cuts or fills the ground to at a position, if that is on its bed.
     pub(super) fn bed_at(&self, position: DVec2) -> Option<f64> {
-        self.demand(position).filter(|demand| self.fills && demand.outside == 0.0).map(|demand| demand.bed)
+        self.demand(position).filter(|demand| demand.fills && demand.outside == 0.0).map(|demand| demand.bed)
     }
 
     pub(super) fn fingerprint(&self) -> u64 {
         let SideSlopes { width, cut, fill } = self.slopes;
         let mut hash = Fingerprint::new().numbers([width, cut, fill, self.quantum]).word(self.fills.into());
+        if self.walls != [false; 2] {
+            hash = hash.word(self.walls[0].into()).word(self.walls[1].into());
+        }
         for CrossSection { center, heading, gate, bed, grade, tilt, reach, margin, steepening } in [self.from, self.to]
         {
             hash = hash.numbers([center, heading, gate].iter().flat_map(DVec2::to_array));
@@ -138,7 +145,12 @@ impl Stretch {
         let (left, right) = (mix(from.reach[0], to.reach[0]), mix(from.reach[1], to.reach[1]));
         let on_bed = local.clamp(DVec2::new(-from.margin, -left), DVec2::new(from.margin, right));
         let bed = mix(from.bed, to.bed) + on_bed.dot(DVec2::new(from.grade, mix(from.tilt, to.tilt)));
-        Some(Demand { bed, outside: ((local - on_bed) * DVec2::new(from.steepening, 1.0)).length() })
+        // Fill stops short of a wall by as much as it otherwise reaches past the shoulder, so that the slope of the cell
+        // in which it ends is hidden behind the wall.
+        let wall_on = |reach: f64| (reach - 1.7 * from.margin).max(0.0);
+        let is_walled_off = (self.walls[0] && -local.y > wall_on(left)) || (self.walls[1] && local.y > wall_on(right));
+        let outside = ((local - on_bed) * DVec2::new(from.steepening, 1.0)).length();
+        Some(Demand { bed, outside, fills: self.fills && !is_walled_off })
     }
 }
 
@@ -157,7 +169,7 @@ pub(super) fn reshaped(height: f32, position: DVec2, near: &[&Stretch]) -> f32 {
     for stretch in near {
         let Some(demand) = stretch.demand(position) else { continue };
         if demand.outside == 0.0 {
-            let lowest = if stretch.fills { &mut bed } else { &mut deck };
+            let lowest = if demand.fills { &mut bed } else { &mut deck };
             *lowest = lowest.min(demand.bed);
             quantum = quantum.min(stretch.quantum);
             continue;
@@ -177,7 +189,7 @@ pub(super) fn reshaped(height: f32, position: DVec2, near: &[&Stretch]) -> f32 {
                 ceiling = Bound { height: highest, outside: demand.outside };
             }
         }
-        if stretch.fills && lowest > ground {
+        if demand.fills && lowest > ground {
             quantum = quantum.min(stretch.quantum);
             if (-lowest, demand.outside) < (-floor.height, floor.outside) {
                 floor = Bound { height: lowest, outside: demand.outside };

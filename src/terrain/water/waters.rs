@@ -119,10 +119,23 @@ impl Waters {
         self.lakes_at(position).filter(|lake| lake.covers(position)).max_by(|a, b| a.level.total_cmp(&b.level))
     }
 
+    pub fn lake_level(&self, position: DVec2) -> Option<f64> {
+        self.lake_at(position).map(|lake| lake.level)
+    }
+
+    pub fn has_lake_in(&self, area: Bounds) -> bool {
+        self.lake_index.touching(area).next().is_some()
+    }
+
+    /// Each two consecutive points of the rivers that may reach into an area.
+    pub fn river_steps_in(&self, area: Bounds) -> impl Iterator<Item = [RiverPoint; 2]> {
+        let pairs = self.run_index.touching(area).flat_map(|run| self.points_of(&self.runs[run]).windows(2));
+        pairs.map(|pair| [pair[0], pair[1]])
+    }
+
     /// The level of a lake at a position, or of a river within a `margin` of it.
     pub fn level_near(&self, position: DVec2, margin: f64) -> Option<f64> {
-        let lake = self.lake_at(position).map(|lake| lake.level);
-        lake.or_else(|| self.river_near(position, margin).map(|river| river.point.level))
+        self.lake_level(position).or_else(|| self.river_near(position, margin).map(|river| river.point.level))
     }
 
     /// The highest water over `ground` of some height. `sea` is the level of the terrain's sheet.
@@ -207,7 +220,7 @@ impl Waters {
 
     #[cfg(feature = "render")]
     fn reaches(&self, area: Bounds) -> bool {
-        self.has_river_in(area) || self.lake_index.touching(area).next().is_some()
+        self.has_river_in(area) || self.has_lake_in(area)
     }
 
     pub fn has_river_in(&self, area: Bounds) -> bool {
