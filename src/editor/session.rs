@@ -24,12 +24,13 @@ pub enum Tool {
     Measure,
     River,
     Lake,
+    Route,
 }
 
 impl Tool {
     /// In the order of their number keys.
-    pub const ALL: [Self; 7] =
-        [Self::Select, Self::Road, Self::Sculpt, Self::Sample, Self::Measure, Self::River, Self::Lake];
+    pub const ALL: [Self; 8] =
+        [Self::Select, Self::Road, Self::Sculpt, Self::Sample, Self::Measure, Self::River, Self::Lake, Self::Route];
 
     pub fn hint(self) -> &'static str {
         match self {
@@ -44,6 +45,9 @@ impl Tool {
             Self::Measure => "Click two places to measure the shortest way between them over the ground.",
             Self::River => "Click out its course. It runs from the higher end to the lower. Enter ends it.",
             Self::Lake => "Click round its shore, or just once in a hollow to fill that. Enter ends it.",
+            Self::Route => {
+                "Click two places, and a road finds its way. Or click one and press Enter to join it to the roads."
+            }
         }
     }
 }
@@ -119,6 +123,19 @@ impl Default for WaterInHand {
     }
 }
 
+/// How far the route tool has come.
+#[derive(Clone, Default, PartialEq)]
+pub enum RouteInHand {
+    #[default]
+    Nothing,
+    Begun(DVec2),
+    /// The outline of an area that a road is to keep out of.
+    Barring {
+        road: usize,
+        corners: Vec<DVec2>,
+    },
+}
+
 /// Where the camera is to go.
 #[derive(Clone, Copy)]
 pub enum Sight {
@@ -147,6 +164,7 @@ pub struct Session {
     pub tool: Tool,
     pub drawing: Drawing,
     pub water_in_hand: WaterInHand,
+    pub route_in_hand: RouteInHand,
     pub road_kind: Option<RoadPreset>,
     /// It is sized to the terrain once that is built.
     pub brush: Option<BrushSettings>,
@@ -165,6 +183,8 @@ pub struct Session {
     pub requests: Vec<Request>,
     /// Edits that a panel has made while it still reads the level, which applying them at once would copy.
     pub deferred: Vec<Edit>,
+    /// The same for roads that are to find their way again.
+    pub roads_to_route: Vec<usize>,
     pub notice: Option<Notice>,
     /// Whether a dialog is waiting for an answer.
     pub is_asking: bool,
@@ -232,17 +252,29 @@ impl Session {
         if tool != Tool::Sample || self.has_samples() {
             (self.tool, self.drawing, self.ride, self.notice) = (tool, Drawing::Nothing, None, None);
             self.tape.clear();
+            self.route_in_hand = default();
             self.water_in_hand = default();
+        }
+    }
+
+    /// What the tool in hand does.
+    pub fn hint(&self) -> &'static str {
+        match self.route_in_hand {
+            RouteInHand::Barring { .. } => "Click round an area for the road to keep out of. Enter ends it.",
+            _ if self.document.awaits_a_way() => "Finding a way. Escape gives it up.",
+            _ => self.tool.hint(),
         }
     }
 
     pub fn undo(&mut self) {
         self.drag = None;
+        self.route_in_hand = default();
         self.document.undo();
     }
 
     pub fn redo(&mut self) {
         self.drag = None;
+        self.route_in_hand = default();
         self.document.redo();
     }
 
@@ -270,6 +302,7 @@ impl Session {
         if survivor.is_none() {
             self.drawing = Drawing::Nothing;
         }
+        self.route_in_hand = default();
         self.water_in_hand = default();
     }
 
@@ -284,6 +317,10 @@ impl Session {
     pub fn tidy(&mut self) {
         for edit in std::mem::take(&mut self.deferred) {
             self.apply(edit);
+        }
+        for road in std::mem::take(&mut self.roads_to_route) {
+            self.notice = None;
+            self.document.route_again(road);
         }
         let level = self.document.level();
         let is_there = match self.selection {

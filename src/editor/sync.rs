@@ -172,6 +172,7 @@ pub fn pull(world: &mut World) {
         let is_loaded = world.get::<LevelRoot>(root).is_some();
         let session = world.resource_mut::<Session>().into_inner();
         let document = &mut session.document;
+        document.take_ways_from(&level);
         if level == **document.level() {
             return;
         }

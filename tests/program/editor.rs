@@ -143,3 +143,41 @@ fn a_river_and_a_lake_are_drawn_and_a_point_is_dragged() {
     let built = terrain.build().unwrap();
     assert_eq!((built.rivers().len(), built.lakes().len()), (1, 1));
 }
+
+#[test]
+#[ignore = "needs Xvfb and xdotool"]
+fn two_clicks_find_a_way_and_a_dragged_end_finds_another() {
+    const PLACE: Rgb = Rgb(120, 240, 130);
+    const FOUND_POINT: Rgb = Rgb(255, 226, 64);
+    let text = LEVEL.replace("[0, 10, 0]", "[0, 90, 0]");
+    let desk = Desk::with(&[(NAME, &text)]);
+    let screen = Screen::new(&desk);
+    let _editor = screen.launch(&format!("edit {NAME}"));
+    let summit = summit(&screen);
+    let save = || {
+        std::fs::write(desk.path("before"), std::fs::read(desk.path(NAME)).unwrap()).unwrap();
+        screen.perform("key ctrl+s");
+        let read = |name| std::fs::read(desk.path(name)).unwrap();
+        wait_for("the save", || (read(NAME) != read("before")).then_some(()));
+        Level::load(desk.path(NAME)).unwrap().value
+    };
+
+    screen.perform("key 8");
+    screen.click(summit + DVec2::new(-190.0, 70.0));
+    screen.click(summit + DVec2::new(30.0, 15.0));
+    wait_for("the way", || (!screen.spots(FOUND_POINT).is_empty()).then_some(()));
+    let first = save().roads.remove(0);
+    assert!(first.points.len() > 2 && !first.wants_a_way(), "{first:?}");
+
+    let end = screen.spots(PLACE).into_iter().max_by(|a, b| a.x.total_cmp(&b.x)).unwrap();
+    screen.drag(end, end + DVec2::new(130.0, 30.0));
+    let level = save();
+    let second = &level.roads[0];
+    let east_end = |road: &Road| road.points.last().unwrap().waypoint.position.x;
+    assert!(second.points[0] == first.points[0] && east_end(second) > east_end(&first) + 100.0, "{second:?}");
+    assert_ne!(second.points[1], first.points[1]);
+    assert_eq!(level.build().unwrap().warnings(), []);
+
+    screen.perform("key ctrl+z");
+    assert_eq!(save().roads, [first]);
+}

@@ -164,7 +164,9 @@ impl Edit {
                     if road.points[id.index].waypoint.position != point.waypoint.position {
                         detach(road, id.index);
                     }
-                    (road.points[id.index], road.file) = (point, None);
+                    // What a hand has set is kept when the road next finds its way.
+                    road.points[id.index] = RoadPoint { found: false, ..point };
+                    road.file = None;
                 }
             }
             Self::RemovePoint(id) => match roads.get_mut(id.road).filter(|road| id.index < road.points.len()) {

@@ -41,7 +41,7 @@ impl End {
     }
 }
 
-fn line_of(road: &Road) -> Option<PhSpline> {
+pub(super) fn line_of(road: &Road) -> Option<PhSpline> {
     let points: Vec<Waypoint> = road.points.iter().map(|point| point.waypoint).collect();
     PhSpline::center_line(&points, road.closed, road.center_line).ok()
 }
@@ -53,7 +53,7 @@ fn reach_of(road: &Road) -> Bounds {
 }
 
 /// Whether a position is on a road, or on its shoulder, and not off one of its ends.
-fn lies_along(position: DVec2, line: &PhSpline, road: &Road) -> bool {
+pub(super) fn lies_along(position: DVec2, line: &PhSpline, road: &Road) -> bool {
     let nearest = line.nearest(position).point;
     let is_past_an_end = nearest.tangent.dot(position - nearest.position).abs() > SAME_PLACE * road.width;
     !is_past_an_end && nearest.position.distance(position) <= ON_THE_ROAD * road.width
@@ -61,6 +61,13 @@ fn lies_along(position: DVec2, line: &PhSpline, road: &Road) -> bool {
 
 fn is_end(road: &Road, index: usize) -> bool {
     !road.closed && (index == 0 || index + 1 == road.points.len())
+}
+
+/// What an edit does with the points of a road, other than any that it carries.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Points {
+    Stay,
+    Go,
 }
 
 /// What goes along with a point that is being moved.
@@ -120,13 +127,19 @@ impl Document {
         let mut moving: Vec<usize> = points.iter().map(|point| point.road).collect();
         let mut seen: HashSet<usize> = moving.iter().copied().collect();
         while let Some(host) = moving.pop() {
-            self.attach_side_roads(host, &points, &is_joined);
+            self.attach_side_roads(host, &points, Points::Stay, &is_joined);
             moving.extend(self.guests_of(host).into_iter().map(|end| end.road).filter(|guest| seen.insert(*guest)));
         }
         Carried { points, roads: seen.into_iter().collect() }
     }
 
-    fn attach_side_roads(&mut self, host: usize, carried: &[PointId], is_joined: impl Fn(PointId) -> bool) {
+    pub(super) fn attach_side_roads(
+        &mut self,
+        host: usize,
+        carried: &[PointId],
+        points: Points,
+        is_joined: impl Fn(PointId) -> bool,
+    ) {
         let roads = &self.level.roads;
         let Some(line) = line_of(&roads[host]) else { return };
         let width = roads[host].width;
@@ -139,7 +152,7 @@ impl Document {
             // The road will go on passing through its own points.
             let is_at_a_point =
                 roads[host].points.iter().any(|point| point.waypoint.position.distance(position) <= SAME_PLACE * width);
-            !is_at_a_point
+            !(is_at_a_point && points == Points::Stay)
                 && !carried.contains(&end.point(roads))
                 && lies_along(position, &line, &roads[host])
                 && is_joined(end.point(roads))

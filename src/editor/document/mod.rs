@@ -3,6 +3,7 @@
 mod edit;
 mod junctions;
 mod record;
+mod routing;
 #[cfg(test)]
 mod tests;
 mod water;
@@ -61,6 +62,8 @@ pub struct Document {
     gesture: Option<Step>,
     /// `None` for recovered work, which is in no file of the user's.
     saved: Option<Version>,
+    /// The road that was last asked to find its way.
+    last_routed: usize,
 }
 
 impl Document {
@@ -177,7 +180,8 @@ impl Document {
     }
 
     pub fn mark_saved(&mut self, version: Version) {
-        self.saved = Some(version);
+        // Ways may have been found since it was taken, which makes no new revision.
+        self.saved = Some(if version.revision == self.revision { self.version() } else { version });
     }
 
     pub fn saved(&self) -> Option<&Level> {

@@ -73,7 +73,7 @@ impl Slot {
             home.as_deref().and_then(Path::to_str).unwrap_or_default(),
         )
         .map_err(|cause| cause.to_string())?;
-        level.save(self.copy()).map_err(|cause| cause.to_string())
+        level.save_as_it_is(&self.copy()).map_err(|cause| cause.to_string())
     }
 
     pub fn discard(self) {

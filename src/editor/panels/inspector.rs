@@ -6,11 +6,11 @@ use bevy_egui::egui::Ui;
 use super::super::Session;
 use super::super::document::{Edit, WaterEdit, WaterId};
 use super::super::files::Request;
-use super::super::session::{BrushKind, BrushSettings, Selection, Tool};
+use super::super::session::{BrushKind, BrushSettings, RouteInHand, Selection, Tool};
 use super::super::viewport::{View, move_pin, pick_up, pin_at};
 use super::form::{Form, Unit};
 use super::terrain_form::Scale;
-use super::{layer_form, road_form, terrain_form, water_form};
+use super::{layer_form, road_form, routing_form, terrain_form, water_form};
 use crate::Bounds;
 use crate::level::LevelPath;
 use crate::road::{OffsetPath, RoadPreset};
@@ -23,6 +23,9 @@ pub fn show(ui: &mut Ui, session: &mut Session, view: Option<&View>) {
         match (session.tool, &mut session.brush) {
             (Tool::Sculpt, Some(brush)) => return show_brush(form, brush),
             (Tool::Road, _) if session.selection.road().is_none() || session.drawing == Default::default() => {
+                return show_road_kind(form, session);
+            }
+            (Tool::Route, _) if !matches!(session.route_in_hand, RouteInHand::Barring { .. }) => {
                 return show_road_kind(form, session);
             }
             _ => {}
@@ -61,6 +64,7 @@ pub fn show(ui: &mut Ui, session: &mut Session, view: Option<&View>) {
             }
             (Selection::Road(index), _) => {
                 let built = view.and_then(|view| view.road(index));
+                routing_form::show_actions(form, session, index);
                 edit(
                     form,
                     session,
@@ -182,5 +186,10 @@ fn show_road_kind(form: &mut Form, session: &mut Session) {
     for (name, kind) in road_form::KINDS {
         form.ui.radio_value(chosen, kind, name);
     }
-    form.note("Start on another road to branch from it, or on a road's last point to carry it on.");
+    form.note(match session.tool {
+        Tool::Route => {
+            "The kind sets its steepest grade, its tightest bend and how readily it takes bridges and tunnels."
+        }
+        _ => "Start on another road to branch from it, or on a road's last point to carry it on.",
+    });
 }

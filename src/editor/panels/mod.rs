@@ -8,6 +8,7 @@ mod method_form;
 mod outline;
 mod plot;
 mod road_form;
+mod routing_form;
 mod status;
 mod terrain_form;
 mod water_form;

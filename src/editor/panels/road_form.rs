@@ -3,6 +3,7 @@ use std::f64::consts::{FRAC_PI_3, PI};
 use bevy::math::DVec2;
 
 use super::form::{Form, Unit};
+use super::routing_form;
 use crate::curve::{CenterLine, Join, Joint};
 use crate::road::{
     Attachment, Banking, BuiltRoad, Crossings, DrivingSide, Lane, Markings, OffsetPath, Road, RoadPoint, RoadPreset,
@@ -90,6 +91,8 @@ pub fn show_road(form: &mut Form, road: &mut Road, built: Option<&BuiltRoad>) {
         );
     }
 
+    routing_form::show_settings(form, road);
+
     form.heading("Earthworks");
     form.check("Cut and fill", &mut road.earthworks, "Reshape the ground to meet it");
     form.number("Cut slope", &mut road.cut_slope, Unit::Percent(0.1..=4.0), "Of a cutting's sides, as rise over run");
@@ -99,6 +102,7 @@ pub fn show_road(form: &mut Form, road: &mut Road, built: Option<&BuiltRoad>) {
         Unit::Percent(0.1..=4.0),
         "Of an embankment's sides, as rise over run",
     );
+    form.check("Retaining walls", &mut road.retaining_walls, "Hold it up by a wall where an embankment has no room");
     show_span_depth(
         form,
         "Bridges",

@@ -25,7 +25,11 @@ fn failure(session: &Session, facts: &Facts) -> Option<(String, Option<DVec2>)> 
     };
     let of_path = || Some(("A path".to_owned(), parts.paths.iter().find_map(error_of)?));
     let (name, error) = of_terrain.or_else(of_road).or_else(of_path)?;
-    let place = if let Error::OutOfReach { position, .. } = error { Some(*position) } else { None };
+    let place = match error {
+        Error::OutOfReach { position, .. } => Some(*position),
+        Error::NoRoute { hindrance, .. } => Some(hindrance.position()),
+        _ => None,
+    };
     Some((format!("{name} cannot be built: {error}"), place))
 }
 
@@ -59,7 +63,7 @@ pub fn show(ui: &mut Ui, session: &mut Session, facts: &Facts, doing: Option<&st
                 _ = ui.label(format!("{:.0} km/h. W and S set the speed, and Escape stops.", 3.6 * ride.speed))
             }
             (Some(notice), ..) => _ = ui.label(&notice.text),
-            _ => _ = ui.label(session.tool.hint()),
+            _ => _ = ui.label(session.hint()),
         }
     };
     egui::Sides::new().height(20.0).shrink_left().truncate().show(ui, message, progress);

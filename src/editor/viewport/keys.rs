@@ -15,15 +15,15 @@ pub const SHORTCUTS: [[&str; 2]; 12] = [
     ["W A S D, Q E", "Fly; right-drag then looks round"],
     ["F", "Frame the selection"],
     ["Home", "Frame everything"],
-    ["1 to 7", "Choose a tool"],
+    ["1 to 8", "Choose a tool"],
     ["G", "Drive the road; W and S set the speed"],
     ["Delete", "Delete the selection"],
-    ["Escape", "Give up a drag, or put the tool down"],
+    ["Escape", "Give up a drag or the search for a way, or put the tool down"],
     ["Ctrl+Z, Ctrl+Y", "Undo, redo"],
     ["Ctrl+S, Ctrl+O, Ctrl+E", "Save, open, export"],
 ];
 
-const TOOL_KEYS: [KeyCode; 7] = [
+const TOOL_KEYS: [KeyCode; 8] = [
     KeyCode::Digit1,
     KeyCode::Digit2,
     KeyCode::Digit3,
@@ -31,6 +31,7 @@ const TOOL_KEYS: [KeyCode; 7] = [
     KeyCode::Digit5,
     KeyCode::Digit6,
     KeyCode::Digit7,
+    KeyCode::Digit8,
 ];
 
 pub fn with_control(session: &mut Session, letter: &str, shift: bool, is_typing: bool) {
@@ -50,9 +51,11 @@ pub fn alone(session: &mut Session, key: &Key, place: KeyCode) {
     match key {
         Key::Escape if session.drag.take().is_some() => session.document.cancel_gesture(),
         Key::Enter if session.tool == Tool::Lake => super::water_tool::finish(session),
+        Key::Enter if session.tool == Tool::Route => super::route_tool::finish(session),
         Key::Escape | Key::Enter if session.ride.is_some() || session.tool != Tool::Select => {
             session.take_up(Tool::Select)
         }
+        Key::Escape if session.document.awaits_a_way() => session.undo(),
         Key::Escape => session.selection = Selection::Terrain,
         _ if session.drag.is_some() => {}
         Key::Delete | Key::Backspace if session.tool == Tool::Road => super::road_tool::take_back(session),

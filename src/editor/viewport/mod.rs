@@ -7,6 +7,7 @@ mod keys;
 mod paint;
 mod ride;
 mod road_tool;
+mod route_tool;
 mod shield;
 mod tape;
 mod tools;

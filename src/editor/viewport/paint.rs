@@ -4,18 +4,22 @@ use bevy::math::{DVec2, DVec3};
 use bevy_egui::egui::{self, Color32, Pos2, Stroke};
 
 use super::super::Session;
-use super::super::session::{Drawing, Selection, Tool, WaterInHand};
+use super::super::document::PointId;
+use super::super::session::{Drawing, RouteInHand, Selection, Tool, WaterInHand};
 use super::View;
 use super::handles::{Grip, handle_under, handles};
 use super::road_tool::{Aim, aim};
 use crate::curve::{CenterLine, PhSpline, Waypoint};
-use crate::road::Lane;
+use crate::road::{Lane, Way};
 use crate::surface::SurfacePath;
 use crate::terrain::Effect;
 
 const PIN: Color32 = Color32::from_rgb(255, 128, 32);
 const POINT: Color32 = Color32::from_rgb(255, 226, 64);
 const LINE: Color32 = Color32::from_rgb(96, 208, 255);
+const BARRED: Color32 = Color32::from_rgb(255, 84, 72);
+/// A place that a road finds its way to, among the points that it found.
+const PLACE: Color32 = Color32::from_rgb(120, 240, 130);
 const SHADE: Color32 = Color32::from_black_alpha(170);
 const LINE_STEPS: usize = 240;
 /// A longer road is not worked out anew in every frame.
@@ -76,6 +80,7 @@ impl Canvas<'_> {
         for handle in &all {
             let (color, is_selected) = match handle.grip {
                 Grip::Pin(index) => (PIN, session.selection == Selection::Pin(index)),
+                Grip::Point(id) if is_place(session, id) => (PLACE, session.selection == Selection::Point(id)),
                 Grip::Point(id) => (POINT, session.selection == Selection::Point(id)),
                 Grip::Water(id) => (LINE, session.selection == Selection::WaterPoint(id)),
                 Grip::Between(_) | Grip::WaterBetween(_) => (SHADE, false),
@@ -116,7 +121,7 @@ impl Canvas<'_> {
             let (road, is_dragged) =
                 (&session.roads()[index], session.drag.is_some_and(|drag| drag.handle().is_some()));
             match self.view.road(index) {
-                _ if is_dragged => self.sketch(
+                _ if is_dragged || road.wants_a_way() => self.sketch(
                     &road.points.iter().map(|point| point.waypoint).collect::<Vec<_>>(),
                     road.closed,
                     road.center_line,
@@ -127,6 +132,9 @@ impl Canvas<'_> {
                 ),
                 None => {}
             }
+        }
+        for outline in session.selection.road().iter().flat_map(|road| &session.roads()[*road].routing.barred) {
+            self.outline(outline);
         }
         if let Some(water) = session.selection.water().filter(|_| session.tool == Tool::Select) {
             self.sketch(session.water_points(water), water.is_closed(), CenterLine::Fair);
@@ -173,6 +181,29 @@ impl Canvas<'_> {
         self.tag(place, text);
     }
 
+    /// That of a barred area, laid over the ground.
+    fn outline(&self, corners: &[DVec2]) {
+        let steps = (LINE_STEPS / corners.len().max(1)).max(1);
+        let mut points = Vec::new();
+        for (from, to) in corners.iter().zip(corners.iter().cycle().skip(1)) {
+            points.extend((0..=steps).map(|step| self.view.draped(from.lerp(*to, step as f64 / steps as f64))));
+        }
+        self.line(points, BARRED);
+    }
+
+    fn route_in_hand(&self, session: &Session, next: Option<DVec3>) {
+        let next = next.map(DVec3::truncate);
+        match &session.route_in_hand {
+            RouteInHand::Nothing => {}
+            RouteInHand::Begun(first) => {
+                let ends: Vec<Waypoint> = [*first].into_iter().chain(next).map(Waypoint::new).collect();
+                self.sketch(&ends, false, CenterLine::Fair);
+                self.dot(self.view.draped(*first), 5.0, PLACE, SHADE);
+            }
+            RouteInHand::Barring { corners, .. } => self.outline(&[corners, next.as_slice()].concat()),
+        }
+    }
+
     /// `next` is the ground under the pointer.
     fn water_in_hand(&self, session: &Session, next: Option<DVec3>) {
         let mut points: Vec<Waypoint> = match &session.water_in_hand {
@@ -205,6 +236,11 @@ impl Canvas<'_> {
     }
 }
 
+fn is_place(session: &Session, id: PointId) -> bool {
+    session.point(id).is_some_and(|point| !point.found || id.index == 0)
+        && session.roads()[id.road].routing.way != Way::Drawn
+}
+
 fn shares() -> impl Iterator<Item = f64> {
     (0..=LINE_STEPS).map(|step| step as f64 / LINE_STEPS as f64)
 }
@@ -227,6 +263,7 @@ pub fn paint(
     marked.into_iter().for_each(|place| canvas.dot(place, 7.0, LINE, Color32::WHITE));
     match (session.tool, session.brush, session.pointer.and_then(|pixel| view.ground_at(pixel))) {
         (Tool::Road, ..) => canvas.road_in_hand(session),
+        (Tool::Route, _, next) => canvas.route_in_hand(session, next),
         (Tool::River | Tool::Lake, _, next) => canvas.water_in_hand(session, next),
         (Tool::Sculpt, Some(brush), Some(center)) => {
             canvas.ring(center.truncate(), brush.radius, Color32::WHITE);

@@ -7,7 +7,7 @@ use super::super::Session;
 use super::super::document::{Carried, Edit, PointId, WaterEdit};
 use super::super::session::{BrushKind, Selection, Tool};
 use super::handles::{Grip, Handle, handle_under, handles, road_under};
-use super::{View, road_tool, water_tool};
+use super::{View, road_tool, route_tool, water_tool};
 use crate::road::RoadPoint;
 use crate::terrain::{Brush, Layer, Size, Source, Stroke};
 
@@ -31,6 +31,12 @@ enum Holding {
         handle: Handle,
         is_vertical: bool,
     },
+    /// An end of a road that finds its way again as it moves.
+    EndOfWay {
+        handle: Handle,
+        road: usize,
+        is_last: bool,
+    },
     Brush {
         last: DVec2,
     },
@@ -38,7 +44,10 @@ enum Holding {
 
 impl Drag {
     pub fn handle(&self) -> Option<Handle> {
-        if let Holding::Handle { handle, .. } = self.holding { Some(handle) } else { None }
+        match self.holding {
+            Holding::Handle { handle, .. } | Holding::EndOfWay { handle, .. } => Some(handle),
+            Holding::Nothing | Holding::Brush { .. } => None,
+        }
     }
 
     pub fn turns_camera(&self) -> bool {
@@ -79,6 +88,12 @@ fn grab(session: &mut Session, view: &View, pixel: Vec2, shift: bool) -> Option<
             Selection::WaterPoint(id)
         }
     };
+    if let (Grip::Point(end), false) = (handle.grip, shift)
+        && route_tool::is_end_of_a_way(session, end)
+    {
+        let is_last = end.index + 1 == session.roads()[end.road].points.len();
+        return Some(Holding::EndOfWay { handle, road: end.road, is_last });
+    }
     let is_vertical = if matches!(handle.grip, Grip::Pin(_)) { !shift || !session.has_samples() } else { shift };
     Some(Holding::Handle { handle, is_vertical })
 }
@@ -110,6 +125,18 @@ pub fn drag(session: &mut Session, view: Option<&View>, pixel: Vec2) {
             {
                 *last = position;
                 session.apply(Edit::ExtendStroke(position));
+            }
+        }
+        &mut Holding::EndOfWay { handle, road, is_last } => {
+            let pixel = handle.pixel + (pixel - drag.start);
+            // Its own branches are about to move, and no use to end on.
+            let moving: Vec<usize> = (0..session.roads().len())
+                .filter(|other| *other == road || session.roads()[*other].wants_a_way())
+                .collect();
+            if let Some(to) = route_tool::place_at(session, view, pixel, &moving) {
+                session.notice = None;
+                session.selection = Selection::Road(road);
+                session.document.move_end_of_way(road, is_last, to);
             }
         }
         &mut Holding::Handle { handle, is_vertical } => {
@@ -217,6 +244,11 @@ fn click(session: &mut Session, view: &View, pixel: Vec2) {
                 road_under(session, view, pixel, &[]).map_or(Selection::Terrain, |on| Selection::Road(on.road))
         }
         Tool::Road => road_tool::click(session, view, pixel),
+        Tool::Route => {
+            if let Some(place) = route_tool::place_at(session, view, pixel, &[]) {
+                route_tool::click(session, place);
+            }
+        }
         Tool::River | Tool::Lake => {
             if let Some(point) = view.ground_at(pixel) {
                 water_tool::click(
