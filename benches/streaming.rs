@@ -14,9 +14,9 @@ use bevy::math::DVec2;
 use bevy::prelude::*;
 use bevy_landform::plugin::{LaidGround, Piece, PieceKind, TerrainViewer, Workload};
 use bevy_landform::prelude::*;
+use game::{put_over_ground, run_until};
 use support::{memory, open_world, report, report_time};
 
-const FRAME: Duration = Duration::from_micros(16_667);
 /// In metres a second.
 const SPEED: f32 = 100.0;
 const CLEARANCE: f32 = 20.0;
@@ -38,25 +38,6 @@ fn new_app() -> App {
     game::timed(app)
 }
 
-/// Runs frames at 60 a second until something holds.
-fn run_until(app: &mut App, mut is_done: impl FnMut(&mut World) -> bool) -> Vec<Duration> {
-    let mut frames = Vec::new();
-    loop {
-        let start = Instant::now();
-        frames.push(game::frame(app));
-        if is_done(app.world_mut()) {
-            return frames;
-        }
-        std::thread::sleep(FRAME.saturating_sub(start.elapsed()));
-    }
-}
-
-fn put_over_ground(world: &mut World, player: Entity, xz: Vec2) {
-    let ask = |In(xz): In<Vec2>, ground: Ground| ground.height_at(xz);
-    let height = world.run_system_cached_with(ask, xz).ok().flatten().unwrap_or_default();
-    world.entity_mut(player).insert(Transform::from_xyz(xz.x, height + CLEARANCE, xz.y));
-}
-
 fn has_finest_ground_at(world: &mut World, land: Entity, xz: Vec2) -> bool {
     let Some(tree) = world.get::<LaidGround>(land).map(|ground| ground.chunk_tree().clone()) else { return false };
     let position = DVec2::new(xz.x.into(), (-xz.y).into());
@@ -74,7 +55,7 @@ fn fly(duration: Duration) {
     let player = app.world_mut().spawn((TerrainViewer::default(), NeedsGround::default())).id();
     run_until(&mut app, |world| world.resource::<Workload>().is_built());
     report_time("65,537²: from the spawn to coarse ground to the horizon", start.elapsed());
-    put_over_ground(app.world_mut(), player, place_at(Duration::ZERO));
+    put_over_ground(app.world_mut(), player, place_at(Duration::ZERO), CLEARANCE);
     run_until(&mut app, |world| world.resource::<Workload>().is_idle());
     report_time("65,537²: to all its detail at 1080p", start.elapsed());
 
@@ -83,7 +64,7 @@ fn fly(duration: Duration) {
     let mut memories = Vec::new();
     let frames = run_until(&mut app, |world| {
         let place = place_at(start.elapsed());
-        put_over_ground(world, player, place);
+        put_over_ground(world, player, place, CLEARANCE);
         coarse += usize::from(!has_finest_ground_at(world, land, place));
         unready += usize::from(world.get::<GroundReady>(player).is_none());
         if start.elapsed() > duration / 5 * (memories.len() as u32 + 1) {
@@ -107,30 +88,18 @@ fn blast(name: &str, terrain: Terrain) {
     let land = app.world_mut().spawn((terrain, Solid)).id();
     let player = app.world_mut().spawn((TerrainViewer::default(), NeedsGround::default())).id();
     run_until(&mut app, |world| world.resource::<Workload>().is_built());
-    put_over_ground(app.world_mut(), player, Vec2::new(300.0, 200.0));
+    put_over_ground(app.world_mut(), player, Vec2::new(300.0, 200.0), CLEARANCE);
 
     let mut craters = 0;
-    let mut add_crater = |app: &mut App, spread: f64| {
+    let mut next_crater = |spread: f64| {
         craters += 1;
         let offset = ((DVec2::new(0.754_877_666, 0.569_840_291) * f64::from(craters)).fract() - 0.5) * spread;
-        let crater = Layer::from(Stroke::lower([DVec2::new(300.0, -200.0) + offset], 3.0, 2.0)).unpinned();
-        app.world_mut().get_mut::<Terrain>(land).expect("it was spawned").layers.push(crater);
+        Layer::from(Stroke::lower([DVec2::new(300.0, -200.0) + offset], 3.0, 2.0)).unpinned()
     };
     for others in [0, 5000, 45_000] {
-        (0..others).for_each(|_| add_crater(&mut app, 1000.0));
-        let mut times = Vec::new();
-        for _ in 0..41 {
-            run_until(&mut app, |world| world.resource::<Workload>().is_idle());
-            let start = Instant::now();
-            add_crater(&mut app, 100.0);
-            // Only the plugin's part of each frame is run, so that the wait is for its work and not for the next frame.
-            app.world_mut().run_schedule(PostUpdate);
-            while !app.world().resource::<Workload>().is_built() {
-                std::thread::sleep(Duration::from_micros(200));
-                app.world_mut().run_schedule(PreUpdate);
-            }
-            times.push(start.elapsed());
-        }
+        let earlier = (0..others).map(|_| next_crater(1000.0));
+        app.world_mut().get_mut::<Terrain>(land).expect("it was spawned").layers.extend(earlier);
+        let mut times: Vec<Duration> = (0..41).map(|_| game::time_edit(&mut app, land, next_crater(100.0))).collect();
         times.sort();
         let before = app.world().get::<Terrain>(land).map_or(0, |terrain| terrain.layers.len() - times.len());
         report(

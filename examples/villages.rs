@@ -6,7 +6,8 @@ use bevy::prelude::*;
 use bevy_landform::prelude::*;
 
 /// East and north.
-const VILLAGES: [[f64; 2]; 5] = [[-1200.0, -900.0], [1100.0, 1000.0], [900.0, -1000.0], [-900.0, 800.0], [0.0, 0.0]];
+const VILLAGES: [[f64; 2]; 4] = [[-1984.0, 3547.0], [-1266.0, 1016.0], [-2078.0, 2453.0], [-900.0, 2500.0]];
+const VILLAGE_RADIUS: f64 = 85.0;
 /// In metres a second.
 const SPEED: f64 = 14.0;
 
@@ -23,7 +24,9 @@ fn main() {
 }
 
 fn setup(mut commands: Commands) {
-    let land = commands.spawn(Terrain::preset(TerrainPreset::Mountains, 1)).id();
+    let mut terrain = Terrain::preset(TerrainPreset::Mountains, 0).resolution(1025);
+    terrain.layers.extend(VILLAGES.map(|village| Stroke::clear([village], VILLAGE_RADIUS).into()));
+    let land = commands.spawn(terrain).id();
     for road in Road::reaching(VILLAGES).preset(RoadPreset::CountryRoad).into_network() {
         commands.spawn((road, ChildOf(land)));
     }
@@ -32,7 +35,7 @@ fn setup(mut commands: Commands) {
 }
 
 fn from_the_air() -> Transform {
-    Transform::from_xyz(0.0, 1900.0, 2300.0).looking_at(Vec3::new(0.0, 200.0, 200.0), Vec3::Y)
+    Transform::from_xyz(-2700.0, 750.0, -1900.0).looking_at(Vec3::new(-1500.0, 50.0, -2450.0), Vec3::Y)
 }
 
 /// Puts up the houses and sends out the cars, once the land and its roads are there.

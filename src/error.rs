@@ -93,6 +93,17 @@ pub enum Error {
         /// The road's name, which may be empty.
         road: String,
     },
+    /// A stroke plants or places a kind that the terrain's vegetation does not have.
+    #[error("layer {layer} plants {kind:?}, but the terrain's vegetation has no such kind: it has {known:?}")]
+    #[non_exhaustive]
+    UnknownKind {
+        /// The layer, counted from 0.
+        layer: usize,
+        /// The name that it gives.
+        kind: String,
+        /// The names that there are.
+        known: Vec<String>,
+    },
     /// More than two faces of a mesh meet at an edge, so it is no surface.
     #[error("the mesh is non-manifold: {faces} faces meet at the edge from vertex {} to {} (counted from 0)", ends[0], ends[1])]
     #[non_exhaustive]

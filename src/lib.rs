@@ -87,6 +87,8 @@ manual! {
     "render": TerrainPage = "../docs/terrain.md";
     "render": LandscapesPage = "../docs/landscapes.md";
     "render": WaterPage = "../docs/water.md";
+    "render": VegetationPage = "../docs/vegetation.md";
+    "render": PaintPage = "../docs/paint.md";
     "render": StreamingPage = "../docs/streaming.md";
     "render": SamplesPage = "../docs/samples.md";
     "render": RoadsPage = "../docs/roads.md";
@@ -107,18 +109,19 @@ pub mod prelude {
     pub use crate::level::Level;
     #[cfg(feature = "bevy")]
     pub use crate::plugin::{
-        BuildStatus, Built, Distances, Follower, FromFile, Ground, GroundReady, LandformPlugin, LandformSystems,
-        LevelRoot, Measure, NeedsGround, Props, Roads, Smoothed,
+        BentMesh, BuildStatus, Built, Distances, Follower, FromFile, Ground, GroundReady, LandformPlugin,
+        LandformSystems, LevelRoot, Measure, NeedsGround, Props, Roads, Smoothed,
     };
     #[cfg(feature = "render")]
-    pub use crate::plugin::{CustomMaterial, Sky, TerrainTextures};
+    pub use crate::plugin::{CustomMaterial, PlantModels, Sky, SurfaceMaps, TerrainTextures};
     #[cfg(feature = "avian")]
     pub use crate::plugin::{Solid, WaitForGround};
     pub use crate::road::{
-        Attachment, Banking, Crossings, DrivingSide, Lane, Leg, Markings, OffsetPath, PathCurve, Road, RoadPoint,
-        RoadPreset, Span,
+        Attachment, Banking, Crossings, DrivingSide, Lane, Leg, Markings, OffsetPath, PathCurve, PathStyle, Road,
+        RoadPoint, RoadPreset, Span,
     };
     pub use crate::terrain::{
-        Lake, Layer, Look, NaturalRivers, River, SnowLine, Stroke, Style, Terrain, TerrainPreset, Water,
+        Habitat, Lake, Layer, Look, NaturalRivers, PaintRule, PlantForm, PlantKind, River, SnowLine, Stroke, Style,
+        Surface, Terrain, TerrainPreset, Vegetation, Water,
     };
 }

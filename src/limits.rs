@@ -36,7 +36,7 @@ pub const STACKED_ROADS: usize = 128;
 pub const FLATTENED_POINTS: usize = 2_000_000;
 /// Triangles of one mesh.
 pub const MESH_TRIANGLES: usize = 5_000_000;
-/// Corners of one face of a mesh.
+/// Corners of one face of a mesh, or of a filled stroke.
 pub const FACE_CORNERS: usize = 256;
 /// Triangles of a mesh for broken-line tracing, which visits them all for each pair of points.
 pub const TRACING_TRIANGLES: usize = 50_000;
@@ -52,3 +52,11 @@ pub const MAGNITUDE: f64 = 1e12;
 pub const SHORTEST: f64 = 1e-9;
 /// Bytes of one file that is read.
 pub const FILE_BYTES: u64 = 1 << 32;
+/// Kinds of one terrain's vegetation.
+pub const PLANT_KINDS: usize = 64;
+/// The trees, bushes and rocks that an area could hold, for them to be listed at once.
+pub const INSTANCES: usize = 100_000_000;
+/// Paint rules of one terrain.
+pub const PAINT_RULES: usize = 16;
+/// Surfaces of a game's own.
+pub const CUSTOM_SURFACES: usize = 16;

@@ -1,12 +1,17 @@
 //! An app with a renderer and no window, and a stopwatch on the plugin's systems.
 
+#![allow(dead_code, reason = "each benchmark uses a part of this")]
+
 use std::time::{Duration, Instant};
 
 use bevy::ecs::schedule::SingleThreadedExecutor;
 use bevy::prelude::*;
 use bevy::render::pipelined_rendering::PipelinedRenderingPlugin;
 use bevy::winit::WinitPlugin;
+use bevy_landform::plugin::Workload;
 use bevy_landform::prelude::*;
+
+const FRAME: Duration = Duration::from_micros(16_667);
 
 #[derive(Resource, Default)]
 struct Stopwatch {
@@ -54,6 +59,39 @@ pub fn timed(mut app: App) -> App {
 pub fn frame(app: &mut App) -> Duration {
     app.update();
     std::mem::take(&mut app.world_mut().resource_mut::<Stopwatch>().this_frame)
+}
+
+/// Runs frames at 60 a second until something holds.
+pub fn run_until(app: &mut App, mut is_done: impl FnMut(&mut World) -> bool) -> Vec<Duration> {
+    let mut frames = Vec::new();
+    loop {
+        let start = Instant::now();
+        frames.push(frame(app));
+        if is_done(app.world_mut()) {
+            return frames;
+        }
+        std::thread::sleep(FRAME.saturating_sub(start.elapsed()));
+    }
+}
+
+pub fn put_over_ground(world: &mut World, player: Entity, xz: Vec2, clearance: f32) {
+    let ask = |In(xz): In<Vec2>, ground: Ground| ground.height_at(xz);
+    let height = world.run_system_cached_with(ask, xz).ok().flatten().unwrap_or_default();
+    world.entity_mut(player).insert(Transform::from_xyz(xz.x, height + clearance, xz.y));
+}
+
+/// From adding a layer to an idle terrain until its meshes, textures and colliders are in place.
+pub fn time_edit(app: &mut App, land: Entity, layer: Layer) -> Duration {
+    run_until(app, |world| world.resource::<Workload>().is_idle());
+    let start = Instant::now();
+    app.world_mut().get_mut::<Terrain>(land).expect("it was spawned").layers.push(layer);
+    // Only the plugin's part of each frame is run, so that the wait is for its work and not for the next frame.
+    app.world_mut().run_schedule(PostUpdate);
+    while !app.world().resource::<Workload>().is_built() {
+        std::thread::sleep(Duration::from_micros(200));
+        app.world_mut().run_schedule(PreUpdate);
+    }
+    start.elapsed()
 }
 
 pub fn report_frames(what: &str, mut frames: Vec<Duration>) {

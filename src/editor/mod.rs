@@ -7,6 +7,7 @@
 //! App::new().add_plugins((DefaultPlugins, LandformPlugin::default(), EditorPlugin::default().open(false))).run();
 //! ```
 
+mod brush;
 mod derived;
 mod document;
 mod files;

@@ -6,13 +6,14 @@ use std::time::SystemTime;
 use bevy::math::{DVec2, DVec3};
 use bevy::prelude::*;
 
+use super::brush::BrushSettings;
 use super::document::{Carried, Document, Edit, PointId, WaterEdit, WaterId, WaterPointId};
 use super::files::Request;
 use super::overlays::Overlays;
-use super::viewport::{Drag, Ride};
+use super::viewport::{Drag, Ride, StrokeInHand};
 use crate::curve::Waypoint;
-use crate::road::{Road, RoadPoint, RoadPreset};
-use crate::terrain::{Source, Terrain};
+use crate::road::{PathStyle, Road, RoadPoint, RoadPreset};
+use crate::terrain::{Source, Terrain, Vegetation};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Tool {
@@ -25,12 +26,30 @@ pub enum Tool {
     River,
     Lake,
     Route,
+    Paint,
+    Plant,
+    Fence,
 }
 
 impl Tool {
-    /// In the order of their number keys.
-    pub const ALL: [Self; 8] =
-        [Self::Select, Self::Road, Self::Sculpt, Self::Sample, Self::Measure, Self::River, Self::Lake, Self::Route];
+    /// In the order of their number keys, 1 to 9 and then 0.
+    pub const ALL: [Self; 11] = [
+        Self::Select,
+        Self::Road,
+        Self::Sculpt,
+        Self::Sample,
+        Self::Measure,
+        Self::River,
+        Self::Lake,
+        Self::Route,
+        Self::Paint,
+        Self::Plant,
+        Self::Fence,
+    ];
+
+    pub fn makes_strokes(self) -> bool {
+        matches!(self, Self::Sculpt | Self::Paint | Self::Plant)
+    }
 
     pub fn hint(self) -> &'static str {
         match self {
@@ -41,6 +60,9 @@ impl Tool {
                 "Click out the points. Click the first to close the loop, or another road to join it. Enter ends it."
             }
             Self::Sculpt => "Drag to sculpt. Shift lowers where the brush would raise. [ and ] size the brush.",
+            Self::Paint => "Drag to paint. Shift takes paint off. [ and ] size the brush.",
+            Self::Plant => "Drag to plant. Shift clears trees, bushes and rocks. [ and ] size the brush.",
+            Self::Fence => "Click out its corners. Click the first to close the loop. Enter ends it.",
             Self::Sample => "Click to add a sample, or drag up or down to set its height as you do.",
             Self::Measure => "Click two places to measure the shortest way between them over the ground.",
             Self::River => "Click out its course. It runs from the higher end to the lower. Enter ends it.",
@@ -81,25 +103,7 @@ impl Selection {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum BrushKind {
-    Raise,
-    Lower,
-    Smooth,
-    Flatten,
-}
-
-#[derive(Clone, Copy)]
-pub struct BrushSettings {
-    pub kind: BrushKind,
-    pub radius: f64,
-    pub height: f64,
-    pub hardness: f64,
-    pub strength: f64,
-    pub pinned: bool,
-}
-
-/// How far the road tool has come.
+/// How far the road tool or the fence tool has come.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub enum Drawing {
     #[default]
@@ -165,7 +169,10 @@ pub struct Session {
     pub drawing: Drawing,
     pub water_in_hand: WaterInHand,
     pub route_in_hand: RouteInHand,
+    pub fence_in_hand: Drawing,
+    pub stroke_in_hand: Option<StrokeInHand>,
     pub road_kind: Option<RoadPreset>,
+    pub fence_style: Option<PathStyle>,
     /// It is sized to the terrain once that is built.
     pub brush: Option<BrushSettings>,
     /// The ends of the measuring tape.
@@ -231,6 +238,13 @@ impl Session {
         self.terrain().and_then(|terrain| water.points(terrain)).unwrap_or_default()
     }
 
+    /// The kinds that can be planted: the terrain's, or if it has none the usual ones.
+    pub fn plant_names(&self) -> Vec<String> {
+        let own = self.terrain().and_then(|terrain| terrain.vegetation.clone());
+        let vegetation = own.filter(|own| !own.kinds.is_empty()).unwrap_or_else(Vegetation::temperate);
+        vegetation.kinds.into_iter().map(|kind| kind.name).collect()
+    }
+
     pub fn has_samples(&self) -> bool {
         self.terrain().is_some_and(|terrain| matches!(terrain.source, Source::Samples { .. }))
     }
@@ -252,6 +266,7 @@ impl Session {
         if tool != Tool::Sample || self.has_samples() {
             (self.tool, self.drawing, self.ride, self.notice) = (tool, Drawing::Nothing, None, None);
             self.tape.clear();
+            self.fence_in_hand = default();
             self.route_in_hand = default();
             self.water_in_hand = default();
         }
@@ -347,6 +362,9 @@ impl Session {
         }
         if matches!(self.water_in_hand, WaterInHand::Extending(water) if self.water_points(water).is_empty()) {
             self.water_in_hand = default();
+        }
+        if matches!(self.fence_in_hand, Drawing::Extending(path) if path >= self.document.level().paths.len()) {
+            self.fence_in_hand = Drawing::Nothing;
         }
         self.ride.take_if(|ride| ride.road >= roads);
         if self.tool == Tool::Sample && !self.has_samples() {

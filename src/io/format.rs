@@ -90,7 +90,7 @@ pub fn write_meshes(path: impl AsRef<Path>, meshes: &[NamedMesh], frame: MapFram
         check::at_least("vertices for the triangles", vertices, named)?;
     }
     match OutputFormat::among(OutputFormat::MESHES, &path)? {
-        OutputFormat::Glb => mesh::write_glb(path.as_ref(), meshes, frame),
+        OutputFormat::Glb => mesh::write_glb(path.as_ref(), meshes, None, frame),
         _ => mesh::write_obj(path.as_ref(), meshes, frame),
     }
 }

@@ -9,7 +9,7 @@ use glam::DVec3;
 use super::output::write_whole;
 use super::text::plain;
 use crate::road::{BuiltRoad, DrapedPath, Lane};
-use crate::terrain::BuiltRiver;
+use crate::terrain::{BuiltRiver, Instance};
 use crate::{Result, check, limits};
 
 /// Writes `x,y,z`.
@@ -48,6 +48,23 @@ pub fn write_roads_csv<'a>(
                 table.write_field(&name)?;
                 table.write_record(station.map(|number| Cells(&[number]).to_string()))?;
             }
+        }
+        table.flush()
+    })
+}
+
+/// Writes `kind,x,y,z,yaw,scale`, with the yaw in radians anticlockwise.
+pub fn write_instances_csv<'a>(
+    path: impl AsRef<Path>,
+    instances: impl IntoIterator<Item = &'a Instance>,
+) -> Result<()> {
+    write_whole(path.as_ref(), |file| {
+        let mut table = csv::Writer::from_writer(file);
+        table.write_record(["kind", "x", "y", "z", "yaw", "scale"])?;
+        for Instance { kind, position, yaw, scale } in instances {
+            table.write_field(label(&kind.name, 0))?;
+            let numbers = [position.x, position.y, position.z, *yaw, *scale];
+            table.write_record(numbers.map(|number| Cells(&[number]).to_string()))?;
         }
         table.flush()
     })

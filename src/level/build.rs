@@ -9,7 +9,9 @@ use crate::road::{
     BuiltRoad, Draft, Drafter, DrapedPath, Junction, LaneGraph, Leg, Network, OffsetPath, Road, RoadPlace, Route,
     Update, Warning, find_ways, with_ways,
 };
-use crate::terrain::{BuiltTerrain, ChunkTree, CutGround, Earthworks, Heightfield, Heights, Terrain, WaterSample};
+use crate::terrain::{
+    BuiltTerrain, ChunkTree, CutGround, Earthworks, Heightfield, Heights, Instance, Surface, Terrain, WaterSample,
+};
 use crate::{Bounds, Error, MapFrame, Monitor, Result};
 
 /// Finished ground, with the roads that are cut into it.
@@ -19,8 +21,8 @@ pub struct BuiltLevel {
     network: Arc<Network>,
     paths: Vec<BuiltPath>,
     pub(super) system: Option<CoordinateSystem>,
-    /// Whether its ground is only a window of the ground that its roads were laid over.
-    pub(super) is_cropped: bool,
+    /// The ground that its roads were laid over, if its own is only a window of that.
+    pub(super) cropped_from: Option<Arc<CutGround>>,
 }
 
 /// An offset path, trimmed and draped.
@@ -106,7 +108,7 @@ impl BuiltLevel {
             let changed = earlier.ground.is_none().then_some(&[][..]);
             return Ok(Self { network: Arc::new(update.finish(None, changed)), ..Self::default() });
         };
-        let earlier_ground = earlier.ground.as_deref().filter(|_| !earlier.is_cropped);
+        let earlier_ground = earlier.ground.as_deref().filter(|_| earlier.cropped_from.is_none());
         let no_earthworks = Earthworks::default();
         let earthworks =
             Earthworks::new(update.roadbeds(), earlier_ground.map_or(&no_earthworks, |ground| &ground.earthworks));
@@ -143,6 +145,27 @@ impl BuiltLevel {
     /// The river, lake or sea at a map position. `None` on dry land, and off the terrain.
     pub fn water_at(&self, position: glam::DVec2) -> Option<WaterSample> {
         self.terrain()?.water_over(position, self.height_at(position)?)
+    }
+
+    /// What covers the ground at a map position, as it is drawn from close by. A road on the ground is
+    /// [`Pavement`](Surface::Pavement), and its shoulders are [`Gravel`](Surface::Gravel). `None` off the terrain and in holes.
+    pub fn surface_at(&self, position: glam::DVec2) -> Option<Surface> {
+        self.height_at(position)?;
+        self.cropped_from.as_ref().or(self.ground.as_ref())?.surface_at(position)
+    }
+
+    /// The trees, bushes and rocks in an area of the map, edges included: by kind, then from the south. Each is the same in
+    /// every area that has it.
+    ///
+    /// # Errors
+    /// If the area is not finite, or could hold more than [`INSTANCES`](crate::limits::INSTANCES).
+    #[doc(alias = "trees", alias = "vegetation")]
+    pub fn instances(&self, area: Bounds) -> Result<Vec<Instance>> {
+        let Some(ground) = self.cropped_from.as_ref().or(self.ground.as_ref()) else { return Ok(Vec::new()) };
+        crate::check::point("the area's south-west corner", area.min)?;
+        crate::check::point("the area's north-east corner", area.max)?;
+        let own = self.bounds();
+        ground.instances(Bounds { min: area.min.max(own.min), max: area.max.min(own.max) })
     }
 
     /// The roads, in the level's order.

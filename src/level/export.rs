@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::BuiltLevel;
 use super::picture::Painter;
-use crate::io::{NamedMesh, OutputFormat, write_heights, write_meshes};
+use crate::io::{NamedMesh, OutputFormat, Plants, write_glb, write_heights, write_meshes};
 use crate::road::RoadPart;
 use crate::surface::MeshData;
 use crate::terrain::Water;
@@ -18,14 +18,28 @@ const TOO_LARGE: Error = Error::Unsolvable(
 );
 
 /// How a level is written by [`BuiltLevel::export`].
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Export {
     /// The ground mesh's level of detail: 0 has every sample, 1 every second, 2 every fourth, and so on.
     pub lod: u8,
+    /// Whether binary glTF gets the trees, bushes and rocks. Default `true`.
+    pub vegetation: bool,
+}
+
+impl Default for Export {
+    fn default() -> Self {
+        Self { lod: 0, vegetation: true }
+    }
 }
 
 impl Export {
+    /// Sets whether binary glTF gets the trees, bushes and rocks.
+    pub fn vegetation(mut self, vegetation: bool) -> Self {
+        self.vegetation = vegetation;
+        self
+    }
+
     /// Sets the ground mesh's level of detail.
     pub fn lod(mut self, lod: u8) -> Self {
         self.lod = lod;
@@ -35,13 +49,23 @@ impl Export {
 
 impl BuiltLevel {
     /// Writes all its [`meshes`](Self::meshes), or its ground as a raster, in the format that the name asks for.
+    /// Binary glTF also gets its [`instances`](Self::instances).
     pub fn export(&self, path: impl AsRef<Path>, export: &Export) -> Result<()> {
         let path = path.as_ref();
         self.check_not_streamed().map_err(|cause| FilePlace::new(path).error(cause))?;
-        if OutputFormat::MESHES.contains(&OutputFormat::among(OutputFormat::ALL, path)?) {
+        let format = OutputFormat::among(OutputFormat::ALL, path)?;
+        if OutputFormat::MESHES.contains(&format) {
             let remedy =
                 |cause| FilePlace::new(path).error(format_args!("{cause}: take a coarser level of detail with --lod"));
-            return write_meshes(path, &self.meshes(export.lod).map_err(remedy)?, self.frame());
+            let meshes = self.meshes(export.lod).map_err(remedy)?;
+            let Some(terrain) = self.terrain().filter(|_| format == OutputFormat::Glb && export.vegetation) else {
+                return write_meshes(path, &meshes, self.frame());
+            };
+            let remedy = |cause| {
+                FilePlace::new(path).error(format_args!("{cause}: export a window of it, or leave out its vegetation"))
+            };
+            let instances = &self.instances(self.bounds()).map_err(remedy)?;
+            return write_glb(path, &meshes, Some(Plants { instances, look: terrain.settings().look }), self.frame());
         }
         let ground =
             self.heights().ok_or_else(|| FilePlace::new(path).error("the level has no terrain to make a raster of"))?;
@@ -90,7 +114,7 @@ impl BuiltLevel {
         let mut meshes = Vec::new();
         let gravel = self.terrain().map(|terrain| terrain.settings().look).unwrap_or_default().sand;
         for (index, road) in self.roads().iter().enumerate() {
-            if self.is_cropped && !road.mesh_bounds().touches(&self.bounds()) {
+            if self.cropped_from.is_some() && !road.mesh_bounds().touches(&self.bounds()) {
                 continue;
             }
             let name = named(&road.description().name, "road", index);
@@ -100,6 +124,7 @@ impl BuiltLevel {
                     RoadPart::Shoulders => ("shoulders", gravel),
                     RoadPart::Kerbs => ("kerbs", KERB),
                     RoadPart::Structures => ("structures", CONCRETE),
+                    RoadPart::Rails => ("rails", crate::road::STEEL),
                 };
                 NamedMesh::new(format!("{name}_{suffix}"), self.over_ground(road.mesh(*part, frame))).color(color)
             }));
@@ -114,7 +139,7 @@ impl BuiltLevel {
     }
 
     fn over_ground(&self, mesh: MeshData) -> MeshData {
-        if self.is_cropped { within(mesh, self.bounds(), self.frame()) } else { mesh }
+        if self.cropped_from.is_some() { within(mesh, self.bounds(), self.frame()) } else { mesh }
     }
 }
 

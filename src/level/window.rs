@@ -70,11 +70,12 @@ impl BuiltLevel {
             let snow = settings.look.snow_height(whole.terrain.range(), whole.terrain.bounds().size().max_element());
             part.look = settings.look.snow_line(snow.map_or(SnowLine::Never, SnowLine::At));
             part.water = settings.water;
+            part.layers = whole.terrain.hole_layers(area);
             cropped.ground = Some(Arc::new(CutGround::as_it_is(
                 part.build()?.with_water_of(&whole.terrain),
                 whole.earthworks.clone(),
             )));
-            cropped.is_cropped = true;
+            cropped.cropped_from.get_or_insert_with(|| whole.clone());
         }
         Ok(cropped)
     }

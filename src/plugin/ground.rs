@@ -7,7 +7,7 @@ use bevy::math::DVec3;
 use bevy::prelude::*;
 
 use super::space::MapSpace;
-use crate::terrain::{BuiltTerrain, ChunkTree, Heightfield};
+use crate::terrain::{BuiltTerrain, ChunkTree, Heightfield, Instance, Surface};
 
 /// A terrain's ground as it is shown. The plugin puts it beside the [`Terrain`](crate::terrain::Terrain)
 /// after each build.
@@ -71,6 +71,18 @@ pub struct WaterPoint {
     pub current: Vec3,
 }
 
+/// A tree, bush or rock.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Plant {
+    /// The terrain's entity.
+    pub terrain: Entity,
+    /// Where it meets the ground, in the world.
+    pub position: Vec3,
+    /// What it is, and where on the terrain's map.
+    pub instance: Instance,
+}
+
 /// Where a ray meets a terrain.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -111,7 +123,7 @@ impl Ground<'_, '_> {
         Placed::new(self.terrains.get(terrain).ok()?)
     }
 
-    /// The highest ground at a world X and Z.
+    /// The highest ground at a world X and Z. There is none in a hole.
     pub fn at(&self, xz: Vec2) -> Option<GroundPoint> {
         self.placed().filter_map(|terrain| terrain.at(xz)).max_by(|a, b| a.position.y.total_cmp(&b.position.y))
     }
@@ -154,6 +166,57 @@ impl Ground<'_, '_> {
             depth: (water.depth * space.scale().z) as f32,
             current: space.vector_to_world(water.current.extend(0.0)),
         })
+    }
+
+    /// What covers the highest ground at a world X and Z, as it is drawn from close by. A road on the ground is
+    /// [`Pavement`](Surface::Pavement), and its shoulders are [`Gravel`](Surface::Gravel).
+    ///
+    /// ```
+    /// # use bevy::prelude::*;
+    /// # use bevy_landform::prelude::*;
+    /// fn grip(wheel: Vec3, ground: &Ground) -> f32 {
+    ///     match ground.surface_at(wheel.xz()) {
+    ///         Some(Surface::Pavement | Surface::Rock) => 1.0,
+    ///         Some(Surface::Snow | Surface::Mud) => 0.3,
+    ///         _ => 0.6,
+    ///     }
+    /// }
+    /// ```
+    #[doc(alias = "footsteps", alias = "grip", alias = "material")]
+    pub fn surface_at(&self, xz: Vec2) -> Option<Surface> {
+        let point = self.at(xz)?;
+        self.one(point.terrain)?.tree.surface_at(point.map.truncate())
+    }
+
+    /// The trees, bushes and rocks whose feet are within some distance of a world X and Z, the nearest first. They need
+    /// not be drawn, so a server can ask too. It is empty if there could be more than [`INSTANCES`](crate::limits::INSTANCES).
+    ///
+    /// ```
+    /// # use bevy::prelude::*;
+    /// # use bevy_landform::prelude::*;
+    /// fn chop(axe: Single<&Transform, With<Name>>, ground: Ground, mut terrains: Query<&mut Terrain>) -> Result {
+    ///     if let Some(tree) = ground.plants_within(axe.translation.xz(), 2.0).first() {
+    ///         terrains.get_mut(tree.terrain)?.layers.push(Stroke::fell(&tree.instance).into());
+    ///     }
+    ///     Ok(())
+    /// }
+    /// ```
+    #[doc(alias = "trees", alias = "instances")]
+    pub fn plants_within(&self, xz: Vec2, distance: f32) -> Vec<Plant> {
+        let mut plants = Vec::new();
+        for terrain in self.placed() {
+            for instance in terrain.tree.instances(terrain.area_under(xz, distance)).unwrap_or_default() {
+                plants.push(Plant {
+                    terrain: terrain.entity,
+                    position: terrain.space.point_to_world(instance.position),
+                    instance,
+                });
+            }
+        }
+        let away = |plant: &Plant| plant.position.xz().distance(xz);
+        plants.retain(|plant| away(plant) <= distance);
+        plants.sort_by(|a, b| away(a).total_cmp(&away(b)));
+        plants
     }
 
     /// The first ground that a ray meets, from above or below.
@@ -221,11 +284,23 @@ impl<'a> Placed<'a> {
         })
     }
 
+    /// All of the map that can lie within some distance of a world X and Z, however it is tilted.
+    fn area_under(&self, xz: Vec2, distance: f32) -> crate::Bounds {
+        let mut places = Vec::new();
+        for corner in self.corners() {
+            for side in [Vec2::ONE, Vec2::NEG_ONE, Vec2::new(1.0, -1.0), Vec2::new(-1.0, 1.0)] {
+                places.push(self.space.point_to_map((xz + side * distance).extend(corner.y).xzy()).truncate());
+            }
+        }
+        crate::Bounds::of(places)
+    }
+
     fn at(&self, xz: Vec2) -> Option<GroundPoint> {
         let down = self.space.vector_to_map(Vec3::NEG_Y);
         if down.truncate() == bevy::math::DVec2::ZERO {
             let position = self.space.point_to_map(xz.extend(0.0).xzy()).truncate();
-            return Some(self.point(position.extend(self.tree.height_at(position)?), self.tree.normal_near(position)));
+            let height = self.tree.height_at(position).filter(|_| !self.tree.has_hole_at(position))?;
+            return Some(self.point(position.extend(height), self.tree.normal_near(position)));
         }
         // Tilted, the world's vertical is a slanting line on the map.
         let top = self.corners().iter().map(|corner| corner.y).fold(f32::MIN, f32::max);

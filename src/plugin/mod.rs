@@ -2,6 +2,7 @@
 
 mod anchors;
 mod assets;
+mod bent;
 mod distances;
 mod errand;
 mod follow;
@@ -28,15 +29,16 @@ use bevy::prelude::*;
 
 pub use self::anchors::{GroundReady, NeedsGround};
 pub use self::assets::{FromFile, LevelParts, LevelRoot};
+pub use self::bent::BentMesh;
 pub use self::distances::{Distances, Measure};
 pub use self::follow::{Follower, Following};
 pub use self::generated::Generated;
-pub use self::ground::{Ground, GroundHit, GroundPoint, LaidGround, WaterPoint};
+pub use self::ground::{Ground, GroundHit, GroundPoint, LaidGround, Plant, WaterPoint};
 #[cfg(feature = "avian")]
 pub use self::physics::{Solid, WaitForGround};
 pub use self::props::Props;
 #[cfg(feature = "render")]
-pub use self::render::{CustomMaterial, Sky, TerrainTextures};
+pub use self::render::{CustomMaterial, PlantModels, Sky, SurfaceMaps, TerrainTextures};
 pub use self::roads::{LaidPath, LaidRoad, Roads, WorldPlace, WorldPose};
 pub use self::site::{Piece, PieceKind, Workload};
 pub use self::smoothed::Smoothed;
@@ -113,6 +115,29 @@ pub struct LandformSettings {
     /// The most bytes of heights that each streamed terrain keeps, besides its base and its meshes. Default 24 MB.
     #[reflect(default = "default_tile_budget")]
     pub tile_budget: usize,
+    /// How far vegetation is drawn at each level of detail, as a multiple of the usual, up to 4. At 0 none is drawn.
+    /// Default 1, at which grass reaches 70 m and trees 7.6 km.
+    #[reflect(default = "default_vegetation_range")]
+    pub vegetation_range: f32,
+    /// The wind that sways plants, along the world's X and Z, in metres a second up to 20. Default a gentle breeze.
+    #[reflect(default = "default_wind")]
+    pub wind: Vec2,
+}
+
+impl LandformSettings {
+    #[cfg(feature = "render")]
+    fn usable_vegetation_range(&self) -> f64 {
+        const GREATEST: f64 = 4.0;
+        GREATEST * crate::blend::saturate(f64::from(self.vegetation_range) / GREATEST)
+    }
+}
+
+fn default_vegetation_range() -> f32 {
+    1.0
+}
+
+fn default_wind() -> Vec2 {
+    Vec2::new(3.5, 1.5)
 }
 
 fn default_blend_time() -> Duration {
@@ -130,6 +155,8 @@ impl Default for LandformSettings {
             upload_budget: 8_000_000,
             blend_time: default_blend_time(),
             tile_budget: default_tile_budget(),
+            vegetation_range: default_vegetation_range(),
+            wind: default_wind(),
         }
     }
 }
@@ -143,6 +170,7 @@ impl Plugin for LandformPlugin {
         save_by_serde::<Arc<Heightfield>>(app);
         let tidy_copies = || (generated::despawn_copies, generated::forget_missing_children);
         app.register_type::<BuildStatus>()
+            .register_type::<BentMesh>()
             .register_type::<Follower>()
             .register_type::<Measure>()
             .register_type::<Smoothed>()
@@ -166,6 +194,7 @@ impl Plugin for LandformPlugin {
                     (site::notice_edits, site::start_jobs, site::mark_ready_places).chain(),
                     distances::measure,
                     smoothed::smooth,
+                    bent::bend,
                 )
                     .in_set(LandformSystems::Notice),
             );

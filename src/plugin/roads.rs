@@ -32,6 +32,7 @@ pub struct LaidPath {
     #[deref]
     pub(super) path: Arc<BuiltPath>,
     pub(super) map: MapOwner,
+    pub(super) local_from_site: bevy::math::Affine3A,
 }
 
 /// All the roads that were built together, on the entity whose map they are on.

@@ -98,6 +98,10 @@ pub struct Road {
     /// own hairpins. Default `false`, but `true` for a road that [finds its own way](Self::between).
     #[cfg_attr(feature = "bevy", reflect(default))]
     pub retaining_walls: bool,
+    /// Whether a guard rail stands wherever the ground falls away beside it. Default `false`, but `true` for a road that
+    /// finds its own way.
+    #[cfg_attr(feature = "bevy", reflect(default))]
+    pub guard_rails: bool,
     /// Whether and how it finds its own way.
     #[cfg_attr(feature = "bevy", reflect(default))]
     pub routing: Routing,
@@ -209,6 +213,7 @@ impl Road {
             oncoming_lanes: None,
             driving_side: DrivingSide::Right,
             retaining_walls: false,
+            guard_rails: false,
             routing: Routing::default(),
         }
     }
@@ -227,6 +232,7 @@ impl Road {
             one_way: self.one_way,
             driving_side: self.driving_side,
             retaining_walls: self.retaining_walls,
+            guard_rails: self.guard_rails,
             routing: self.routing,
             ..Self::through(self.points)
         };
@@ -409,6 +415,13 @@ impl Road {
     /// Sets whether walls hold it up where an embankment has no room.
     pub fn retaining_walls(mut self, walls: bool) -> Self {
         self.retaining_walls = walls;
+        self
+    }
+
+    /// Sets whether guard rails stand where the ground falls away.
+    #[doc(alias = "crash barrier")]
+    pub fn guard_rails(mut self, rails: bool) -> Self {
+        self.guard_rails = rails;
         self
     }
 

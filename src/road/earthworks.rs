@@ -7,7 +7,7 @@ use super::extent::rounded;
 use super::paving::{Corner, Paving};
 use super::ribbon::Ribbon;
 use super::sections::{Section, Side};
-use crate::terrain::{Ceiling, CrossSection, Grid, Roadbed, SideSlopes, Stretch};
+use crate::terrain::{Ceiling, Clearing, CrossSection, Grid, Roadbed, SideSlopes, Stretch};
 
 /// The bed lies this fraction of the road's width below its surface.
 const CLEARANCE: f64 = 0.008;
@@ -22,12 +22,13 @@ const SLOPE_QUANTUM: f64 = 1.0 / 65_536.0;
 
 impl Ribbon {
     /// Its earthworks, for ground on this grid, with those of the pavings of which it is member 0.
-    pub fn roadbed<'a>(&self, pavings: impl Iterator<Item = (&'a Paving, usize)>, grid: Grid) -> Option<Roadbed> {
+    pub fn roadbed<'a>(&self, pavings: impl Iterator<Item = (&'a Paving, usize)>, grid: Grid) -> Roadbed {
         let pavings: Vec<&Paving> = pavings.filter(|(_, member)| *member == 0).map(|(paving, _)| paving).collect();
         let mut bores = self.bores();
         bores.extend(pavings.iter().flat_map(|paving| paving.bores()));
+        let clearings = self.clearings(&pavings);
         if !self.road().earthworks {
-            return (!bores.is_empty()).then(|| Roadbed::new(Vec::new(), Vec::new(), bores));
+            return Roadbed::new(Vec::new(), Vec::new(), bores, clearings);
         }
         // Every corner of a triangle that the road crosses lies within a cell's diagonal of it.
         let margin = grid.spacing().length();
@@ -35,7 +36,7 @@ impl Ribbon {
         for corner in pavings.iter().flat_map(|paving| &paving.corners).filter(|corner| corner.span != Span::Tunnel) {
             stretches.push(self.corner_stretch(corner, margin));
         }
-        Some(Roadbed::new(stretches, self.ceilings(&pavings), bores))
+        Roadbed::new(stretches, self.ceilings(&pavings), bores, clearings)
     }
 
     fn stretch(&self, span: Span, from: CrossSection, to: CrossSection) -> Stretch {
@@ -134,6 +135,29 @@ impl Ribbon {
                 && self.cover_at(distance).is_none();
         let steepening = if is_dead_end { 1.0 } else { ABUTMENT_STEEPENING };
         CrossSection { steepening, ..self.cross_section(section, margin) }
+    }
+
+    /// Where nothing may grow.
+    fn clearings(&self, pavings: &[&Paving]) -> Vec<Clearing> {
+        let clearing = |corners: [DVec3; 3], span: Span| Clearing {
+            corners: corners.map(|corner| self.tidied_point(corner).truncate()),
+            shoulder: self.road().shoulder_width(),
+            is_overhead: span == Span::Bridge,
+        };
+        let mut clearings = Vec::new();
+        for pair in self.sections.windows(2) {
+            if let Some(span) = self.open_span_between(pair).filter(|span| *span != Span::Tunnel) {
+                let [left, right] = Side::BOTH.map(|side| pair[0].edge(side));
+                let [next_left, next_right] = Side::BOTH.map(|side| pair[1].edge(side));
+                clearings.push(clearing([left, right, next_left], span));
+                clearings.push(clearing([right, next_right, next_left], span));
+            }
+        }
+        for paving in pavings {
+            let open = paving.faces.iter().filter(|face| face.span != Span::Tunnel);
+            clearings.extend(open.map(|face| clearing(paving.triangle(face), face.span)));
+        }
+        clearings
     }
 
     /// What the ground must stay under: a little below the surface, outside tunnels.

@@ -20,7 +20,7 @@ pub(super) struct Land {
     pub dry: f64,
     /// Across the road's width. `None` off the terrain.
     pub across: Option<Across>,
-    /// For a road with retaining walls, the ground to the left and right where an embankment would have to end.
+    /// For a road with retaining walls or guard rails, the ground to the left and right where an embankment would have to end.
     pub beside: Option<[f64; 2]>,
     /// For the first and last interval of a road that found its way, the height that its end is held to.
     pub end: Option<f64>,
@@ -58,8 +58,8 @@ impl Land {
                 });
             }
             let toe = (0.5 + road.shoulder + ROOM_FOR_FILL) * road.width;
-            let beside =
-                road.retaining_walls.then(|| [-toe, toe].map(|offset| terrain.height_near(middle.offset(offset))));
+            let beside = (road.retaining_walls || road.guard_rails)
+                .then(|| [-toe, toe].map(|offset| terrain.height_near(middle.offset(offset))));
             land.push(Self { dry: dry_at(0.25).midpoint(dry_at(0.75)), across, beside, end: None });
         }
         if road.routing.way == Way::Found && !layout.plan.is_closed() {

@@ -33,13 +33,15 @@ pub enum RoadPart {
     Kerbs,
     /// The decks, parapets and piers of bridges, the linings of tunnels, and retaining walls.
     Structures,
+    /// Guard rails.
+    Rails,
 }
 
 impl RoadPart {
     /// Every part.
-    pub const ALL: &[Self] = &[Self::Surface, Self::Shoulders, Self::Kerbs, Self::Structures];
+    pub const ALL: &[Self] = &[Self::Surface, Self::Shoulders, Self::Kerbs, Self::Structures, Self::Rails];
     /// Those that a collider has.
-    pub(crate) const SOLID: &[Self] = &[Self::Shoulders, Self::Surface, Self::Structures];
+    pub(crate) const SOLID: &[Self] = &[Self::Shoulders, Self::Surface, Self::Structures, Self::Rails];
 }
 
 impl BuiltRoad {
@@ -49,7 +51,7 @@ impl BuiltRoad {
         self.mesh_within(&[part], frame, &|_| true)
     }
 
-    /// The surface with its shoulders and structures, for a collider. Where parts meet they share
+    /// The surface with its shoulders, structures and rails, for a collider. Where parts meet they share
     /// their vertices' positions, so that a wheel feels no seam.
     pub fn solid_mesh(&self, frame: MapFrame) -> MeshData {
         self.mesh_within(RoadPart::SOLID, frame, &|_| true)
@@ -75,6 +77,8 @@ impl BuiltRoad {
                 RoadPart::Kerbs if self.description().kerbs => mesher.add_kerbs(),
                 RoadPart::Kerbs => {}
                 RoadPart::Structures => mesher.add_structures(),
+                RoadPart::Rails if self.description().guard_rails => mesher.add_rails(),
+                RoadPart::Rails => {}
             }
         }
         mesher.mesh

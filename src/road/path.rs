@@ -5,7 +5,7 @@ use bevy::ecs::reflect::ReflectComponent;
 use glam::{DVec2, DVec3, Vec2};
 
 use super::sections::Side;
-use super::{BuiltRoad, Lane, Span};
+use super::{BuiltRoad, Lane, PathStyle, Span};
 use crate::curve::{Join, OffsetPoint, PhSpline, TrimmedOffset, Waypoint};
 use crate::surface::MeshData;
 use crate::terrain::{Heightfield, Heights};
@@ -47,6 +47,9 @@ pub struct OffsetPath {
     pub gaps: bool,
     /// Its colour.
     pub color: Rgb,
+    /// What it is built as.
+    #[cfg_attr(feature = "bevy", reflect(default))]
+    pub style: PathStyle,
 }
 
 /// The curve of an [`OffsetPath`] that follows no road.
@@ -69,6 +72,14 @@ impl PathCurve {
     /// Through the points and back to the first.
     pub fn closed(points: impl IntoIterator<Item = impl Into<Waypoint>>) -> Self {
         Self { closed: true, ..Self::open(points) }
+    }
+
+    /// Makes it run straight from each point to the next, with a corner at each.
+    pub fn straight(mut self) -> Self {
+        for point in &mut self.points {
+            *point = point.straight().corner();
+        }
+        self
     }
 }
 
@@ -94,6 +105,7 @@ impl OffsetPath {
             height: 0.0,
             gaps: true,
             color: Rgb(235, 235, 230),
+            style: PathStyle::Plain,
         }
     }
 
@@ -216,8 +228,11 @@ impl OffsetPath {
         on_ground.filter(|_| on_road != across).unwrap_or(pose.position.z + pose.right.z * on_road)
     }
 
-    /// The ribbon or wall along draped parts. U runs across it and V is the length along it.
+    /// The ribbon, wall or fence along draped parts. U runs across it and V is the length along it.
     pub fn mesh(&self, parts: &[DrapedPath], frame: MapFrame) -> MeshData {
+        if self.style != PathStyle::Plain {
+            return self.barrier_mesh(parts, frame);
+        }
         let half = self.width / 2.0;
         // Paint floats a little, and a wall is sunk a little, to allow for the slope across it.
         let (top, foot) = (self.height + 0.1 * self.width, -0.3 * self.height);
@@ -248,7 +263,7 @@ impl OffsetPath {
 
 impl DrapedPath {
     /// The direction to the right at a point, lengthened at a corner to keep the ribbon's width.
-    fn right_at(&self, index: usize) -> DVec2 {
+    pub(super) fn right_at(&self, index: usize) -> DVec2 {
         let chords = self.points.len() - 1;
         let heading = |chord: usize| (self.points[chord + 1] - self.points[chord]).truncate().normalize_or_zero();
         let [before, after] = match self.closed {

@@ -29,6 +29,8 @@ pub(super) struct Ribbon {
     spans: Vec<Span>,
     /// The same for retaining walls on the left and right. Empty if it has none.
     walls: Vec<[bool; 2]>,
+    /// The same for guard rails.
+    rails: Vec<[bool; 2]>,
     pub sections: Vec<Section>,
     chords: OnceLock<RTree<Chord>>,
 }
@@ -71,7 +73,8 @@ impl Ribbon {
             _ => spans::choose(road, graded.layout(), &graded.alignment.profile, &graded.draft.land, claims),
         };
         let walls = super::walls::choose(&graded, &spans);
-        Self { graded, covers, spans, walls, sections, chords: OnceLock::new() }
+        let rails = super::rails::choose(&graded, &spans, &walls);
+        Self { graded, covers, spans, walls, rails, sections, chords: OnceLock::new() }
     }
 
     pub fn road(&self) -> &Road {
@@ -140,11 +143,20 @@ impl Ribbon {
 
     /// Whether a retaining wall stands on the left and on the right between two sections.
     pub fn walls_between(&self, pair: &[Section]) -> [bool; 2] {
+        self.sides_between(&self.walls, pair)
+    }
+
+    /// The same for guard rails.
+    pub fn rails_between(&self, pair: &[Section]) -> [bool; 2] {
+        self.sides_between(&self.rails, pair)
+    }
+
+    fn sides_between(&self, intervals: &[[bool; 2]], pair: &[Section]) -> [bool; 2] {
         let middle = pair[0].pose.distance.midpoint(pair[1].pose.distance);
-        if self.walls.is_empty() || self.cover_at(middle).is_some() {
+        if intervals.is_empty() || self.cover_at(middle).is_some() {
             return [false; 2];
         }
-        self.walls[self.graded.layout().interval_at(middle)]
+        intervals[self.graded.layout().interval_at(middle)]
     }
 
     /// Whether a retaining wall reaches a section, from before it or after it.

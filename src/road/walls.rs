@@ -57,7 +57,7 @@ fn lacks_room(graded: &Graded, interval: usize, side: Side) -> bool {
 }
 
 /// Flips each inner run of some value that is shorter than `shortest`.
-fn flip_short_runs(values: &mut [bool], value: bool, shortest: usize) {
+pub(super) fn flip_short_runs(values: &mut [bool], value: bool, shortest: usize) {
     let count = values.len();
     let mut first = 0;
     for run in values.chunk_by_mut(|a, b| a == b) {

@@ -56,6 +56,17 @@ impl Bore {
         }
     }
 
+    /// All that lies over or under a convex outline, which runs anticlockwise.
+    pub fn upright(outline: &[glam::DVec2]) -> Self {
+        let mut planes = Vec::with_capacity(outline.len());
+        for (from, to) in outline.iter().zip(outline.iter().cycle().skip(1)) {
+            let inward = (*to - *from).perp().normalize_or_zero();
+            planes.push(DVec4::new(inward.x, inward.y, 0.0, -inward.dot(*from)));
+        }
+        let Bounds { min, max } = Bounds::of(outline.iter().copied());
+        Self { planes, min: min.extend(f64::MIN), max: max.extend(f64::MAX) }
+    }
+
     /// The same for bores that differ by less than a mesh can show, as a rule.
     pub fn fingerprint(&self) -> u64 {
         let size = self.min.distance(self.max).max(f64::MIN_POSITIVE);

@@ -118,7 +118,9 @@ impl Snapshot {
         settings.look.check()?;
         settings.streaming.unwrap_or_default().check()?;
         watered::check(settings)?;
-        self.layers.check()
+        super::cover::check_rules(&settings.paint)?;
+        self.layers.check()?;
+        super::vegetation::check(settings.vegetation.as_ref(), &self.layers)
     }
 
     fn base(&self, earlier: Option<&Parts>, monitor: &Monitor) -> Result<Arc<Base>> {
@@ -243,6 +245,16 @@ impl BuiltTerrain {
     #[cfg(feature = "bevy")]
     pub(crate) fn snapshot(&self) -> &Snapshot {
         &self.0.snapshot
+    }
+
+    /// The layers that make holes in an area.
+    pub(crate) fn hole_layers(&self, area: Bounds) -> Vec<super::Layer> {
+        let holes = self.layers().marks_over(area, super::Medium::Holes);
+        holes.into_iter().map(|(stroke, _)| stroke.clone().into()).collect()
+    }
+
+    pub(super) fn layers(&self) -> &super::layer::Layers {
+        &self.0.snapshot.layers
     }
 
     /// The description less its layers, which costs nothing.

@@ -10,8 +10,9 @@ use super::chunk::CHUNK_CELLS;
 use super::earthworks::{Cells, Earthworks};
 use super::facet::{Facet, Sounding};
 use super::tile::{Mosaic, Patch, Region, Tile, TileCache, TileId};
-use super::{BuiltTerrain, ChunkId, Grid, HeightRange, Heightfield, Heights, Sample, Window};
+use super::{BuiltTerrain, ChunkId, Grid, HeightRange, Heightfield, Heights, Medium, Sample, Window};
 use crate::spatial::SpatialIndex;
+use crate::surface::Bore;
 use crate::{Bounds, Monitor, Result};
 
 #[derive(Debug)]
@@ -286,6 +287,19 @@ impl CutGround {
             areas.extend(self.earthworks.differences(&other.earthworks).beds());
         }
         Some(areas)
+    }
+
+    /// What tunnels and holes take out of the ground in an area.
+    pub fn bores_in(&self, area: Bounds) -> Vec<&Bore> {
+        let mut bores = self.earthworks.bores_in(area);
+        bores.extend(self.holes_in(area));
+        bores
+    }
+
+    pub fn holes_in(&self, area: Bounds) -> impl Iterator<Item = &Bore> {
+        let strokes = self.terrain.layers().marks_over(area, Medium::Holes);
+        let holes = strokes.into_iter().flat_map(|(_, footprint)| &footprint.holes);
+        holes.filter(move |hole| hole.bounds().touches(&area))
     }
 
     pub fn range(&self) -> HeightRange {

@@ -3,7 +3,8 @@ use std::sync::{Arc, LazyLock};
 use glam::{DVec2, DVec3};
 
 use super::{
-    Fluvial, Grid, HeightFunction, Heightfield, Lake, Layer, Look, Natural, NaturalRivers, River, Streaming, Water,
+    Fluvial, Grid, HeightFunction, Heightfield, Lake, Layer, Look, Natural, NaturalRivers, PaintRule, River, Streaming,
+    Vegetation, Water,
 };
 use crate::fractal::FractalCoons;
 use crate::link::FileLink;
@@ -66,6 +67,12 @@ pub struct Terrain {
     /// Lakes at places of your own.
     #[cfg_attr(feature = "bevy", reflect(default))]
     pub lakes: Vec<Lake>,
+    /// The trees, bushes, rocks and grass that stand on it.
+    #[cfg_attr(feature = "bevy", reflect(default))]
+    pub vegetation: Option<Vegetation>,
+    /// Surfaces that cover the ground wherever it suits them, each over those before it.
+    #[cfg_attr(feature = "bevy", reflect(default))]
+    pub paint: Vec<PaintRule>,
 }
 
 #[cfg(feature = "bevy")]
@@ -271,6 +278,8 @@ impl Terrain {
             natural_rivers: None,
             rivers: Vec::new(),
             lakes: Vec::new(),
+            vegetation: None,
+            paint: Vec::new(),
         }
     }
 
@@ -279,9 +288,10 @@ impl Terrain {
         Self::new(Source::Fractal { control: control.into(), style: Style::default() })
     }
 
-    /// Land that rivers have made, with those rivers and its lakes, through rows of control heights.
+    /// Land that rivers have made, with those rivers, its lakes and its forests, through rows of control heights.
     ///
-    /// It is [`fractal`](Self::fractal) in the [`Fluvial`] style, with [`natural_rivers`](Self::natural_rivers).
+    /// It is [`fractal`](Self::fractal) in the [`Fluvial`] style, with [`natural_rivers`](Self::natural_rivers),
+    /// [temperate vegetation](Vegetation::temperate) and [the paint to go with it](PaintRule::temperate).
     ///
     /// ```
     /// use bevy_landform::prelude::*;
@@ -294,7 +304,7 @@ impl Terrain {
     /// ```
     #[doc(alias = "valleys", alias = "drainage", alias = "hydraulic erosion")]
     pub fn landscape(control: impl Into<FractalCoons>) -> Self {
-        Self::fractal(control).style(Fluvial::default()).natural_rivers(NaturalRivers::default())
+        Self::fractal(control).style(Fluvial::default()).natural_rivers(NaturalRivers::default()).alive()
     }
 
     /// Land through scattered samples: x east, y north, z up.
@@ -426,6 +436,33 @@ impl Terrain {
         self
     }
 
+    /// Gives it [temperate vegetation](Vegetation::temperate) and [the paint to go with it](PaintRule::temperate), as a
+    /// [`landscape`](Self::landscape) has.
+    #[doc(alias = "forest", alias = "trees")]
+    pub fn alive(mut self) -> Self {
+        self.paint = PaintRule::temperate();
+        self.vegetation(Vegetation::temperate())
+    }
+
+    /// Takes away its vegetation and its paint rules.
+    pub fn bare(mut self) -> Self {
+        self.vegetation = None;
+        self.paint.clear();
+        self
+    }
+
+    /// Sets what stands on it.
+    pub fn vegetation(mut self, vegetation: Vegetation) -> Self {
+        self.vegetation = Some(vegetation);
+        self
+    }
+
+    /// Adds a paint rule over those before it.
+    pub fn paint(mut self, rule: PaintRule) -> Self {
+        self.paint.push(rule);
+        self
+    }
+
     /// Makes its finest heights only where they are needed: with cells of this size, or as a [`Streaming`] says.
     ///
     /// ```
@@ -463,6 +500,8 @@ impl Terrain {
             layers: Vec::new(),
             rivers: self.rivers.clone(),
             lakes: self.lakes.clone(),
+            vegetation: self.vegetation.clone(),
+            paint: self.paint.clone(),
             ..*self
         }
     }
@@ -479,6 +518,8 @@ impl Terrain {
             natural_rivers,
             rivers,
             lakes,
+            vegetation,
+            paint,
             layers: _,
             source: _,
             size: _,
@@ -496,6 +537,8 @@ impl Terrain {
             && *natural_rivers == other.natural_rivers
             && *rivers == other.rivers
             && *lakes == other.lakes
+            && *vegetation == other.vegetation
+            && *paint == other.paint
     }
 
     /// Whether the heights under the layers are the same.

@@ -4,7 +4,9 @@ use glam::DVec2;
 use rand::RngExt;
 
 use super::random::{Octave, Seed};
-use super::{Erosion, Fluvial, Look, Natural, NaturalRivers, SnowLine, Terraces, Terrain, Water};
+use super::{
+    Erosion, Fluvial, Look, Natural, NaturalRivers, PaintRule, SnowLine, Terraces, Terrain, Vegetation, Water,
+};
 use crate::Rgb;
 use crate::blend::{lerp, smoothstep};
 use crate::fractal::{FractalCoons, Scaling};
@@ -17,8 +19,8 @@ const MESA_TOP: f64 = 350.0;
 
 /// A kind of landscape. [`Terrain::preset`] makes one that can be changed like any other.
 ///
-/// The first four are 4 km across, in the natural style. The rest are [landscapes](Terrain::landscape) with rivers, 8 km
-/// across.
+/// The first four are 4 km across, in the natural style. The rest are [landscapes](Terrain::landscape) with rivers and
+/// vegetation, 8 km across.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect))]
 #[non_exhaustive]
@@ -194,11 +196,13 @@ impl Terrain {
                 .water(Water::sea(0.0)),
             TerrainPreset::Mountains => landscape().look(look.snow_line(SnowLine::At(860.0)).rock_slope(1.15)),
             TerrainPreset::Uplands => landscape()
+                .vegetation(Vegetation::lowland())
                 .style(
                     fluvial.valley_size(0.8).flood_plains(1.6).softness(0.4).roughness(0.5).cliffs(0.15).flat_tops(0.5),
                 )
                 .look(Look { grass: Rgb(96, 116, 58), snow_line: SnowLine::Never, ..look }),
-            TerrainPreset::Mesas => landscape()
+            TerrainPreset::Mesas => Self { paint: PaintRule::arid(), ..landscape() }
+                .vegetation(Vegetation::arid())
                 .style(fluvial.flood_plains(2.0).cliffs(1.0).tilt(0.0).flat_tops(1.0))
                 .natural_rivers(NaturalRivers::default().catchment(0.06 * LANDSCAPE_SIZE * LANDSCAPE_SIZE))
                 .look(Look {
@@ -212,6 +216,7 @@ impl Terrain {
                     ..look
                 }),
             TerrainPreset::Coast => landscape()
+                .vegetation(Vegetation::lowland())
                 .style(fluvial.flood_plains(1.4).softness(0.15).roughness(0.8).base_level(14.0))
                 .look(Look {
                     grass: Rgb(80, 108, 54),

@@ -5,6 +5,7 @@
 mod busy_game;
 mod cameras;
 mod game;
+mod living;
 mod materials;
 #[path = "../plugin/processor.rs"]
 mod processor;

@@ -4,6 +4,7 @@ mod assets;
 mod copies;
 mod distances;
 mod lifecycle;
+mod living;
 #[cfg(feature = "avian")]
 mod physics;
 mod processor;

@@ -181,3 +181,25 @@ fn two_clicks_find_a_way_and_a_dragged_end_finds_another() {
     screen.perform("key ctrl+z");
     assert_eq!(save().roads, [first]);
 }
+
+#[test]
+#[ignore = "needs Xvfb and xdotool"]
+fn a_path_is_painted_and_a_wood_planted_and_a_stroke_undone() {
+    let desk = Desk::with(&[(NAME, LEVEL)]);
+    let screen = Screen::new(&desk);
+    let _editor = screen.launch(&format!("edit {NAME}"));
+    let summit = summit(&screen);
+    let stroke = |key: &str, offset: f64| {
+        screen.perform(&format!("key {key}"));
+        screen.drag(summit + DVec2::new(-60.0, offset), summit + DVec2::new(60.0, offset));
+    };
+    stroke("9", 0.0);
+    stroke("0", 70.0);
+    stroke("0", -50.0);
+    screen.perform("key ctrl+z ctrl+s");
+
+    let level = saved(&desk).build().unwrap();
+    assert_eq!(level.surface_at(DVec2::ZERO), Some(Surface::Dirt));
+    let trees = level.instances(level.bounds()).unwrap();
+    assert!(trees.len() > 100 && trees.iter().all(|tree| tree.kind.name == "spruce" && tree.position.y < 0.0));
+}

@@ -46,3 +46,29 @@ fn real_data_a_landscape_through_the_heights_of_mont_blanc_is_as_steep_as_it() {
         assert!(made.iter().zip(real).all(|(made, real)| (made - real).abs() < 6.0), "{made:?} against {real:?}");
     }
 }
+
+#[test]
+fn the_instances_of_a_window_are_listed_and_are_in_the_gltf() {
+    let level = r#"Level(version: 2, terrain: (
+        source: Fractal(control: (heights: [[5, 5], [5, 5]], scaling: Factor(0)), style: Pure), size: Longest(200), resolution: Longest(101),
+        vegetation: (kinds: [(name: "fir", form: Conifer, height: 20, spacing: 10)]),
+    ))"#;
+    let desk = Desk::with(&[("wood.landform.ron", level)]);
+    desk.succeed("bake wood.landform.ron --window 0,0,60,40 --instances trees.csv -o wood.glb");
+    let table = desk.shell("cat trees.csv");
+    assert_eq!(table.lines().next(), Some("kind,x,y,z,yaw,scale"));
+    assert_eq!(
+        table.lines().filter(|row| row.starts_with("fir,") && row.split(',').nth(3) == Some("5")).count(),
+        6 * 4
+    );
+
+    let document = |name: &str| -> serde_json::Value {
+        let length: usize = desk.shell(&format!("od -An -tu4 -j12 -N4 {name}")).trim().parse().unwrap();
+        serde_json::from_str(&desk.shell(&format!("head -c {} {name} | tail -c {length}", 20 + length))).unwrap()
+    };
+    let wood = document("wood.glb");
+    let places = &wood["nodes"][1]["extensions"]["EXT_mesh_gpu_instancing"]["attributes"]["TRANSLATION"];
+    assert_eq!(wood["accessors"][places.as_u64().unwrap() as usize]["count"], 6 * 4);
+    desk.succeed("bake wood.landform.ron --bare -o bare.glb");
+    assert!(document("bare.glb").get("extensionsUsed").is_none());
+}

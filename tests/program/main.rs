@@ -3,8 +3,8 @@
 mod commands;
 #[cfg(all(feature = "editor", feature = "window"))]
 mod editor;
-#[cfg(target_os = "linux")]
 mod landscapes;
+#[cfg(target_os = "linux")]
 mod limits;
 mod networks;
 mod peers;
@@ -12,8 +12,8 @@ mod real_data;
 mod release;
 #[cfg(all(feature = "editor", feature = "window"))]
 mod rendering;
-#[cfg(all(feature = "editor", feature = "window"))]
 mod routing;
+#[cfg(all(feature = "editor", feature = "window"))]
 mod screen;
 #[path = "../geometry/soundness.rs"]
 mod soundness;

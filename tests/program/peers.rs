@@ -74,7 +74,12 @@ fn the_khronos_validator_finds_no_fault_in_a_glb() {
         .then(({issues, info}) => console.log(issues.numErrors, issues.numWarnings, info.totalTriangleCount > 0))";
     let desk = Desk::with(&[GRID, ("check.js", script)]);
     desk.shell(&format!("cp '{}/assets/showcase.landform.ron' .", env!("CARGO_MANIFEST_DIR")));
-    for command in ["bake showcase.landform.ron --lod 2", "convert a.asc"] {
+    desk.shell(&format!("cp '{}/assets/uplands.landform.ron' .", env!("CARGO_MANIFEST_DIR")));
+    for command in [
+        "bake showcase.landform.ron --lod 2",
+        "convert a.asc",
+        "bake uplands.landform.ron --size 257 --window 0,0,900,900",
+    ] {
         desk.succeed(&format!("{command} -o a.glb"));
         assert_eq!(desk.shell("NO_COLOR=1 node check.js a.glb"), "0 0 true\n", "{command}");
     }

@@ -1,7 +1,10 @@
 use std::path::{Path, PathBuf};
 
-use bevy_landform::io::{CoordinateSystem, OutputFormat, Reading, write_rivers_csv, write_roads_csv};
+use bevy_landform::io::{
+    CoordinateSystem, OutputFormat, Reading, write_instances_csv, write_rivers_csv, write_roads_csv,
+};
 use bevy_landform::level::Level;
+use bevy_landform::terrain::Effect;
 
 use crate::arguments::{Area, Pair};
 use crate::input::told;
@@ -10,7 +13,7 @@ use crate::{Failure, Outcome};
 
 #[derive(clap::Args)]
 #[command(
-    after_help = "Writes the ground, water, roads and paths as .glb or .obj, or the ground with the roads cut into it as .asc, .csv, .png, .r16, .r32 or .tif.
+    after_help = "Writes the ground, water, roads and paths as .glb (with the vegetation) or .obj, or the ground with the roads cut into it as .asc, .csv, .png, .r16, .r32 or .tif.
 
 Examples:
   landform bake island.landform.ron -o island.glb --lod 1
@@ -36,6 +39,12 @@ pub struct Bake {
     /// Also write each river, from its source down, as river,x,y,z,width, where z is the water's surface
     #[arg(long, value_name = "OUT.csv")]
     rivers: Option<PathBuf>,
+    /// Also write each tree, bush and rock as kind,x,y,z,yaw,scale
+    #[arg(long, value_name = "OUT.csv")]
+    instances: Option<PathBuf>,
+    /// Leave out the vegetation
+    #[arg(long, conflicts_with = "instances")]
+    bare: bool,
     /// The projected coordinate system that a GeoTIFF records [default: that of the level's files]
     #[arg(long, value_name = "CODE")]
     epsg: Option<u16>,
@@ -49,11 +58,16 @@ impl Bake {
         let Reading { value: mut level, mut report, .. } = told(Level::load(&self.level))?;
         let inputs: Vec<&Path> = level.links().map(|link| &*link.path).chain([&*self.level]).collect();
         self.output.check_terrain(&inputs)?;
-        for path in self.roads.iter().chain(&self.rivers) {
+        let tables: Vec<&PathBuf> = [&self.roads, &self.rivers, &self.instances].into_iter().flatten().collect();
+        for (index, path) in tables.iter().enumerate() {
             self.output.also(path, &[OutputFormat::Csv], &inputs)?;
+            if tables[..index].contains(path) {
+                return Err(Failure::Usage("two of --roads, --rivers and --instances name the same file".into()));
+            }
         }
-        if self.rivers.is_some() && self.rivers == self.roads {
-            return Err(Failure::Usage("--roads and --rivers name the same file".into()));
+        if let Some(terrain) = level.terrain.as_mut().filter(|_| self.bare) {
+            terrain.vegetation = None;
+            terrain.layers.retain(|layer| !matches!(&layer.effect, Effect::Stroke(stroke) if !stroke.kind.is_empty()));
         }
 
         if let (Some(terrain), Some(size)) = (&mut level.terrain, self.size) {
@@ -72,6 +86,11 @@ impl Bake {
             let rivers = built.terrain().map_or(&[][..], |terrain| terrain.rivers());
             write_rivers_csv(path, rivers.iter().map(AsRef::as_ref))?;
             eprintln!("{}: {} rivers", path.display(), rivers.len());
+        }
+        if let Some(path) = &self.instances {
+            let instances = built.instances(built.bounds())?;
+            write_instances_csv(path, &instances)?;
+            eprintln!("{}: {} trees, bushes and rocks", path.display(), instances.len());
         }
         Ok(())
     }

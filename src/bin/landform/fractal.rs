@@ -66,7 +66,7 @@ enum StyleName {
     Natural,
     /// As published
     Pure,
-    /// With valleys, rivers and lakes
+    /// With valleys, rivers, lakes and forests
     Fluvial,
 }
 
@@ -84,7 +84,7 @@ impl Fractal {
         let mut terrain = match self.style {
             StyleName::Natural => terrain,
             StyleName::Pure => terrain.style(Style::Pure).exact(self.exact),
-            StyleName::Fluvial => terrain.style(Fluvial::default()).natural_rivers(NaturalRivers::default()),
+            StyleName::Fluvial => terrain.style(Fluvial::default()).natural_rivers(NaturalRivers::default()).alive(),
         };
         terrain.streaming = self.streamed.then(Streaming::default);
         terrain.file = Some(FileLink::new(&self.control, Default::default()));

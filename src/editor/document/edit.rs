@@ -10,7 +10,7 @@ use super::record::{Reach, layers_of};
 use crate::io::CoordinateSystem;
 use crate::level::{Level, LevelPath};
 use crate::road::{Road, RoadPoint};
-use crate::terrain::{Effect, Layer, Source, Terrain};
+use crate::terrain::{Effect, Layer, Medium, Source, Terrain};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct PointId {
@@ -79,7 +79,13 @@ impl Edit {
             Self::MovePin(..) => "move a height",
             Self::AddSample(_) => "add a sample",
             Self::RemoveSample(_) => "delete a sample",
-            Self::AddLayer(Layer { effect: Effect::Stroke(_), .. }) | Self::ExtendStroke(_) => "sculpt",
+            Self::AddLayer(Layer { effect: Effect::Stroke(stroke), .. }) => match stroke.brush.medium() {
+                Medium::Heights => "sculpt",
+                Medium::Holes => "make a hole",
+                Medium::Paint => "paint",
+                Medium::Plants => "plant or clear",
+            },
+            Self::ExtendStroke(_) => "sculpt",
             Self::AddLayer(_) | Self::InsertLayer(..) => "add a layer",
             Self::SetLayer(..) => "change a layer",
             Self::SwapLayers(..) => "reorder the layers",

@@ -152,7 +152,8 @@ impl Document {
             // The road will go on passing through its own points.
             let is_at_a_point =
                 roads[host].points.iter().any(|point| point.waypoint.position.distance(position) <= SAME_PLACE * width);
-            !(is_at_a_point && points == Points::Stay)
+            let stays = is_at_a_point && points == Points::Stay;
+            !stays
                 && !carried.contains(&end.point(roads))
                 && lies_along(position, &line, &roads[host])
                 && is_joined(end.point(roads))

@@ -16,6 +16,7 @@ pub enum Purpose {
     Import,
     Save,
     Export,
+    Stamp,
 }
 
 pub struct Chooser {
@@ -40,6 +41,7 @@ impl Chooser {
         dialog = match purpose {
             Purpose::Open => dialog.title("Open a level, heights, samples or a path"),
             Purpose::Import => dialog.title("Import heights, samples or a path into this level"),
+            Purpose::Stamp => dialog.title("Choose a heightmap to stamp with"),
             Purpose::Save => dialog.title("Save the level").default_file_name(&format!("{stem}.landform.ron")),
             Purpose::Export => {
                 let add = |dialog: FileDialog, format: &OutputFormat| {
@@ -49,7 +51,7 @@ impl Chooser {
                 dialog.title("Export a mesh or a height map").default_file_name(&format!("{stem}.glb"))
             }
         };
-        if matches!(purpose, Purpose::Open | Purpose::Import) {
+        if matches!(purpose, Purpose::Open | Purpose::Import | Purpose::Stamp) {
             dialog.pick_file()
         } else {
             dialog.save_file()
@@ -61,6 +63,7 @@ impl Chooser {
         Ok(match self.purpose {
             Purpose::Open => Request::Open(path),
             Purpose::Import => Request::Import(path),
+            Purpose::Stamp => Request::ReadStamp(path),
             Purpose::Export => Request::Export(path),
             Purpose::Save if is_level_file(&path) && path.exists() => Request::SaveTo(path),
             // The chooser has not asked about replacing the file of the longer name.

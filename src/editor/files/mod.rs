@@ -39,6 +39,9 @@ pub enum Request {
     AskToImport,
     AskToSave,
     AskToExport,
+    AskForStamp,
+    /// Gives the stamp brush a heightmap.
+    ReadStamp(PathBuf),
     /// Replaces a raster by control heights.
     Reduce,
     Recover,
@@ -62,6 +65,7 @@ enum Outcome {
     Saved(PathBuf, Version),
     Exported(PathBuf),
     Reduced(Terrain),
+    Stamp(Reading<crate::terrain::Heightfield>),
     Recovered(Level),
 }
 
@@ -133,6 +137,10 @@ impl Files {
             Request::AskToOpen => ask(Purpose::Open),
             Request::AskToImport => ask(Purpose::Import),
             Request::AskToExport => ask(Purpose::Export),
+            Request::AskForStamp => ask(Purpose::Stamp),
+            Request::ReadStamp(path) => {
+                self.start(world, "Reading", || Input::open(path)?.raster().map(Outcome::Stamp))
+            }
             Request::Save if is_outdated => world
                 .resource_mut::<Session>()
                 .complain("Not saved: another program has changed the file. Save as can replace it."),
@@ -217,6 +225,12 @@ impl Files {
                 (session.selection, session.sight) = (Selection::Road(session.roads().len()), Some(Sight::Selection));
                 for edit in value.into_iter().map(Edit::AddRoad).chain(report.credit.clone().map(Edit::AddCredit)) {
                     session.apply(edit);
+                }
+                tell(&mut session, report);
+            }
+            Outcome::Stamp(Reading { value, report }) => {
+                if let Some(brush) = &mut session.brush {
+                    brush.stamp = Some(value.into());
                 }
                 tell(&mut session, report);
             }

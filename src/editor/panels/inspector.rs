@@ -6,26 +6,29 @@ use bevy_egui::egui::Ui;
 use super::super::Session;
 use super::super::document::{Edit, WaterEdit, WaterId};
 use super::super::files::Request;
-use super::super::session::{BrushKind, BrushSettings, RouteInHand, Selection, Tool};
+use super::super::session::{Drawing, RouteInHand, Selection, Tool};
 use super::super::viewport::{View, move_pin, pick_up, pin_at};
 use super::form::{Form, Unit};
 use super::terrain_form::Scale;
-use super::{layer_form, road_form, routing_form, terrain_form, water_form};
+use super::{brush_form, layer_form, road_form, routing_form, terrain_form, water_form};
 use crate::Bounds;
 use crate::level::LevelPath;
-use crate::road::{OffsetPath, RoadPreset};
+use crate::road::{OffsetPath, PathStyle, RoadPreset};
 use crate::terrain::Source;
 
 pub fn show(ui: &mut Ui, session: &mut Session, view: Option<&View>) {
     let (level, scale) = (session.document.level().clone(), Scale::of(view));
     ui.push_id(format!("{:?}", session.selection), |ui| {
         let form = &mut Form { ui, changed: false };
-        match (session.tool, &mut session.brush) {
-            (Tool::Sculpt, Some(brush)) => return show_brush(form, brush),
-            (Tool::Road, _) if session.selection.road().is_none() || session.drawing == Default::default() => {
+        match session.tool {
+            tool if tool.makes_strokes() => return brush_form::show(form, session),
+            Tool::Fence if !matches!(session.fence_in_hand, Drawing::Extending(_)) => {
+                return brush_form::show_fence(form, session);
+            }
+            Tool::Road if session.selection.road().is_none() || session.drawing == Default::default() => {
                 return show_road_kind(form, session);
             }
-            (Tool::Route, _) if !matches!(session.route_in_hand, RouteInHand::Barring { .. }) => {
+            Tool::Route if !matches!(session.route_in_hand, RouteInHand::Barring { .. }) => {
                 return show_road_kind(form, session);
             }
             _ => {}
@@ -72,8 +75,8 @@ pub fn show(ui: &mut Ui, session: &mut Session, view: Option<&View>) {
                     |form, road| road_form::show_road(form, road, built),
                     |road| Edit::SetRoad(index, road),
                 );
-                if form.button("Add a barrier", "A wall or line that keeps its distance from this road") {
-                    let path = OffsetPath::new(0.7 * level.roads[index].width).height(0.8).width(0.3);
+                if form.button("Add a barrier", "A fence, wall or line that keeps its distance from this road") {
+                    let path = OffsetPath::new(0.7 * level.roads[index].width).style(PathStyle::Fence);
                     session.deferred.push(Edit::AddPath(LevelPath { path, road: Some(index) }));
                     session.selection = Selection::Path(level.paths.len());
                 }
@@ -163,21 +166,6 @@ fn show_pin(form: &mut Form, pin: DVec3, is_sample: bool) -> Option<DVec3> {
     }
     form.number("Height", &mut height, Unit::Signed, "The ground passes exactly through it");
     form.changed.then_some(position.extend(height))
-}
-
-fn show_brush(form: &mut Form, brush: &mut BrushSettings) {
-    form.heading("Brush");
-    form.ui.horizontal(|ui| {
-        for kind in [BrushKind::Raise, BrushKind::Lower, BrushKind::Smooth, BrushKind::Flatten] {
-            ui.selectable_value(&mut brush.kind, kind, format!("{kind:?}"));
-        }
-    });
-    if matches!(brush.kind, BrushKind::Raise | BrushKind::Lower) {
-        form.number("Height", &mut brush.height, Unit::Length, "How far one stroke moves the ground");
-    }
-    layer_form::show_reach(form, &mut brush.radius, &mut brush.hardness, &mut brush.strength);
-    form.check("Pinned", &mut brush.pinned, layer_form::PINNED);
-    form.note("Each stroke is a layer, which can be changed, switched off or deleted later.");
 }
 
 fn show_road_kind(form: &mut Form, session: &mut Session) {

@@ -1,6 +1,6 @@
 use super::form::{Form, Unit};
 use super::terrain_form::Scale;
-use crate::terrain::{Brush, Effect, Erosion, Layer};
+use crate::terrain::{Brush, Effect, Erosion, Layer, Stroke};
 
 pub const PINNED: &str = "Leave the ground where it is at the control heights or samples";
 
@@ -14,7 +14,16 @@ pub fn name(layer: &Layer) -> &'static str {
             Brush::Raise(_) => "Raise",
             Brush::Lower(_) => "Lower",
             Brush::Smooth => "Smooth",
+            Brush::Flatten(_) if stroke.filled => "Pad",
             Brush::Flatten(_) => "Flatten",
+            Brush::Ramp { .. } => "Ramp",
+            Brush::Stamp { .. } => "Stamp",
+            Brush::Hole => "Hole",
+            Brush::Paint(_) => "Paint",
+            Brush::Unpaint => "Unpaint",
+            Brush::Plant => "Plant",
+            Brush::Clear => "Clear",
+            Brush::Place { .. } => "Place",
         },
     }
 }
@@ -57,25 +66,55 @@ pub fn show(form: &mut Form, layer: &mut Layer, scale: Scale) {
             );
             form.number("Strength", &mut terraces.strength, Unit::Percent(0.0..=1.0), "How level the ledges are");
         }
-        Effect::Stroke(stroke) => {
-            let rise = stroke.radius / 5.0;
-            let brushes = [
-                ("Raise", Brush::Raise(rise)),
-                ("Lower", Brush::Lower(rise)),
-                ("Smooth", Brush::Smooth),
-                ("Flatten", Brush::Flatten(scale.height(0.5))),
-            ];
-            form.variant("Brush", &mut stroke.brush, brushes, "What it does to the ground");
-            if let Brush::Raise(height) | Brush::Lower(height) | Brush::Flatten(height) = &mut stroke.brush {
-                form.number(
-                    "Height",
-                    height,
-                    Unit::Signed,
-                    "How far it moves the ground, or the height that it levels it at",
-                );
-            }
-            show_reach(form, &mut stroke.radius, &mut stroke.hardness, &mut stroke.strength);
+        Effect::Stroke(stroke) => show_stroke(form, stroke, scale),
+    }
+}
+
+fn show_stroke(form: &mut Form, stroke: &mut Stroke, scale: Scale) {
+    let turn = || Unit::Angle(-std::f64::consts::TAU..=std::f64::consts::TAU);
+    if matches!(stroke.brush, Brush::Raise(_) | Brush::Lower(_) | Brush::Smooth | Brush::Flatten(_)) {
+        let rise = stroke.radius / 5.0;
+        let brushes = [
+            ("Raise", Brush::Raise(rise)),
+            ("Lower", Brush::Lower(rise)),
+            ("Smooth", Brush::Smooth),
+            ("Flatten", Brush::Flatten(scale.height(0.5))),
+        ];
+        form.variant("Brush", &mut stroke.brush, brushes, "What it does to the ground");
+    }
+    if matches!(stroke.brush, Brush::Plant | Brush::Clear | Brush::Place { .. }) {
+        let tip = "The name of one of the terrain's kinds of vegetation. With none, Clear takes all but ground cover";
+        form.row("Kind", tip, |ui| ui.text_edit_singleline(&mut stroke.kind).changed());
+    }
+    match &mut stroke.brush {
+        Brush::Raise(height) | Brush::Lower(height) | Brush::Flatten(height) => {
+            form.number(
+                "Height",
+                height,
+                Unit::Signed,
+                "How far it moves the ground, or the height that it levels it at",
+            );
         }
+        Brush::Ramp { from, to } => {
+            form.number("From", from, Unit::Signed, "The height at its first point");
+            form.number("To", to, Unit::Signed, "The height at its last point");
+        }
+        Brush::Stamp { height, angle } => {
+            form.number("Height", height, Unit::Signed, "How far its highest point lifts the ground");
+            form.number("Turn", angle, turn(), "Anticlockwise");
+        }
+        Brush::Paint(surface) => super::living_form::show_surface(form, surface),
+        Brush::Place { yaw, scale } => {
+            form.number("Turn", yaw, turn(), "Anticlockwise");
+            form.number("Size", scale, Unit::Percent(0.1..=3.0), "Of its kind's");
+        }
+        Brush::Smooth | Brush::Hole | Brush::Unpaint | Brush::Plant | Brush::Clear => {}
+    }
+    if let [position] = &mut stroke.path[..] {
+        form.position("Position", position, "East and north");
+    }
+    if !matches!(stroke.brush, Brush::Place { .. }) {
+        show_reach(form, &mut stroke.radius, &mut stroke.hardness, &mut stroke.strength);
     }
 }
 

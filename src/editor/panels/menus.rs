@@ -32,7 +32,8 @@ pub fn show(ui: &mut Ui, session: &mut Session, facts: &Facts) {
             let button = egui::Button::selectable(session.tool == tool && session.ride.is_none(), format!("{tool:?}"));
             let response = ui.add_enabled(tool != Tool::Sample || session.has_samples(), button);
             let response = response.on_disabled_hover_text("For a terrain made from scattered samples");
-            if response.on_hover_text(format!("{} ({key})", tool.hint())).clicked() {
+            let tip = if key <= 10 { format!("{} ({})", tool.hint(), key % 10) } else { tool.hint().into() };
+            if response.on_hover_text(tip).clicked() {
                 session.take_up(tool);
             }
         }

@@ -1,8 +1,10 @@
 //! The panels round the scene. They read the session, and change the level only through edits.
 
+mod brush_form;
 mod form;
 mod inspector;
 mod layer_form;
+mod living_form;
 mod menus;
 mod method_form;
 mod outline;

@@ -6,8 +6,8 @@ use super::form::{Form, Unit};
 use super::routing_form;
 use crate::curve::{CenterLine, Join, Joint};
 use crate::road::{
-    Attachment, Banking, BuiltRoad, Crossings, DrivingSide, Lane, Markings, OffsetPath, Road, RoadPoint, RoadPreset,
-    Span, Widths,
+    Attachment, Banking, BuiltRoad, Crossings, DrivingSide, Lane, Markings, OffsetPath, PathStyle, Road, RoadPoint,
+    RoadPreset, Span, Widths,
 };
 
 pub const KINDS: [(&str, RoadPreset); 4] = [
@@ -103,6 +103,7 @@ pub fn show_road(form: &mut Form, road: &mut Road, built: Option<&BuiltRoad>) {
         "Of an embankment's sides, as rise over run",
     );
     form.check("Retaining walls", &mut road.retaining_walls, "Hold it up by a wall where an embankment has no room");
+    form.check("Guard rails", &mut road.guard_rails, "Put them wherever the ground falls away beside it");
     show_span_depth(
         form,
         "Bridges",
@@ -226,9 +227,21 @@ pub fn show_point(form: &mut Form, point: &mut RoadPoint, index: usize, road: &R
     point.span = form.pick("Carried by", current, spans, "What carries the road").unwrap_or(point.span);
 }
 
+pub const PATH_STYLES: [(&str, PathStyle); 5] = [
+    ("Plain", PathStyle::Plain),
+    ("Fence", PathStyle::Fence),
+    ("Stone wall", PathStyle::StoneWall),
+    ("Guard rail", PathStyle::GuardRail),
+    ("Hidden", PathStyle::Hidden),
+];
+
 pub fn show_path(form: &mut Form, path: &mut OffsetPath) {
     form.heading("Offset path");
     form.name(&mut path.name);
+    let current = PATH_STYLES.iter().find(|(_, style)| *style == path.style).map_or("", |(name, _)| name);
+    if let Some(style) = form.pick("Style", current, PATH_STYLES, "What it is built as") {
+        *path = path.clone().style(style);
+    }
     form.number("Offset", &mut path.offset, Unit::Signed, "How far right of the centre line; left if negative");
     form.number("Width", &mut path.width, Unit::Length, "Of the ribbon");
     form.number("Height", &mut path.height, Unit::Amount(" m"), "0 is paint, and more is a wall");

@@ -2,7 +2,7 @@ use bevy::math::DVec2;
 
 use super::super::viewport::View;
 use super::form::{Form, Unit, number};
-use super::{layer_form, method_form, water_form};
+use super::{layer_form, living_form, method_form, water_form};
 use crate::fractal::{FractalCoons, Net, Scaling};
 use crate::limits::GRID_SIDE;
 use crate::terrain::{Fluvial, Look, Resolution, Size, SnowLine, Source, Streaming, Style, Terrain, Water};
@@ -83,6 +83,8 @@ pub fn show(form: &mut Form, terrain: &mut Terrain, scale: Scale) {
     show_water(form, &mut terrain.water, scale);
     water_form::show_natural_rivers(form, &mut terrain.natural_rivers, scale);
     show_look(form, &mut terrain.look, scale);
+    living_form::show_vegetation(form, &mut terrain.vegetation, scale);
+    living_form::show_rules(form, &mut terrain.paint, scale);
     form.heading("Place");
     form.optional_position(
         "Centre",

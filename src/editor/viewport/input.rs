@@ -9,10 +9,9 @@ use bevy::prelude::*;
 use bevy::window::WindowEvent;
 
 use super::super::files::Request;
-use super::super::session::{BrushKind, BrushSettings};
 use super::super::{Editor, EditorPlugin, Session};
 use super::shield::Panels;
-use super::{OrbitCamera, Scene, View, keys, tools};
+use super::{OrbitCamera, Scene, brush_tool, keys, tools};
 
 const PIXELS_PER_LINE: f32 = 40.0;
 const FLIGHT: [(KeyCode, Vec3); 6] = [
@@ -96,22 +95,6 @@ impl Hands {
     }
 }
 
-fn default_brush(view: &View) -> BrushSettings {
-    let tidy = |value: f64| format!("{value:.0e}").parse().unwrap_or(value);
-    // A streamed world is sculpted from close by.
-    let terrain = view.ground.terrain();
-    let largest = if terrain.is_streamed() { 50.0 * terrain.grid().spacing().max_element() } else { f64::INFINITY };
-    let radius = tidy((view.size() / 25.0).min(largest));
-    BrushSettings {
-        kind: BrushKind::Raise,
-        radius,
-        height: tidy(radius / 5.0),
-        hardness: 0.1,
-        strength: 1.0,
-        pinned: false,
-    }
-}
-
 pub fn take_input(
     mut events: MessageReader<WindowEvent>,
     (mut editor, mut session, settings, time): (ResMut<Editor>, ResMut<Session>, Res<EditorPlugin>, Res<Time<Real>>),
@@ -183,8 +166,8 @@ pub fn take_input(
     if hands.buttons.is_empty() && !is_typing && !has_clicked {
         session.document.end_gesture();
     }
-    if let Some(view) = full_view.as_ref().filter(|_| session.tool == super::super::session::Tool::Sculpt) {
-        session.brush.get_or_insert_with(|| default_brush(view));
+    if let Some(view) = full_view.as_ref().filter(|_| session.tool.makes_strokes()) {
+        session.brush.get_or_insert_with(|| brush_tool::default_brush(view));
     }
     let push = hands.flight() * time.delta_secs().min(0.25) * if hands.shift() { 3.0 } else { 1.0 };
     match (&mut session.ride, &mut camera) {

@@ -15,7 +15,7 @@ pub const SHORTCUTS: [[&str; 2]; 12] = [
     ["W A S D, Q E", "Fly; right-drag then looks round"],
     ["F", "Frame the selection"],
     ["Home", "Frame everything"],
-    ["1 to 8", "Choose a tool"],
+    ["1 to 9, and 0", "Choose a tool"],
     ["G", "Drive the road; W and S set the speed"],
     ["Delete", "Delete the selection"],
     ["Escape", "Give up a drag or the search for a way, or put the tool down"],
@@ -23,7 +23,7 @@ pub const SHORTCUTS: [[&str; 2]; 12] = [
     ["Ctrl+S, Ctrl+O, Ctrl+E", "Save, open, export"],
 ];
 
-const TOOL_KEYS: [KeyCode; 8] = [
+const TOOL_KEYS: [KeyCode; 10] = [
     KeyCode::Digit1,
     KeyCode::Digit2,
     KeyCode::Digit3,
@@ -32,6 +32,8 @@ const TOOL_KEYS: [KeyCode; 8] = [
     KeyCode::Digit6,
     KeyCode::Digit7,
     KeyCode::Digit8,
+    KeyCode::Digit9,
+    KeyCode::Digit0,
 ];
 
 pub fn with_control(session: &mut Session, letter: &str, shift: bool, is_typing: bool) {

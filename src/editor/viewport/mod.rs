@@ -1,6 +1,8 @@
 //! The 3D view: its camera, its handles and its tools.
 
+mod brush_tool;
 mod camera;
+mod fence_tool;
 mod handles;
 mod input;
 mod keys;
@@ -14,6 +16,7 @@ mod tools;
 mod view;
 mod water_tool;
 
+pub use self::brush_tool::StrokeInHand;
 pub use self::camera::{OrbitCamera, borrow_camera, move_camera, place_cameras};
 pub use self::handles::pin_at;
 pub use self::input::take_input;

@@ -4,6 +4,7 @@ use bevy::math::{DVec2, DVec3};
 use bevy_egui::egui::{self, Color32, Pos2, Stroke};
 
 use super::super::Session;
+use super::super::brush::Shape;
 use super::super::document::PointId;
 use super::super::session::{Drawing, RouteInHand, Selection, Tool, WaterInHand};
 use super::View;
@@ -71,6 +72,22 @@ impl Canvas<'_> {
             return;
         };
         self.line(shares().map(|share| self.view.draped(spline.position_at(share * spline.length()))), LINE);
+    }
+
+    fn fence_in_hand(&self, session: &Session, next: DVec3) {
+        let mut corners = match session.fence_in_hand {
+            Drawing::Nothing => Vec::new(),
+            Drawing::Begun(first) => vec![first],
+            Drawing::Extending(index) => {
+                let curve = session.document.level().paths.get(index).and_then(|fence| fence.path.curve.as_ref());
+                curve.iter().flat_map(|curve| &curve.points).map(|point| point.position).collect()
+            }
+        };
+        corners.push(next.truncate());
+        self.line(corners.iter().map(|corner| self.view.draped(*corner)), LINE);
+        for corner in corners {
+            self.dot(self.view.draped(corner), 4.0, POINT, SHADE);
+        }
     }
 
     fn handles(&self, session: &Session) {
@@ -261,11 +278,12 @@ pub fn paint(
     canvas.handles(session);
     canvas.tape(&session.tape, tape);
     marked.into_iter().for_each(|place| canvas.dot(place, 7.0, LINE, Color32::WHITE));
-    match (session.tool, session.brush, session.pointer.and_then(|pixel| view.ground_at(pixel))) {
+    match (session.tool, &session.brush, session.pointer.and_then(|pixel| view.ground_at(pixel))) {
         (Tool::Road, ..) => canvas.road_in_hand(session),
         (Tool::Route, _, next) => canvas.route_in_hand(session, next),
         (Tool::River | Tool::Lake, _, next) => canvas.water_in_hand(session, next),
-        (Tool::Sculpt, Some(brush), Some(center)) => {
+        (Tool::Fence, _, Some(next)) => canvas.fence_in_hand(session, next),
+        (tool, Some(brush), Some(center)) if tool.makes_strokes() && brush.shape_for(tool) == Shape::Brush => {
             canvas.ring(center.truncate(), brush.radius, Color32::WHITE);
             canvas.ring(center.truncate(), brush.radius * brush.hardness, LINE);
         }

@@ -42,12 +42,15 @@ impl Ride {
             let pose = road.pose_at(self.distance + ahead, Lane::Number(description.lanes));
             (space.point_to_world(pose.position + pose.up * above * size), pose)
         };
+        // The camera must pass under the arch of any tunnel.
+        let has_tunnels = road.spans().iter().any(|stretch| stretch.span == crate::road::Span::Tunnel);
+        let roof = if has_tunnels { 0.6 * description.room_overhead() / size } else { f64::INFINITY };
         let (position, pose) = at(0.0, 0.0);
         let car = Transform::from_translation(position)
             .looking_to(space.direction_to_world(pose.forward), space.normal_to_world(pose.up));
         Chase {
             car: car.with_scale(Vec3::splat((size * space.scale().x) as f32)),
-            eye: at(-behind, 4.2).0,
+            eye: at(-behind, roof.min(4.2)).0,
             focus: at(0.2 * behind, 0.8).0,
         }
     }

@@ -5,16 +5,14 @@ use bevy::prelude::*;
 
 use super::super::Session;
 use super::super::document::{Carried, Edit, PointId, WaterEdit};
-use super::super::session::{BrushKind, Selection, Tool};
-use super::handles::{Grip, Handle, handle_under, handles, road_under};
-use super::{View, road_tool, route_tool, water_tool};
+use super::super::session::{Selection, Tool};
+use super::handles::{Grip, Handle, REACH, handle_under, handles, road_under};
+use super::{View, brush_tool, fence_tool, road_tool, route_tool, water_tool};
 use crate::road::RoadPoint;
-use crate::terrain::{Brush, Layer, Size, Source, Stroke};
+use crate::terrain::{Size, Source};
 
 /// Pixels that a press may wander and still be a click.
 const SLOP: f32 = 4.0;
-/// A stroke gets a point each time that the brush has moved this share of its radius.
-const STROKE_STEP: f64 = 0.2;
 
 #[derive(Clone, Copy)]
 pub struct Drag {
@@ -37,16 +35,14 @@ enum Holding {
         road: usize,
         is_last: bool,
     },
-    Brush {
-        last: DVec2,
-    },
+    Brush,
 }
 
 impl Drag {
     pub fn handle(&self) -> Option<Handle> {
         match self.holding {
             Holding::Handle { handle, .. } | Holding::EndOfWay { handle, .. } => Some(handle),
-            Holding::Nothing | Holding::Brush { .. } => None,
+            Holding::Nothing | Holding::Brush => None,
         }
     }
 
@@ -63,7 +59,9 @@ pub fn press(session: &mut Session, view: Option<&View>, pixel: Vec2, shift: boo
 
 fn grab(session: &mut Session, view: &View, pixel: Vec2, shift: bool) -> Option<Holding> {
     let handle = match (session.tool, handle_under(&handles(session, view), pixel)) {
-        (Tool::Sculpt, _) => return begin_stroke(session, view, pixel, shift),
+        (tool, _) if tool.makes_strokes() => {
+            return brush_tool::press(session, view, pixel, shift).then_some(Holding::Brush);
+        }
         (Tool::Select | Tool::Sample, Some(handle)) => handle,
         (Tool::Sample, None) => {
             let (point, Source::Samples { points, .. }) = (view.ground_at(pixel)?, &session.terrain()?.source) else {
@@ -98,35 +96,13 @@ fn grab(session: &mut Session, view: &View, pixel: Vec2, shift: bool) -> Option<
     Some(Holding::Handle { handle, is_vertical })
 }
 
-fn begin_stroke(session: &mut Session, view: &View, pixel: Vec2, shift: bool) -> Option<Holding> {
-    let (settings, point) = (session.brush?, view.ground_at(pixel)?);
-    let brush = match (settings.kind, shift) {
-        (BrushKind::Raise, false) | (BrushKind::Lower, true) => Brush::Raise(settings.height),
-        (BrushKind::Raise | BrushKind::Lower, _) => Brush::Lower(settings.height),
-        (BrushKind::Smooth, _) => Brush::Smooth,
-        (BrushKind::Flatten, _) => Brush::Flatten(view.rounded(point.z, point)),
-    };
-    let last = view.rounded_plan(point);
-    let stroke = Stroke::new(brush, [last], settings.radius).hardness(settings.hardness).strength(settings.strength);
-    session.apply(Edit::AddLayer(Layer { pinned: settings.pinned, ..stroke.into() }));
-    Some(Holding::Brush { last })
-}
-
 pub fn drag(session: &mut Session, view: Option<&View>, pixel: Vec2) {
     let Some(drag) = &mut session.drag else { return };
     drag.has_moved |= pixel.distance(drag.start) > SLOP;
     let (Some(view), true) = (view, drag.has_moved) else { return };
     match &mut drag.holding {
         Holding::Nothing => {}
-        Holding::Brush { last } => {
-            let step = session.brush.map_or(0.0, |brush| STROKE_STEP * brush.radius);
-            if let Some(position) =
-                view.ground_at(pixel).map(|point| view.rounded_plan(point)).filter(|to| to.distance(*last) > step)
-            {
-                *last = position;
-                session.apply(Edit::ExtendStroke(position));
-            }
-        }
+        Holding::Brush => brush_tool::drag(session, view, pixel),
         &mut Holding::EndOfWay { handle, road, is_last } => {
             let pixel = handle.pixel + (pixel - drag.start);
             // Its own branches are about to move, and no use to end on.
@@ -231,6 +207,7 @@ pub fn release(session: &mut Session, view: Option<&View>) {
     {
         click(session, view, start);
     }
+    session.stroke_in_hand = None;
     if let Some(carried) = session.carried.take() {
         session.document.put_down(&carried);
     }
@@ -264,6 +241,11 @@ fn click(session: &mut Session, view: &View, pixel: Vec2) {
             }
             session.tape.extend(view.ground_at(pixel));
         }
-        Tool::Sculpt | Tool::Sample => {}
+        Tool::Fence => {
+            if let Some(point) = view.ground_at(pixel) {
+                fence_tool::click(session, view.rounded_plan(point), f64::from(REACH) / view.pixels_per_unit(point));
+            }
+        }
+        Tool::Sculpt | Tool::Paint | Tool::Plant | Tool::Sample => {}
     }
 }

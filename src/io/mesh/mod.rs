@@ -1,11 +1,13 @@
 //! Mesh files.
 
 mod glb;
+mod glb_plants;
 mod obj;
 
 use glam::DVec3;
 
-pub(super) use self::glb::write_glb;
+pub(crate) use self::glb::write_glb;
+pub(crate) use self::glb_plants::Plants;
 pub(super) use self::obj::{read_obj, write_obj};
 use crate::Rgb;
 use crate::surface::MeshData;

@@ -15,8 +15,8 @@ use crate::level::LevelPath;
 use crate::road::{Attachment, OffsetPath, PathCurve, Road, RoadPoint, Routing, Widths};
 use crate::scatter::{Kriging, LocalShepard, Mls, Rbf, Restraint, Shepard};
 use crate::terrain::{
-    Brush, Erosion, Fluvial, Grid, Heightfield, Lake, Layer, Look, Natural, NaturalRivers, Noise, River, Streaming,
-    Stroke, Talus, Terraces, Terrain, Water,
+    Band, Brush, Erosion, Fluvial, Grid, Habitat, Heightfield, Lake, Layer, Look, Natural, NaturalRivers, Noise,
+    PaintRule, PlantForm, PlantKind, River, Streaming, Stroke, Surface, Talus, Terraces, Terrain, Vegetation, Water,
 };
 
 /// `Type = defaults; [required keys] key, other_key = path.to.field, …`
@@ -82,7 +82,7 @@ macro_rules! stored {
 
 stored!(Terrain = Terrain::fractal(FractalCoons::default());
     [source] file, source, size, center, origin, resolution, streaming, seed, exact, look, water, natural_rivers, rivers,
-    lakes, layers);
+    lakes, vegetation, paint, layers);
 stored!(FractalCoons = FractalCoons::default(); [] heights, column_knots, row_knots, scaling, net);
 stored!(Natural = Natural::default(); [] warp, variety, erosion);
 stored!(Fluvial = Fluvial::default(); [] valley_size, flood_plains, roughness, softness, cliffs, tilt, flat_tops,
@@ -93,6 +93,12 @@ stored!(Water = Water::lake(0.0); [level] level, color, endless);
 stored!(NaturalRivers = NaturalRivers::default(); [] catchment, width, meanders);
 stored!(River = River::through([DVec2::ZERO; 0]); [points] name, width, depth, points);
 stored!(Lake = Lake::within([DVec2::ZERO; 0]); [points] name, level, depth, points);
+stored!(Vegetation = Vegetation::default(); [] abundance, tree_line, seed, kinds);
+stored!(PlantKind = PlantKind::new("", PlantForm::Conifer);
+    [name, form, height, spacing] name, form, height, spacing, abundance, color, solid, habitat);
+stored!(PaintRule = PaintRule::new(Surface::Grass, Habitat::default()); [surface] surface, everywhere, habitat);
+stored!(Habitat = Habitat::default(); [] heights, slopes, wetness, sun, coverage, patch_size);
+stored!(Band = Band::default(); [] from, to);
 
 stored!(Rbf = Rbf::default(); [] kernel, shape, degree, smoothing, solve);
 stored!(Kriging = Kriging::default(); [] model, range, sill, nugget, solve);
@@ -107,12 +113,12 @@ stored!(Erosion = Erosion::default(); [] strength, roughness, softness, sediment
 stored!(Talus = Talus::default(); [] slope, strength);
 stored!(Terraces = Terraces::default(); [] step, strength);
 stored!(Stroke = Stroke::new(Brush::Smooth, [DVec2::ZERO; 0], 1.0);
-    [brush, radius, path] brush, radius, hardness, strength, path);
+    [brush, radius, path] brush, kind, radius, hardness, strength, filled, path, stamp);
 
 stored!(Road = Road::through([DVec2::ZERO; 0]);
     [] name, closed, width, lanes, shoulder, kerbs, markings, color, banking, max_grade, crest_radius, earthworks,
     cut_slope, fill_slope, bridge_depth, tunnel_depth, crossings, layer, headroom, one_way, oncoming_lanes,
-    driving_side, center_line, starts_on, ends_on, retaining_walls, routing, file, points);
+    driving_side, center_line, starts_on, ends_on, retaining_walls, guard_rails, routing, file, points);
 stored!(Routing = Routing::default(); [] way, engineering, min_radius, crosses_lakes, barred);
 stored!(Attachment = Attachment::default(); [road] road, fraction);
 stored!(RoadPoint = RoadPoint::default();
@@ -123,7 +129,7 @@ stored!(Waypoint = Waypoint::default(); [at] at = position, joint, straight);
 stored!(PathCurve = PathCurve::default(); [points] closed, points);
 stored!(LevelPath = LevelPath { path: OffsetPath::new(0.0), road: None };
     [] name = path.name, road, offset = path.offset, join = path.join, width = path.width, height = path.height,
-    gaps = path.gaps, color = path.color, curve = path.curve);
+    style = path.style, gaps = path.gaps, color = path.color, curve = path.curve);
 
 stored!(FileLink = FileLink::default(); [path] path, options);
 stored!(ReadOptions = ReadOptions::default();

@@ -13,7 +13,7 @@ use super::{Level, LevelPath};
 use crate::curve::CenterLine;
 use crate::io::{CoordinateSystem, Input, Reading, write_whole};
 use crate::road::Road;
-use crate::terrain::{Look, Size, Source, Style, Terrain};
+use crate::terrain::{Brush, Effect, Look, Size, Source, Stroke, Style, Terrain};
 use crate::{Error, FilePlace, Monitor, Result};
 
 /// Raise it for any change that an older reader would misread or refuse, and for a changed default, which
@@ -67,7 +67,26 @@ impl Terrain {
         let has_new_source =
             matches!(self.source, Source::Function { .. } | Source::Fractal { style: Style::Fluvial(_), .. });
         let has_inland_water = self.natural_rivers.is_some() || !self.rivers.is_empty() || !self.lakes.is_empty();
-        self.streaming.is_none() && !has_new_source && !has_inland_water && self.look.water == Look::default().water
+        let has_new_strokes = self.layers.iter().any(|layer| match &layer.effect {
+            Effect::Stroke(stroke) => !stroke.fits_version_1(),
+            _ => false,
+        });
+        let is_alive = self.vegetation.is_some() || !self.paint.is_empty();
+        self.streaming.is_none()
+            && !has_new_source
+            && !has_inland_water
+            && !has_new_strokes
+            && !is_alive
+            && self.look.water == Look::default().water
+    }
+}
+
+impl Stroke {
+    fn fits_version_1(&self) -> bool {
+        matches!(self.brush, Brush::Raise(_) | Brush::Lower(_) | Brush::Smooth | Brush::Flatten(_))
+            && !self.filled
+            && self.kind.is_empty()
+            && self.stamp.is_none()
     }
 }
 
@@ -81,6 +100,7 @@ impl Road {
             && self.starts_on.is_none()
             && self.ends_on.is_none()
             && !self.retaining_walls
+            && !self.guard_rails
             && self.routing == plain.routing
             && !self.points.iter().any(|point| point.found)
     }
@@ -122,6 +142,7 @@ impl Level {
         // The oldest version that holds the level, so that older releases open what they can.
         let is_old = terrain.as_ref().is_none_or(Terrain::fits_version_1)
             && credits.is_empty()
+            && paths.iter().all(|path| path.path.style == crate::road::PathStyle::Plain)
             && roads.iter().all(Road::fits_version_1);
         let version = if is_old { 1 } else { 2 };
         for road in roads.iter_mut().filter(|_| is_old) {

@@ -13,6 +13,8 @@ use super::looks::{ChunkShading, Drawn};
 use super::materials::{
     Cover, Paving, RoadMaterial, TerrainMaterial, WaterMaterial, path_material, sides_material, water_material,
 };
+use super::paint::Paint;
+use super::plants::PlantMaterials;
 use super::textures::TextureArray;
 use crate::Rgb;
 use crate::plugin::{LaidGround, LaidPath, LaidRoad, Piece, PieceKind};
@@ -22,6 +24,7 @@ use crate::road::RoadPart;
 #[derive(Resource)]
 pub struct Wardrobe {
     pub(super) grain: Handle<Image>,
+    anisotropy: u16,
 }
 
 impl FromWorld for Wardrobe {
@@ -32,7 +35,8 @@ impl FromWorld for Wardrobe {
             .is_some_and(|adapter| format!("{:?}", adapter.device_type) == "Cpu");
         let mut images = world.resource_mut::<Assets<Image>>();
         super::sky::add_skylight_map(&mut images);
-        Self { grain: images.add(super::grain::grain(if by_software { 1 } else { 8 })) }
+        let anisotropy = if by_software { 1 } else { 8 };
+        Self { grain: images.add(super::grain::grain(anisotropy)), anisotropy }
     }
 }
 
@@ -73,11 +77,18 @@ impl PartialEq for CustomMaterial {
 #[derive(PartialEq)]
 enum Style {
     Custom(CustomMaterial),
-    Ground { cover: Box<Cover>, shading: ChunkShading, pictures: Option<Handle<Image>>, heat: Option<Handle<Image>> },
+    Ground {
+        cover: Box<Cover>,
+        paint: Box<Paint>,
+        shading: ChunkShading,
+        pictures: Option<Handle<Image>>,
+        heat: Option<Handle<Image>>,
+    },
     Road(Paving),
     Path(Rgb),
     Sides(Rgb),
     Water(Rgb),
+    Plants,
 }
 
 #[derive(Component)]
@@ -118,19 +129,30 @@ impl Owners<'_, '_> {
                 let (ground, textures) = self.grounds.get(owner).ok()?;
                 let overlay = self.overlays.get(owner).cloned().unwrap_or_default();
                 let pictures = textures.map(|array| array.image.clone());
-                let cover = Box::new(Cover::new(ground, id, textures, &overlay));
-                Style::Ground { cover, shading: shading?.clone(), pictures, heat: overlay.heat }
+                let cover = Box::new(Cover::new(ground, id, &overlay));
+                let paint = Box::new(Paint::new(&ground.terrain, textures));
+                Style::Ground { cover, paint, shading: shading?.clone(), pictures, heat: overlay.heat }
             }
             (PieceKind::Road(part), _) => {
                 let road = self.roads.get(owner).ok()?;
                 let look = self.grounds.get(road.map.entity).map(|(ground, _)| ground.terrain.settings().look);
                 Style::Road(Paving::new(road, part, look.unwrap_or_default()))
             }
-            (PieceKind::Path, _) => Style::Path(self.paths.get(owner).ok()?.description.color),
+            (PieceKind::Path, _) => {
+                let path = &self.paths.get(owner).ok()?.description;
+                Paving::of_barrier(path).map_or(Style::Path(path.color), Style::Road)
+            }
             (PieceKind::Sides, _) => Style::Sides(self.grounds.get(owner).ok()?.0.terrain.settings().look.rock),
             (PieceKind::Water, _) => Style::Water(self.grounds.get(owner).ok()?.0.terrain.settings().water?.color),
             (PieceKind::InlandWater, _) => Style::Water(self.grounds.get(owner).ok()?.0.terrain.settings().look.water),
-            (PieceKind::GroundCollider(_) | PieceKind::RoadCollider, _) => return None,
+            (PieceKind::Plants(_) | PieceKind::GroundCover(_), _) => Style::Plants,
+            (
+                PieceKind::GroundCollider(_)
+                | PieceKind::RoadCollider
+                | PieceKind::PlantCollider
+                | PieceKind::PathCollider,
+                _,
+            ) => return None,
         })
     }
 }
@@ -142,6 +164,7 @@ pub(super) struct Tailor<'w, 's> {
     road: ResMut<'w, Assets<RoadMaterial>>,
     pavings: Local<'s, Vec<(Paving, AssetId<RoadMaterial>)>>,
     water: ResMut<'w, Assets<WaterMaterial>>,
+    plants: PlantMaterials<'w, 's>,
     standard: ResMut<'w, Assets<StandardMaterial>>,
 }
 
@@ -162,9 +185,10 @@ impl Tailor<'_, '_> {
         let grain = &self.wardrobe.grain;
         match style {
             Style::Custom(custom) => custom.clone(),
-            Style::Ground { cover, shading, pictures, heat } => {
-                CustomMaterial::new(self.terrain.add(cover.material(shading, pictures.clone(), heat.clone(), grain)))
-            }
+            Style::Ground { cover, paint, shading, pictures, heat } => CustomMaterial::new(
+                self.terrain.add(cover.material(**paint, shading, pictures.clone(), heat.clone(), grain)),
+            ),
+            Style::Plants => CustomMaterial::new(self.plants.shared(self.wardrobe.anisotropy)),
             Style::Road(paving) => CustomMaterial::new(self.road_material(*paving)),
             Style::Path(color) => CustomMaterial::new(self.standard.add(path_material(*color))),
             Style::Sides(rock) => CustomMaterial::new(self.standard.add(sides_material(*rock))),
@@ -181,6 +205,7 @@ pub(super) fn dress_pieces(
     mut tailor: Tailor,
     mut commands: Commands,
 ) {
+    tailor.plants.follow_settings();
     let any_restyled =
         owners.lost_material.read().count() + owners.lost_textures.read().count() > 0 || !owners.restyled.is_empty();
     for (entity, piece, shading, dressed) in &pieces {
@@ -193,10 +218,20 @@ pub(super) fn dress_pieces(
         let mut entity = commands.entity(entity);
         dressed.into_iter().for_each(|dressed| (dressed.take_off)(&mut entity));
         (material.put_on)(&mut entity);
-        if matches!(piece.kind, PieceKind::Water | PieceKind::InlandWater) {
+        if !casts_shadows(piece.kind) {
             entity.try_insert(NotShadowCaster);
         }
         entity.try_insert(Dressed { style, take_off: material.take_off });
+    }
+}
+
+fn casts_shadows(kind: PieceKind) -> bool {
+    /// Plants in coarser tiles are over a kilometre away, where no shadow map could show them.
+    const COARSEST_WITH_SHADOWS: u8 = 4;
+    match kind {
+        PieceKind::Water | PieceKind::InlandWater | PieceKind::GroundCover(_) => false,
+        PieceKind::Plants(level) => level <= COARSEST_WITH_SHADOWS,
+        _ => true,
     }
 }
 

@@ -34,6 +34,10 @@ impl Looks {
         Self { bounds, pickable: Pickable::default() }
     }
 
+    pub fn of_plants(bounds: Aabb) -> Self {
+        Self { bounds, pickable: Pickable::IGNORE }
+    }
+
     /// The offsets go in the second UVs, which reach every pass. A material that ignores them draws the blend's end.
     pub fn of_ground(BlendMesh { mesh, offsets, .. }: BlendMesh) -> (Mesh, Self) {
         let ends = mesh.positions.iter().copied().map(Vec3::from);
@@ -68,9 +72,13 @@ impl ChunkTexture {
 
     /// For a mesh whose origin lies this far from the chunk's.
     fn shifted(&self, by: Vec3) -> Self {
-        let shift = by.xz() * self.uv_transform.xy();
-        Self { image: self.image.clone(), uv_transform: self.uv_transform + Vec4::from((Vec2::ZERO, shift)) }
+        Self { image: self.image.clone(), uv_transform: shifted(self.uv_transform, by) }
     }
+}
+
+/// A scale and an offset, for a mesh whose origin lies this far from the chunk's.
+fn shifted(transform: Vec4, by: Vec3) -> Vec4 {
+    transform + Vec4::from((Vec2::ZERO, by.xz() * transform.xy()))
 }
 
 /// The textures of a piece of ground: see [`Shading`].
@@ -81,6 +89,7 @@ pub struct ChunkShading {
     pub start_shape: ChunkTexture,
     pub shape: ChunkTexture,
     pub cover: ChunkTexture,
+    pub paint_transform: Vec4,
 }
 
 /// The textures of a terrain's chunks, each as the chunk has them at rest.
@@ -91,7 +100,14 @@ impl ChunkTextures {
     pub fn upload(&mut self, id: ChunkId, shading: Shading, images: &mut Assets<Image>) {
         let shape = ChunkTexture::upload(shading.shape, images);
         let cover = ChunkTexture::upload(shading.cover, images);
-        self.0.insert(id, ChunkShading { start_shape: shape.clone(), shape, cover });
+        self.0.insert(
+            id,
+            ChunkShading { start_shape: shape.clone(), shape, cover, paint_transform: shading.paint_transform },
+        );
+    }
+
+    pub fn has_any_of(&self, blend: Blend) -> bool {
+        self.0.contains_key(&blend.from.id) || self.0.contains_key(&blend.to.id)
     }
 
     pub fn update(&mut self, new: Self, needed: &HashSet<ChunkId>) {
@@ -110,6 +126,7 @@ impl ChunkTextures {
             start_shape: from.shape.shifted(shift_from(blend.from.id)),
             shape: to.shape.shifted(shift_from(blend.to.id)),
             cover: to.cover.shifted(shift_from(blend.to.id)),
+            paint_transform: shifted(to.paint_transform, shift_from(blend.to.id)),
         };
         if let Ok(mut piece) = world.get_entity_mut(piece) {
             piece.insert(shading);

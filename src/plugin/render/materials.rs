@@ -14,19 +14,17 @@ use bevy::render::render_resource::{
 use bevy::shader::ShaderRef;
 
 use super::looks::ChunkShading;
-use super::textures::TextureArray;
+use super::paint::Paint;
 use crate::Rgb;
 use crate::plugin::LaidGround;
-use crate::road::{BuiltRoad, Markings, RoadPart};
-use crate::terrain::{ChunkId, Look};
+use crate::road::{BuiltRoad, Markings, OffsetPath, PathStyle, RoadPart, STEEL};
+use crate::terrain::{ChunkId, CoverScales, Look};
 
 /// Keeps a distant road from flickering through the ground just under it. In units of the depth's last
 /// bit, this is a few hundred-thousandths of the distance.
 const ROAD_DEPTH_BIAS: i32 = 300;
 /// A path lies on the finest ground, which a coarser level of detail may rise a few pixels above.
 const PATH_DEPTH_BIAS: f32 = 16_000.0;
-/// In cells. Beaches in proportion to a whole world's relief would be tens of metres high.
-const STREAMED_SHORE_RELIEF: f32 = 500.0;
 /// A dash and its gap, in lane widths.
 const DASH_PERIOD: f64 = 2.25;
 
@@ -81,6 +79,8 @@ pub struct TerrainMaterial {
     maps: Handle<Image>,
     #[texture(108)]
     start_shape: Handle<Image>,
+    #[uniform(109)]
+    paint: Paint,
 }
 
 #[derive(ShaderType, Clone, Copy)]
@@ -88,6 +88,7 @@ struct Transforms {
     start_shape: Vec4,
     shape: Vec4,
     maps: Vec4,
+    paint: Vec4,
 }
 
 impl Material for TerrainMaterial {
@@ -139,9 +140,6 @@ pub struct Cover {
     snow_line: f32,
     sand: Vec3,
     water_level: f32,
-    /// 1 for each of grass, rock, snow and sand that has a texture.
-    textured: Vec4,
-    tile_size: f32,
     relief: f32,
     size: f32,
     contours: f32,
@@ -158,32 +156,27 @@ pub struct Cover {
 }
 
 impl Cover {
-    pub fn new(ground: &LaidGround, chunk: ChunkId, textures: Option<&TextureArray>, overlay: &Overlay) -> Self {
+    pub fn new(ground: &LaidGround, chunk: ChunkId, overlay: &Overlay) -> Self {
         let terrain = ground.terrain.settings();
         let look = terrain.look;
-        let range = ground.terrain.range();
-        let size = ground.terrain.bounds().size().max_element();
-        let relief = range.relief().max(1e-3 * size as f32);
-        let cell = ground.tree.grid().spacing().max_element() as f32;
+        let scales = CoverScales::of(&ground.terrain);
         let (frame, origin) = ground.tree.frame_of(chunk);
         let cells_per_unit = (ground.tree.grid().spacing() * chunk.step() as f64).recip().as_vec2();
         let bounds = ground.tree.bounds(chunk);
         let first_cell = -frame.to_local(bounds.min.with_y(bounds.max.y).extend(0.0)).xz() * cells_per_unit;
         Self {
             grass: linear(look.grass),
-            rock_slope: look.rock_slope as f32,
+            rock_slope: scales.rock_slope,
             rock: linear(look.rock),
             strata: look.strata as f32,
             snow: linear(look.snow),
-            snow_line: look.snow_height(range, size).map_or(1e20, |height| height as f32),
+            snow_line: scales.snow_line,
             sand: linear(look.sand),
-            water_level: terrain.water.map_or(-1e20, |water| water.level as f32),
-            textured: textures.map_or(Vec4::ZERO, |array| Vec4::from_array(array.filled_layers().map(f32::from))),
-            tile_size: textures.map_or(1.0, |array| array.tile_size),
-            relief,
-            shore_relief: if ground.terrain.is_streamed() { relief.min(STREAMED_SHORE_RELIEF * cell) } else { relief },
-            dry_streams: terrain.natural_rivers.is_none().into(),
-            size: size as f32,
+            water_level: scales.water_level,
+            relief: scales.relief,
+            shore_relief: scales.shore_relief,
+            dry_streams: scales.has_dry_streams.into(),
+            size: scales.size,
             contours: overlay.contours,
             wires: Vec4::from((cells_per_unit, first_cell)) * f32::from(overlay.wireframe),
             origin,
@@ -193,6 +186,7 @@ impl Cover {
 
     pub fn material(
         self,
+        paint: Paint,
         shading: &ChunkShading,
         pictures: Option<Handle<Image>>,
         heat: Option<Handle<Image>>,
@@ -200,11 +194,13 @@ impl Cover {
     ) -> TerrainMaterial {
         TerrainMaterial {
             cover: self,
+            paint,
             grain: grain.clone(),
             transforms: Transforms {
                 start_shape: shading.start_shape.uv_transform,
                 shape: shading.shape.uv_transform,
                 maps: shading.cover.uv_transform,
+                paint: if heat.is_some() { Vec4::ZERO } else { shading.paint_transform },
             },
             shape: shading.shape.image.clone(),
             start_shape: shading.start_shape.image.clone(),
@@ -232,7 +228,7 @@ pub struct RoadKey {
 impl From<&RoadMaterial> for RoadKey {
     fn from(material: &RoadMaterial) -> Self {
         // A tunnel must not show through its hill.
-        let is_structure = material.paving.part == RoadPart::Structures as u32;
+        let is_structure = material.paving.part >= RoadPart::Structures as u32;
         Self { depth_bias: if is_structure { 0 } else { ROAD_DEPTH_BIAS } }
     }
 }
@@ -254,7 +250,7 @@ impl Material for RoadMaterial {
     }
 }
 
-#[derive(ShaderType, Clone, Copy, PartialEq)]
+#[derive(ShaderType, Clone, Copy, Default, PartialEq)]
 pub struct Paving {
     color: Vec3,
     width: f32,
@@ -278,7 +274,7 @@ impl Paving {
             period
         };
         Self {
-            color: linear(description.color),
+            color: linear(if part == RoadPart::Rails { STEEL } else { description.color }),
             width: description.width as f32,
             verge: linear(look.grass),
             lanes: description.lanes as f32,
@@ -292,6 +288,17 @@ impl Paving {
                 Markings::Bare => 0,
             },
         }
+    }
+
+    /// `None` for a path that is not drawn by `road.wgsl`, whose parts go on from those of a road.
+    pub fn of_barrier(path: &OffsetPath) -> Option<Self> {
+        let part = match path.style {
+            PathStyle::GuardRail => RoadPart::Rails as u32,
+            PathStyle::Fence => RoadPart::Rails as u32 + 1,
+            PathStyle::StoneWall => RoadPart::Rails as u32 + 2,
+            PathStyle::Plain | PathStyle::Hidden => return None,
+        };
+        Some(Self { color: linear(path.color), part, ..default() })
     }
 
     pub fn material(self, grain: &Handle<Image>) -> RoadMaterial {

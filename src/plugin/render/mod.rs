@@ -5,7 +5,9 @@ mod grain;
 mod looks;
 mod materials;
 mod packing;
+mod paint;
 mod picking;
+mod plants;
 mod sky;
 mod stand_ins;
 mod textures;
@@ -23,9 +25,11 @@ pub(super) use self::dress::Wardrobe;
 pub(super) use self::looks::{ChunkTextures, Looks, set_blend};
 pub(crate) use self::materials::Overlay;
 use self::materials::{RoadMaterial, TerrainMaterial, WaterMaterial};
+pub use self::plants::PlantModels;
+pub(super) use self::plants::{PlantMesh, Spawns};
 pub use self::sky::Sky;
 pub(super) use self::stand_ins::StandIns;
-pub use self::textures::TerrainTextures;
+pub use self::textures::{SurfaceMaps, TerrainTextures};
 use super::{LandformPlugin, LandformSystems};
 
 pub(super) fn install(app: &mut App, plugin: &LandformPlugin) {
@@ -39,6 +43,8 @@ pub(super) fn install(app: &mut App, plugin: &LandformPlugin) {
     }
     load_shader_library!(app, "shaders/common.wgsl");
     load_shader_library!(app, "shaders/blend.wgsl");
+    load_shader_library!(app, "shaders/paint.wgsl");
+    embedded_asset!(app, "shaders/plant.wgsl");
     embedded_asset!(app, "shaders/terrain_vertex.wgsl");
     embedded_asset!(app, "shaders/terrain.wgsl");
     embedded_asset!(app, "shaders/road.wgsl");
@@ -48,6 +54,7 @@ pub(super) fn install(app: &mut App, plugin: &LandformPlugin) {
         MaterialPlugin::<TerrainMaterial>::default(),
         MaterialPlugin::<RoadMaterial>::default(),
         MaterialPlugin::<WaterMaterial>::default(),
+        MaterialPlugin::<plants::PlantMaterial>::default(),
         MaterialPlugin::<sky::SkyMaterial>::default(),
     ))
     .add_systems(

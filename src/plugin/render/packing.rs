@@ -12,7 +12,7 @@ use bevy::render::renderer::{RenderDevice, RenderQueue};
 use bevy::render::texture::GpuImage;
 use bevy::render::{Extract, Render, RenderApp, RenderSystems};
 
-use super::textures::{FORMAT, TextureArray};
+use super::textures::{FORMAT, Map, Source, TextureArray};
 
 pub(super) fn install(app: &mut App) {
     if let Some(renderer) = app.get_sub_app_mut(RenderApp) {
@@ -34,6 +34,7 @@ struct Arrays {
 struct LayerId {
     array: AssetId<Image>,
     layer: u32,
+    map: Map,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -52,28 +53,26 @@ fn fill_arrays(
     images: Res<RenderAssets<GpuImage>>,
     device: Res<RenderDevice>,
     queue: Res<RenderQueue>,
-    mut blitter: Local<Option<Blitter>>,
+    mut blitters: Local<HashMap<Map, Blitter>>,
 ) {
     let Arrays { wanted, drawn } = arrays.into_inner();
     drawn.retain(|id, _| wanted.iter().any(|array| array.image.id() == id.array));
     for array in wanted.iter() {
         let Some(target) = images.get(&array.image) else { continue };
-        for (layer, source) in (0..).zip(array.sources) {
-            let Some(source) = source.and_then(|source| images.get(source)) else { continue };
+        for &Source { image, layer, map } in &array.layout.sources {
+            let Some(source) = images.get(image) else { continue };
             let now = Drawn { source: source.texture.id(), target: target.texture.id(), revision: array.revision };
-            let is_current = drawn.insert(LayerId { array: array.image.id(), layer }, now) == Some(now);
+            let is_current = drawn.insert(LayerId { array: array.image.id(), layer, map }, now) == Some(now);
             // A camera may draw to such a picture in any frame.
             let is_live = source.texture.usage().contains(TextureUsages::RENDER_ATTACHMENT);
             if is_current && !is_live {
                 continue;
             }
             if is_plain_picture(source, &device) {
-                let blitter = blitter.get_or_insert_with(|| Blitter::new(&device));
+                let blitter = blitters.entry(map).or_insert_with(|| Blitter::new(&device, map));
                 queue.submit([blitter.draw(&device, source, target, layer).finish()]);
             } else if !is_current {
-                error!(
-                    "layer {layer} of a TerrainTextures is not one 2D picture that can be filtered, so it is left black"
-                );
+                error!("{image} in a TerrainTextures is not one 2D picture that can be filtered, so it is left black");
             }
         }
     }
@@ -87,7 +86,9 @@ fn is_plain_picture(image: &GpuImage, device: &RenderDevice) -> bool {
             == Some(TextureSampleType::Float { filterable: true })
 }
 
+/// Draws one sort of map into its own channels.
 struct Blitter {
+    map: Map,
     layout: BindGroupLayout,
     pipeline: RenderPipeline,
     sampler: Sampler,
@@ -95,7 +96,13 @@ struct Blitter {
 
 impl Blitter {
     /// Made at once rather than through the pipeline cache, so that no frame shows an empty array.
-    fn new(device: &RenderDevice) -> Self {
+    fn new(device: &RenderDevice, map: Map) -> Self {
+        let write_mask = match map {
+            Map::Color => ColorWrites::COLOR,
+            Map::Height => ColorWrites::ALPHA,
+            Map::Normal => ColorWrites::RED | ColorWrites::GREEN,
+            Map::Roughness => ColorWrites::BLUE,
+        };
         let label = Some("landform texture packing");
         let bindings =
             (texture_2d(TextureSampleType::Float { filterable: true }), sampler(SamplerBindingType::Filtering));
@@ -113,7 +120,7 @@ impl Blitter {
                 module: &module,
                 entry_point: None,
                 compilation_options: default(),
-                targets: &[Some(FORMAT.into())],
+                targets: &[Some(ColorTargetState { write_mask, ..FORMAT.into() })],
             }),
             primitive: default(),
             depth_stencil: None,
@@ -128,13 +135,19 @@ impl Blitter {
             min_filter: FilterMode::Linear,
             ..default()
         });
-        Self { layout, pipeline, sampler }
+        Self { map, layout, pipeline, sampler }
     }
 
     /// Each mipmap is drawn from the source itself, as WebGL2 cannot read one level of an array while it draws another.
     fn draw(&self, device: &RenderDevice, source: &GpuImage, target: &GpuImage, layer: u32) -> CommandEncoder {
         let entries = BindGroupEntries::sequential((&source.texture_view, &self.sampler));
         let bindings = device.create_bind_group(None, &self.layout, &entries);
+        // The shader tells what it is drawing by which of three triangles it is asked for.
+        let triangle = match self.map {
+            Map::Color => 0,
+            _ => 1 + u32::from(source.texture.format().is_srgb()),
+        };
+        let ops = Operations { load: LoadOp::Load, store: StoreOp::Store };
         let mut encoder = device.create_command_encoder(&default());
         for level in 0..target.texture.mip_level_count() {
             let view = target.texture.create_view(&TextureViewDescriptor {
@@ -145,13 +158,12 @@ impl Blitter {
                 array_layer_count: Some(1),
                 ..default()
             });
-            let attachment =
-                RenderPassColorAttachment { view: &view, depth_slice: None, resolve_target: None, ops: default() };
+            let attachment = RenderPassColorAttachment { view: &view, depth_slice: None, resolve_target: None, ops };
             let mut pass = encoder
                 .begin_render_pass(&RenderPassDescriptor { color_attachments: &[Some(attachment)], ..default() });
             pass.set_pipeline(&self.pipeline);
             pass.set_bind_group(0, &*bindings, &[]);
-            pass.draw(0..3, 0..1);
+            pass.draw(3 * triangle..3 * triangle + 3, 0..1);
         }
         encoder
     }

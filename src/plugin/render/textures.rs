@@ -1,19 +1,34 @@
 //! A game's own ground textures, gathered into one array so that they take one of a shader's bindings.
 
+use std::collections::BTreeMap;
+
 use bevy::asset::RenderAssetUsages;
 use bevy::prelude::*;
 use bevy::render::render_resource::{Extent3d, TextureDimension, TextureFormat, TextureUsages};
 use bevy::render::renderer::RenderDevice;
 
-/// Larger pictures are scaled down to this. Four layers of it take 360 MB.
+use crate::terrain::Surface;
+
+/// Larger pictures are scaled down to this. Four layers of it take 360 MB, and more layers are made smaller to match.
 const LARGEST_SIDE: u32 = 4096;
-pub(super) const LAYERS: usize = 4;
+const MOST_TEXELS: u32 = 4 * LARGEST_SIDE * LARGEST_SIDE;
 pub(super) const FORMAT: TextureFormat = TextureFormat::Rgba8UnormSrgb;
 
-/// A game's own pictures for a terrain's layers. Each replaces that colour of its
-/// [`Look`](crate::terrain::Look). They repeat, and rock is not stretched on cliffs.
+/// A game's own pictures for a terrain's [surfaces](Surface). They repeat with no visible pattern, and are not stretched
+/// on cliffs.
 ///
-/// They may be of any size and format, and need no mipmaps. A colour stays until its picture has loaded.
+/// They may be of any size and format, and need no mipmaps. A surface is drawn as usual until its colour has loaded.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_landform::prelude::*;
+/// # fn spawn(mut commands: Commands, assets: Res<AssetServer>) {
+/// let lava = SurfaceMaps::new(assets.load("lava.png")).normal(assets.load("lava_normal.png")).tile_size(3.0);
+/// let textures = TerrainTextures::default().grass(assets.load("turf.png")).surface(Surface::Custom(0), lava);
+/// let crater = Stroke::paint([[0.0, 0.0]], 60.0, Surface::Custom(0));
+/// commands.spawn((Terrain::preset(TerrainPreset::Island).layer(crater), textures));
+/// # }
+/// ```
 #[derive(Component, Reflect, Clone, Debug, PartialEq)]
 #[reflect(Component)]
 #[non_exhaustive]
@@ -28,11 +43,61 @@ pub struct TerrainTextures {
     pub sand: Option<Handle<Image>>,
     /// The distance over which each repeats. Default 8.
     pub tile_size: f32,
+    /// Maps for any surface. A later one replaces an earlier one for the same surface, and the four pictures above.
+    #[reflect(default)]
+    pub surfaces: Vec<(Surface, SurfaceMaps)>,
+}
+
+/// The maps of one surface.
+#[derive(Reflect, Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct SurfaceMaps {
+    /// Its base colour.
+    pub color: Handle<Image>,
+    /// A normal map in which green points up the picture, as in glTF and OpenGL.
+    pub normal: Option<Handle<Image>>,
+    /// Grey, or with the roughness in green as in glTF.
+    pub roughness: Option<Handle<Image>>,
+    /// Where two surfaces meet, the higher shows. If `None`, the lighter parts of the colour count as higher.
+    pub height: Option<Handle<Image>>,
+    /// The distance over which they repeat. Default 4.
+    pub tile_size: f32,
+}
+
+impl SurfaceMaps {
+    /// With only a colour.
+    pub fn new(color: Handle<Image>) -> Self {
+        Self { color, normal: None, roughness: None, height: None, tile_size: 4.0 }
+    }
+
+    /// Sets the normal map.
+    pub fn normal(mut self, image: Handle<Image>) -> Self {
+        self.normal = Some(image);
+        self
+    }
+
+    /// Sets the roughness map.
+    pub fn roughness(mut self, image: Handle<Image>) -> Self {
+        self.roughness = Some(image);
+        self
+    }
+
+    /// Sets the height map.
+    pub fn height(mut self, image: Handle<Image>) -> Self {
+        self.height = Some(image);
+        self
+    }
+
+    /// Sets the distance over which they repeat.
+    pub fn tile_size(mut self, size: f32) -> Self {
+        self.tile_size = size;
+        self
+    }
 }
 
 impl Default for TerrainTextures {
     fn default() -> Self {
-        Self { grass: None, rock: None, snow: None, sand: None, tile_size: 8.0 }
+        Self { grass: None, rock: None, snow: None, sand: None, tile_size: 8.0, surfaces: Vec::new() }
     }
 }
 
@@ -61,29 +126,98 @@ impl TerrainTextures {
         self
     }
 
-    /// Sets the distance over which each repeats.
+    /// Sets the distance over which each of those four repeats.
     pub fn tile_size(mut self, size: f32) -> Self {
         self.tile_size = size;
         self
     }
+
+    /// Sets the maps of any surface.
+    pub fn surface(mut self, surface: Surface, maps: SurfaceMaps) -> Self {
+        self.surfaces.push((surface, maps));
+        self
+    }
+
+    fn all(&self) -> BTreeMap<Surface, SurfaceMaps> {
+        let mut all = BTreeMap::new();
+        for (surface, picture) in Surface::BUILT_IN.iter().zip([&self.grass, &self.rock, &self.snow, &self.sand]) {
+            all.extend(picture.clone().map(|color| (*surface, SurfaceMaps::new(color).tile_size(self.tile_size))));
+        }
+        all.extend(self.surfaces.iter().filter(|(surface, _)| surface.check().is_ok()).cloned());
+        all
+    }
 }
 
-/// The array that a terrain's [`TerrainTextures`] are drawn into, by [`super::packing`].
+/// The array that a terrain's [`TerrainTextures`] are drawn into, by [`super::packing`]. A surface has one layer for its
+/// colour and height, and if need be the next for its normals and roughness.
 #[derive(Component, Clone, PartialEq)]
 #[component(clone_behavior = Ignore)]
 pub(super) struct TextureArray {
     pub image: Handle<Image>,
-    /// Those that have loaded.
-    pub sources: [Option<AssetId<Image>>; LAYERS],
-    pub tile_size: f32,
+    pub layout: Layout,
     /// Counts the times that a source has been modified.
     pub revision: u32,
-    side: u32,
 }
 
-impl TextureArray {
-    pub fn filled_layers(&self) -> [bool; LAYERS] {
-        self.sources.map(|source| source.is_some())
+/// Where the maps that have loaded go.
+#[derive(Clone, Default, PartialEq)]
+pub(super) struct Layout {
+    pub sources: Vec<Source>,
+    pub slots: Vec<Slot>,
+    size: Extent3d,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Source {
+    pub image: AssetId<Image>,
+    pub layer: u32,
+    pub map: Map,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Map {
+    Color,
+    Height,
+    Normal,
+    Roughness,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Slot {
+    pub surface: Surface,
+    pub first_layer: u32,
+    pub tile_size: f32,
+    /// A bit for each [`Map`] that it has.
+    pub maps: u32,
+}
+
+impl Layout {
+    fn new(textures: &TerrainTextures, images: &Assets<Image>, largest_side: u32) -> Self {
+        let mut layout = Self::default();
+        let mut side = 1;
+        let mut layers = 0;
+        for (surface, maps) in textures.all().into_iter().filter(|(_, maps)| images.contains(&maps.color)) {
+            let mut slot = Slot { surface, first_layer: layers, tile_size: maps.tile_size.max(1e-6), maps: 0 };
+            let handles = [Some(maps.color), maps.height, maps.normal, maps.roughness];
+            for (map, handle) in [Map::Color, Map::Height, Map::Normal, Map::Roughness].into_iter().zip(handles) {
+                let Some((handle, image)) = handle.as_ref().and_then(|own| Some((own, images.get(own)?))) else {
+                    continue;
+                };
+                let layer = slot.first_layer + u32::from(matches!(map, Map::Normal | Map::Roughness));
+                layout.sources.push(Source { image: handle.id(), layer, map });
+                slot.maps |= 1 << map as u32;
+                side = side.max(image.size().max_element().next_power_of_two().min(largest_side));
+                layers = layer + 1;
+            }
+            layout.slots.push(slot);
+        }
+        while layers * side * side > MOST_TEXELS {
+            side /= 2;
+        }
+        // On WebGL2, one layer would be taken for a plain picture, and six for a cube.
+        layers += u32::from(layers == 1 || layers % 6 == 0);
+        layout.size = Extent3d { width: side, height: side, depth_or_array_layers: layers };
+        layout
     }
 }
 
@@ -99,41 +233,30 @@ pub(super) fn allocate_arrays(
     let events: Vec<_> = events.read().collect();
     let largest = device.map_or(LARGEST_SIDE, |device| device.limits().max_texture_dimension_2d.min(LARGEST_SIDE));
     for (terrain, textures, array) in &terrains {
-        let mut side = 0;
-        let mut sources = [None; LAYERS];
-        let handles = textures.into_iter().flat_map(|own| [&own.grass, &own.rock, &own.snow, &own.sand]);
-        for (source, handle) in sources.iter_mut().zip(handles) {
-            if let Some(handle) = handle
-                && let Some(image) = images.get(handle)
-            {
-                *source = Some(handle.id());
-                side = side.max(image.size().max_element().next_power_of_two().min(largest));
-            }
-        }
-        let Some(textures) = textures.filter(|_| side > 0) else {
+        let layout = textures.map(|textures| Layout::new(textures, &images, largest));
+        let Some(layout) = layout.filter(|layout| !layout.slots.is_empty()) else {
             if array.is_some() {
                 commands.entity(terrain).try_remove::<TextureArray>();
             }
             continue;
         };
-        let is_modified = |source: &AssetId<Image>| events.iter().any(|event| event.is_modified(*source));
+        let is_modified = |source: &Source| events.iter().any(|event| event.is_modified(source.image));
         let revision =
-            array.map_or(0, |array| array.revision).wrapping_add(sources.iter().flatten().any(is_modified).into());
+            array.map_or(0, |array| array.revision).wrapping_add(layout.sources.iter().any(is_modified).into());
         let image = match array {
-            Some(array) if array.side == side => array.image.clone(),
-            _ => images.add(empty_array(side)),
+            Some(array) if array.layout.size == layout.size => array.image.clone(),
+            _ => images.add(empty_array(layout.size)),
         };
-        let wanted = TextureArray { image, sources, tile_size: textures.tile_size.max(1e-6), revision, side };
+        let wanted = TextureArray { image, layout, revision };
         if array != Some(&wanted) {
             commands.entity(terrain).try_insert(wanted);
         }
     }
 }
 
-fn empty_array(side: u32) -> Image {
-    let size = Extent3d { width: side, height: side, depth_or_array_layers: LAYERS as u32 };
+fn empty_array(size: Extent3d) -> Image {
     let mut image = Image::new_uninit(size, TextureDimension::D2, FORMAT, RenderAssetUsages::RENDER_WORLD);
-    image.texture_descriptor.mip_level_count = side.ilog2() + 1;
+    image.texture_descriptor.mip_level_count = size.width.ilog2() + 1;
     image.texture_descriptor.usage = TextureUsages::TEXTURE_BINDING | TextureUsages::RENDER_ATTACHMENT;
     image
 }

@@ -141,6 +141,16 @@ fn upload(content: Content, world: &mut World, budget: &mut usize) -> Change {
     match content {
         Content::Reshaped(shape) => Change::Refit(add(*shape)),
         Content::Mesh(shape) => Change::Replace(add(*shape)),
+        #[cfg(feature = "render")]
+        Content::Plants(shape, spawns) => {
+            let fit_mesh = shape.map(|shape| add(*shape));
+            Change::Replace(Box::new(|tile| {
+                if let Some(fit) = fit_mesh {
+                    fit(tile);
+                }
+                spawns.spawn_under(tile);
+            }))
+        }
         #[cfg(feature = "avian")]
         Content::Collider(collider) => Change::Replace(fitting(collider)),
     }
@@ -159,6 +169,11 @@ impl Site {
             let shown = Arc::make_mut(&mut self.shown);
             shown.is_complete = delivery.shown.is_complete;
             shown.blank = delivery.shown.blank;
+            #[cfg(feature = "render")]
+            {
+                shown.plants = delivery.shown.plants;
+                shown.plant_models = delivery.shown.plant_models;
+            }
             self.view = delivery.view;
             return;
         }
@@ -173,7 +188,9 @@ impl Site {
         {
             #[cfg(feature = "render")]
             if let Mark::Chunk(blend) = mark
-                && (!matches!(change, Change::None) || self.shown.marks.get(&key) != Some(&mark))
+                && (!matches!(change, Change::None)
+                    || self.shown.marks.get(&key) != Some(&mark)
+                    || upload.textures.has_any_of(blend))
             {
                 reshaded.push((key, blend));
             }
@@ -325,6 +342,10 @@ fn publish(built: &SiteBuild, members: &EntityHashSet, world: &mut World) {
         }
     }
     for path in built.paths.iter().filter(|path| members.contains(&path.entity)) {
-        put::<OffsetPath>(world, path.entity, LaidPath { path: path.built.clone(), map });
+        put::<OffsetPath>(
+            world,
+            path.entity,
+            LaidPath { path: path.built.clone(), map, local_from_site: path.local_from_site },
+        );
     }
 }

@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashSet};
 use bevy::prelude::*;
 use rayon::prelude::*;
 
-use super::pieces::{Chooser, Content, Mark, PieceKind, Wanted};
+use super::pieces::{Chooser, Content, Mark, Piece, PieceKind, Wanted};
 use super::places::{Anchor, COLLIDER_LOD};
 use super::road_pieces::{Batch, RoadPiece};
 use crate::plugin::physics::{ground_collider, mesh_collider};
@@ -21,8 +21,14 @@ impl Chooser<'_> {
     pub fn colliders(&self, anchors: &[Anchor]) -> Batch {
         let tree = self.built.tree.as_deref();
         let squares = tree.map(|tree| self.squares(tree, anchors)).unwrap_or_default();
-        let mut all = self.make_all(&self.road_colliders(anchors), |data| mesh_collider(data).map(Content::Collider));
+        let mut all =
+            self.make_all(&self.road_colliders(anchors), |_, data| mesh_collider(data).map(Content::Collider));
         all.wanted.par_extend(squares.into_par_iter().filter_map(|id| Some(self.ground_collider(tree?, id))));
+        all.wanted.extend(self.path_colliders());
+        for batch in tree.map(|tree| self.plant_colliders(tree)).unwrap_or_default() {
+            all.wanted.extend(batch.wanted);
+            all.blank.extend(batch.blank);
+        }
         all
     }
 
@@ -50,6 +56,16 @@ impl Chooser<'_> {
             }
         }
         pieces
+    }
+
+    fn path_colliders(&self) -> Vec<Wanted> {
+        let solid = self.built.paths.par_iter().filter(|path| path.built.description.style.is_solid());
+        let colliders = solid.filter_map(|path| {
+            let key = Piece::new(path.entity, PieceKind::PathCollider);
+            let mesh = || path.localised(path.built.description.mesh(&path.built.parts, self.built.frame));
+            self.whole(key, Transform::IDENTITY, !self.rebuilt, mesh, |data| mesh_collider(data).map(Content::Collider))
+        });
+        colliders.collect()
     }
 
     fn exists(&self, id: ChunkId) -> bool {

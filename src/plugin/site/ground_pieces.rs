@@ -54,10 +54,7 @@ impl Chooser<'_> {
         if !is_new_land && !self.request.may_start_blend {
             return Shown { from: from.clone(), to: to.clone(), ..default() };
         }
-        let mut viewers = view.viewers.clone();
-        for viewer in &mut viewers {
-            viewer.position += tree.frame().origin.extend(0.0);
-        }
+        let viewers = view.viewers_on_map(tree);
         let next = match (tree.ground().terrain.is_streamed(), is_new_land) {
             (false, _) => tree.select_after(&[], usize::MAX, &viewers, view.detail),
             (true, true) => tree.select_after(&[], SPLITS_AT_FIRST, &viewers, view.detail),
@@ -68,7 +65,7 @@ impl Chooser<'_> {
     }
 
     fn is_touched(&self, id: ChunkId) -> bool {
-        self.changes.as_ref().is_some_and(|changes| changes.touch(id))
+        self.changes.as_ref().is_some_and(|changes| changes.touch_mesh(id))
     }
 
     fn is_blend_touched(&self, blend: Blend) -> bool {
@@ -101,7 +98,8 @@ impl Chooser<'_> {
             return Ok(Vec::new());
         }
         let had = self.request.shown.textured();
-        let stale = after.textured().into_par_iter().filter(|id| !had.contains(id) || self.is_touched(*id));
+        let is_touched = |id: ChunkId| self.changes.as_ref().is_some_and(|changes| changes.touch(id));
+        let stale = after.textured().into_par_iter().filter(|id| !had.contains(id) || is_touched(*id));
         stale.map(|id| monitor.check().map(|()| (id, tree.shading(id)))).collect()
     }
 

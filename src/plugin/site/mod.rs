@@ -12,6 +12,10 @@ mod job;
 mod pieces;
 mod places;
 mod plan;
+#[cfg(feature = "avian")]
+mod plant_colliders;
+#[cfg(feature = "render")]
+mod plant_pieces;
 mod road_layer;
 mod road_pieces;
 mod start;
@@ -29,6 +33,7 @@ use bevy::tasks::{AsyncComputeTaskPool, Task, TaskPool};
 
 pub(super) use self::apply::apply_results;
 use self::build::SiteBuild;
+pub(super) use self::build::transformed;
 use self::gather::Member;
 pub(super) use self::gather::notice_edits;
 use self::job::Job;

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use super::build::SiteBuild;
 use crate::road::RoadPart;
 use crate::surface::MeshData;
-use crate::terrain::{Blend, Changes, Chunk, ChunkId, Detail, Viewer};
+use crate::terrain::{Blend, Changes, Chunk, ChunkId, ChunkTree, Detail, Viewer};
 use crate::{Monitor, Result};
 
 /// Marks an entity that the plugin has made, as a child of the terrain, road or path that it shows.
@@ -24,7 +24,7 @@ pub struct Piece {
     pub owner: Entity,
     /// Which part of it.
     pub kind: PieceKind,
-    /// Rivers and lakes, and a road on a streamed terrain, are in square tiles, counted east and north. `None` for every
+    /// Rivers and lakes, vegetation, and a road on a streamed terrain, are in square tiles, counted east and north. `None` for every
     /// other piece.
     #[reflect(default)]
     pub tile: Option<I64Vec2>,
@@ -56,6 +56,14 @@ pub enum PieceKind {
     RoadCollider,
     /// The mesh of the rivers and lakes in one tile. Its vertex colours hold the current's X and Z, foam and opacity.
     InlandWater,
+    /// The trees, bushes and rocks in one tile of a level, from 0 for the finest. A game's own models are its children.
+    Plants(u8),
+    /// The grass, flowers and ferns in such a tile.
+    GroundCover(u8),
+    /// The collider of the trunks and rocks in one tile.
+    PlantCollider,
+    /// The collider of a fence, stone wall or guard rail that is an offset path.
+    PathCollider,
 }
 
 /// What tells whether a piece is still right, besides the changes to the ground.
@@ -63,7 +71,7 @@ pub enum PieceKind {
 pub enum Mark {
     Chunk(Blend),
     Hash(u64),
-    #[cfg(feature = "avian")]
+    #[cfg(any(feature = "avian", feature = "render"))]
     Ground,
 }
 
@@ -79,12 +87,26 @@ pub struct View {
     pub blends: bool,
     #[cfg(feature = "render")]
     pub rendered: bool,
+    #[cfg(feature = "render")]
+    pub vegetation_range: f64,
+    #[cfg(feature = "render")]
+    pub plant_models: Option<crate::plugin::PlantModels>,
+    #[cfg(feature = "avian")]
+    pub plant_squares: super::plant_colliders::PlantSquares,
     /// `None` unless it is solid. A streamed terrain has colliders only round these.
     #[cfg(feature = "avian")]
     pub colliders: Option<Vec<super::places::Anchor>>,
 }
 
 impl View {
+    pub fn viewers_on_map(&self, tree: &ChunkTree) -> Vec<Viewer> {
+        let mut viewers = self.viewers.clone();
+        for viewer in &mut viewers {
+            viewer.position += tree.frame().origin.extend(0.0);
+        }
+        viewers
+    }
+
     pub fn differs_only_in_detail(&self, other: &Self) -> bool {
         *self == Self { viewers: self.viewers.clone(), detail: self.detail, ..other.clone() }
     }
@@ -94,11 +116,16 @@ impl View {
 #[derive(Clone, Default)]
 pub struct Shown {
     pub marks: HashMap<Piece, Mark>,
-    /// The pieces of roads that are known to have no triangles.
+    /// The pieces of roads and vegetation that are known to have no triangles.
     pub blank: HashSet<Piece>,
     /// The ground blends from these chunks to those.
     pub from: Vec<Chunk>,
     pub to: Vec<Chunk>,
+    #[cfg(feature = "render")]
+    pub plants: crate::terrain::TileChoice,
+    /// What they were made with.
+    #[cfg(feature = "render")]
+    pub plant_models: Option<crate::plugin::PlantModels>,
     /// Whether this is all that the viewers call for, and not a step on the way.
     pub is_complete: bool,
 }
@@ -133,6 +160,9 @@ pub enum Content {
     Mesh(Box<Shape>),
     /// The same ground, at another level of detail or beside other neighbours.
     Reshaped(Box<Shape>),
+    /// The built-in models of a tile, and the game's own.
+    #[cfg(feature = "render")]
+    Plants(Option<Box<Shape>>, crate::plugin::render::Spawns),
     #[cfg(feature = "avian")]
     Collider(avian3d::prelude::Collider),
 }
@@ -192,6 +222,8 @@ impl Delivery {
             if let Some(tree) = &built.tree {
                 chooser.add_ground(tree, &mut delivery, monitor)?;
                 delivery.wanted.extend(chooser.inland_water(tree));
+                #[cfg(feature = "render")]
+                chooser.add_plants(tree, &mut delivery, monitor)?;
             }
             chooser.add_roads(&mut delivery);
             delivery.wanted.extend(chooser.paths());

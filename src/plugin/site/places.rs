@@ -76,6 +76,13 @@ impl Site {
         let is_fine =
             (is_viewed && (was_ready || self.shown.is_complete)) || underfoot.any(|id| exists(PieceKind::Chunk(id)));
         let has_meshes = !is_viewer || !self.view.meshes || is_fine;
+        #[cfg(feature = "avian")]
+        if is_solid && !was_ready && tree.ground().terrain.settings().vegetation.is_some() {
+            let position = anchor.position + tree.frame().origin;
+            if tree.grid().covers(position) && !self.view.plant_squares.contains(position) {
+                return false;
+            }
+        }
         has_meshes && (!is_solid || anchor.colliders(tree, 0.0).all(|id| exists(PieceKind::GroundCollider(id))))
     }
 }

@@ -117,8 +117,11 @@ impl Chooser<'_> {
         let mut pieces = Vec::new();
         let mut newcomers = Vec::new();
         for (number, road) in self.built.roads.iter().enumerate() {
-            let has_kerbs = road.built.description().kerbs;
-            let parts = RoadPart::ALL.iter().filter(|part| has_kerbs || **part != RoadPart::Kerbs);
+            let parts = RoadPart::ALL.iter().filter(|part| match part {
+                RoadPart::Kerbs => road.built.description().kerbs,
+                RoadPart::Rails => road.built.description().guard_rails,
+                _ => true,
+            });
             let Some(tiling) = road.tiling else {
                 pieces.extend(parts.map(|part| RoadPiece::new(number, road, PieceKind::Road(*part), None)));
                 continue;
@@ -143,7 +146,31 @@ impl Chooser<'_> {
         delivery.shown.is_complete &= newcomers.len() <= NEW_IN_A_STEP;
         newcomers.sort_by(|a, b| b.0.total_cmp(&a.0));
         pieces.extend(newcomers.into_iter().take(NEW_IN_A_STEP).map(|(_, piece)| piece));
-        delivery.add(self.make_all(&pieces, |data| Some(self.shape_of(data))));
+        delivery.add(self.make_all(&pieces, |piece, data| Some(self.road_shape(piece, data))));
+    }
+
+    #[cfg(not(feature = "render"))]
+    fn road_shape(&self, _: &RoadPiece, data: MeshData) -> Content {
+        self.shape_of(data)
+    }
+
+    /// The meshes of a road that has tunnels say in their second U how dark each vertex is.
+    #[cfg(feature = "render")]
+    fn road_shape(&self, piece: &RoadPiece, data: MeshData) -> Content {
+        let Some(tunnels) = crate::road::Tunnels::of(&piece.road.built).filter(|_| self.request.view.rendered) else {
+            return self.shape_of(data);
+        };
+        let frame = self.built.frame;
+        let site_from_mesh = piece.road.local_from_site.inverse() * piece.transform(frame).compute_affine();
+        let darkness = |position: &[f32; 3]| {
+            [tunnels.darkness_at(frame.to_map(site_from_mesh.transform_point3((*position).into()).as_dvec3())), 0.0]
+        };
+        let darkness: Vec<[f32; 2]> = data.positions.par_iter().map(darkness).collect();
+        let mut content = self.shape_of(data);
+        if let Content::Mesh(shape) = &mut content {
+            shape.mesh.insert_attribute(Mesh::ATTRIBUTE_UV_1, darkness);
+        }
+        content
     }
 
     /// The most pixels that a road's width can cover within a tile.
@@ -183,14 +210,24 @@ impl Chooser<'_> {
         })
     }
 
-    pub fn make_all(&self, pieces: &[RoadPiece], finish: impl Fn(MeshData) -> Option<Content> + Sync) -> Batch {
+    pub fn make_all(
+        &self,
+        pieces: &[RoadPiece],
+        finish: impl Fn(&RoadPiece, MeshData) -> Option<Content> + Sync,
+    ) -> Batch {
         let frame = self.built.frame;
         let make = |piece: &RoadPiece| {
             let is_unchanged = self.is_shown(piece.number, piece.road);
             if is_unchanged && self.request.shown.blank.contains(&piece.key) {
                 return None;
             }
-            self.whole(piece.key, piece.transform(frame), is_unchanged, || piece.mesh(frame), &finish)
+            self.whole(
+                piece.key,
+                piece.transform(frame),
+                is_unchanged,
+                || piece.mesh(frame),
+                |data| finish(piece, data),
+            )
         };
         let made: Vec<Option<Wanted>> = pieces.par_iter().map(make).collect();
         let mut all = Batch::default();

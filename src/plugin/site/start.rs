@@ -26,6 +26,10 @@ pub struct Surroundings<'w, 's> {
     cameras: Query<'w, 's, (), With<Camera>>,
     #[cfg(feature = "render")]
     wardrobe: Option<Res<'w, crate::plugin::render::Wardrobe>>,
+    #[cfg(feature = "render")]
+    plant_models: Query<'w, 's, &'static crate::plugin::PlantModels>,
+    #[cfg(feature = "avian")]
+    bodies: Query<'w, 's, (&'static avian3d::prelude::RigidBody, &'static GlobalTransform)>,
     #[cfg(feature = "avian")]
     solid: Query<'w, 's, (), With<crate::plugin::Solid>>,
     #[cfg(feature = "avian")]
@@ -48,6 +52,12 @@ impl Surroundings<'_, '_> {
             #[cfg(feature = "render")]
             rendered: self.wardrobe.is_some(),
             #[cfg(feature = "render")]
+            vegetation_range: self.settings.usable_vegetation_range(),
+            #[cfg(feature = "render")]
+            plant_models: self.plant_models.get(entity).ok().cloned(),
+            #[cfg(feature = "avian")]
+            plant_squares: self.plant_squares(entity, site).unwrap_or_default(),
+            #[cfg(feature = "render")]
             blends: self.wardrobe.is_some() && !self.settings.blend_time.is_zero(),
             #[cfg(not(feature = "render"))]
             blends: false,
@@ -66,6 +76,22 @@ impl Surroundings<'_, '_> {
         let anchors =
             self.anchors.iter().filter_map(|(needs, placed)| super::places::Anchor::new(needs, placed, space));
         anchors.map(|anchor| tree.map_or(anchor, |tree| anchor.snapped(tree))).collect()
+    }
+
+    /// `None` unless the site is solid and has vegetation.
+    #[cfg(feature = "avian")]
+    fn plant_squares(&self, entity: Entity, site: &Site) -> Option<super::plant_colliders::PlantSquares> {
+        let terrain = site.built.as_ref()?.level.terrain().filter(|_| self.solid.contains(entity))?;
+        terrain.settings().vegetation.as_ref()?;
+        let space = MapSpace::new(terrain.frame(), self.transforms.get(entity).ok()?)?;
+        let bodies = self.bodies.iter().filter(|(body, _)| !body.is_static()).map(|(_, placed)| (0.0, placed));
+        let anchors = self.anchors.iter().map(|(needs, placed)| (needs.radius.max(0.0), placed));
+        let mut squares = super::plant_colliders::PlantSquares::default();
+        for (radius, placed) in bodies.chain(anchors) {
+            let radius = f64::from(radius) / space.scale().truncate().min_element();
+            squares.add_round(space.point_to_map(placed.translation()).truncate(), radius, terrain.bounds());
+        }
+        Some(squares)
     }
 
     fn detail(&self, is_viewed: bool) -> crate::terrain::Detail {

@@ -299,7 +299,7 @@ impl Update {
             let entry = &network.slots[slot];
             let ribbon = entry.ribbon.as_ref()?;
             let pavings = entry.places.iter().filter_map(|place| Some((place.paving.as_deref()?, place.member)));
-            Some(grid.and_then(|grid| ribbon.roadbed(pavings, grid)))
+            Some(grid.map(|grid| ribbon.roadbed(pavings, grid)))
         });
         for (slot, roadbed) in roadbeds {
             let own = &mut network.slots[slot].roadbed;

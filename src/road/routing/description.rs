@@ -152,6 +152,7 @@ impl Road {
         self.points = places;
         self.file = None;
         self.retaining_walls |= self.routing.way == Way::Drawn;
+        self.guard_rails |= self.routing.way == Way::Drawn;
         if self.routing.way != Way::Branch {
             self.routing.way = Way::Wanted;
         }

@@ -6,10 +6,11 @@ use std::sync::Arc;
 use super::super::cut::WindowSet;
 use super::super::earthworks::Cells;
 use super::super::tile::Region;
-use super::super::{Earthworks, Grid, Sample, Window};
+use super::super::{Earthworks, Grid, Medium, Sample, Window};
 use super::sinking::Sinkings;
 use super::{ChunkId, ChunkTree};
 use crate::Bounds;
+use crate::spatial::SpatialIndex;
 
 /// Where two builds of a terrain differ.
 #[derive(Clone, Debug)]
@@ -30,6 +31,10 @@ struct Comparison {
     roads: Arc<Earthworks>,
     new: Arc<Sinkings>,
     old: Arc<Sinkings>,
+    /// The areas of the strokes that paint or plant, and that only one of them has.
+    marks: SpatialIndex,
+    /// Whether they differ in what vegetation goes by all over.
+    is_regrown: bool,
     shading_reach: usize,
     is_streamed: bool,
 }
@@ -37,6 +42,33 @@ struct Comparison {
 impl Changes {
     /// Whether the chunk's mesh or shading may differ.
     pub fn touch(&self, id: ChunkId) -> bool {
+        self.touch_mesh(id) || (id.is_on(self.grid) && self.touch_cover(id))
+    }
+
+    fn touch_cover(&self, id: ChunkId) -> bool {
+        let Some(comparison) = &self.comparison else { return true };
+        let area = self.grid.area(id.window(self.grid));
+        let ground = comparison.new.ground();
+        let is_reshaped = |reach: usize| self.touch_samples(id.window(self.grid).grown(reach));
+        comparison.is_regrown
+            || comparison.marks.touching(area).next().is_some()
+            || ground.canopy_reach(id).is_some_and(is_reshaped)
+    }
+
+    /// Whether the vegetation in an area may differ. It was sown on ground of this level of detail, or finer.
+    #[cfg(any(feature = "render", feature = "avian"))]
+    pub(crate) fn touch_plants(&self, area: Bounds, lod: u8) -> bool {
+        let Some(comparison) = &self.comparison else { return true };
+        let ground = comparison.new.ground();
+        let reach = ground.habitat_reach(lod).max(comparison.shading_reach + 1);
+        let beside_roads = area.grown(ground.widest_clearance());
+        comparison.is_regrown
+            || comparison.marks.touching(area).next().is_some()
+            || comparison.roads.clearings_in(beside_roads).next().is_some()
+            || self.touch_samples(Region::around(self.grid, 0, beside_roads).window().grown(reach))
+    }
+
+    pub(crate) fn touch_mesh(&self, id: ChunkId) -> bool {
         let Some(comparison) = &self.comparison else { return true };
         if !id.is_on(self.grid) {
             return false;
@@ -109,12 +141,23 @@ impl ChunkTree {
         let roads = self.ground.earthworks.differences(&earlier.ground.earthworks);
         let bores = roads.bores_in(grid.bounds());
         windows.extend(bores.iter().filter_map(|bore| grid.window(bore.bounds().grown(grid.spacing().max_element()))));
+        let terrain = &self.ground.terrain;
+        let mut marks = Vec::new();
+        for (medium, area) in terrain.layers().changed_marks(earlier.ground.terrain.layers()) {
+            match medium {
+                Medium::Heights => {}
+                Medium::Holes => windows.push(Region::around(grid, 0, area).window()),
+                Medium::Paint | Medium::Plants => marks.push(area),
+            }
+        }
         Some(Comparison {
+            marks: SpatialIndex::new(marks.into_iter().enumerate()),
+            is_regrown: !terrain.grows_like(&earlier.ground.terrain),
             samples: WindowSet::new(windows),
             roads: Arc::new(roads),
             new: self.sinkings.clone(),
             old: earlier.sinkings.clone(),
-            shading_reach: self.shading_reach(),
+            shading_reach: self.ground.shading_reach(),
             is_streamed: self.ground.terrain.is_streamed(),
         })
     }

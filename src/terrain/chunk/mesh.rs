@@ -7,7 +7,7 @@ use super::super::heightfield::upward_normal;
 use super::super::tile::{Patch, Region};
 use super::super::{Grid, Heightfield, Sample, Window};
 use super::lattice::{Lattice, Spot};
-use super::{CHUNK_CELLS, Chunk, ChunkId, ChunkTree, SHADING_REACH};
+use super::{Chunk, ChunkId, ChunkTree};
 use crate::surface::{Bore, MeshData};
 use crate::{MapFrame, Result, check, limits};
 
@@ -33,7 +33,7 @@ impl Chunk {
 }
 
 impl ChunkTree {
-    /// A chunk's triangles, less what tunnels take away. All chunks share the terrain's local space, so
+    /// A chunk's triangles, less what tunnels and holes take away. All chunks share the terrain's local space, so
     /// a vertex on a border has the same bits in both. UVs run from 0 to 1 over the whole terrain, east
     /// and south.
     ///
@@ -113,7 +113,7 @@ impl ChunkTree {
         }
         let sunk = |sample| f64::from(depths.get(&sample).copied().unwrap_or(0.0));
         let mut mesh = self.heights().mesh_of(self.frame(), &lattice, sunk);
-        mesh.bore(&self.ground.earthworks.bores_in(self.grid().bounds()), self.frame());
+        mesh.bore(&self.ground.bores_in(self.grid().bounds()), self.frame());
         Ok(mesh)
     }
 
@@ -125,7 +125,7 @@ impl ChunkTree {
         Heightfield::trusted(self.grid().part(window), heights)
     }
 
-    /// Those heights as triangles, if a tunnel breaks through them.
+    /// Those heights as triangles, if a tunnel or a hole breaks through them.
     #[cfg(feature = "avian")]
     pub(crate) fn bored_mesh(&self, id: ChunkId, heights: &Heightfield, frame: MapFrame) -> Option<MeshData> {
         let bores = Some(self.bores_in(id)).filter(|bores| !bores.is_empty())?;
@@ -134,18 +134,7 @@ impl ChunkTree {
     }
 
     pub(super) fn bores_in(&self, id: ChunkId) -> Vec<&Bore> {
-        self.ground.earthworks.bores_in(self.bounds(id))
-    }
-
-    /// Samples of the finest grid to a cell of a streamed terrain's base, as a level of detail.
-    pub(super) fn base_lod(&self) -> u8 {
-        let ratio = self.ground.terrain.base().source.coarse.spacing() / self.grid().spacing();
-        ((ratio.max_element() + 0.5) as usize).clamp(1, CHUNK_CELLS).ilog2() as u8
-    }
-
-    /// The furthest, in samples, that the shading of a finest chunk looks past its edge.
-    pub(super) fn shading_reach(&self) -> usize {
-        if self.ground.terrain.is_streamed() { ((1 << self.base_lod()) / 4).max(2) } else { SHADING_REACH }
+        self.ground.bores_in(self.bounds(id))
     }
 }
 

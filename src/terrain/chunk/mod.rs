@@ -31,5 +31,3 @@ pub use tree::ChunkTree;
 pub const CHUNK_CELLS: usize = 64;
 /// A chunk's shading has up to this many texels along each of its cells.
 const TEXELS_PER_CELL: usize = 4;
-/// The furthest, in samples, that the shading of a finest chunk looks past its edge.
-const SHADING_REACH: usize = 12;

@@ -62,7 +62,7 @@ impl Ray {
 
 impl ChunkTree {
     /// The first point at which a ray in map axes meets the finest triangles, from above or below.
-    /// It passes through the mouths of tunnels.
+    /// It passes through holes and the mouths of tunnels.
     ///
     /// On a streamed terrain the point is exactly on those triangles too. But the ray is followed in steps, and can
     /// pass through a crest that is thinner than 0.4% of its distance, or a spire steeper than 2 in 1.
@@ -78,7 +78,7 @@ impl ChunkTree {
                 None => self.hit_by_steps(&ray)?,
             };
             let position = origin + direction * distance;
-            let bores = self.ground.earthworks.bores_in(crate::Bounds::of([position.truncate()]));
+            let bores = self.ground.bores_in(crate::Bounds::of([position.truncate()]));
             if !bores.iter().any(|bore| bore.contains(position)) {
                 return Some(RayHit { distance, position, normal: self.normal_near(position.truncate()) });
             }

@@ -31,6 +31,10 @@ impl Sinkings {
         Self { ground, kept: Mutex::default() }
     }
 
+    pub fn ground(&self) -> &CutGround {
+        &self.ground
+    }
+
     fn kept(&self) -> MutexGuard<'_, HashMap<ChunkId, Kept>> {
         self.kept.lock().unwrap_or_else(PoisonError::into_inner)
     }

@@ -112,6 +112,26 @@ impl ChunkTree {
         self.ground.normal_near(position)
     }
 
+    /// Whether a [hole](crate::terrain::Stroke::hole) has taken the ground away at a map position. It still has a height.
+    pub fn has_hole_at(&self, position: DVec2) -> bool {
+        position.is_finite()
+            && self.ground.holes_in(Bounds::of([position])).any(|hole| hole.contains(position.extend(0.0)))
+    }
+
+    /// What covers the ground at a map position, as it is drawn from close by. `None` off the terrain and in holes.
+    #[doc(alias = "footsteps", alias = "grip", alias = "material")]
+    pub fn surface_at(&self, position: DVec2) -> Option<crate::terrain::Surface> {
+        self.ground.surface_at(position)
+    }
+
+    /// The trees, bushes and rocks in an area of the map: see [`BuiltLevel::instances`](crate::level::BuiltLevel::instances).
+    ///
+    /// # Errors
+    /// If the area is not finite, or could hold more than [`INSTANCES`](crate::limits::INSTANCES).
+    pub fn instances(&self, area: Bounds) -> crate::Result<Vec<crate::terrain::Instance>> {
+        self.ground.instances(area)
+    }
+
     #[cfg(feature = "bevy")]
     pub(crate) fn ground(&self) -> &Arc<CutGround> {
         &self.ground

@@ -3,6 +3,7 @@
 //! Each sample is worked out alone from the uncut ground and every road near it, so the result
 //! depends on no order, and a road that is gone leaves no trace.
 
+mod clearing;
 mod depths;
 mod stretch;
 
@@ -11,6 +12,8 @@ use std::sync::Arc;
 
 use glam::{DVec2, DVec3};
 
+pub(crate) use self::clearing::Clearing;
+pub(super) use self::clearing::Clearings;
 pub(super) use self::depths::{Cells, Depths};
 use self::stretch::reshaped;
 pub(crate) use self::stretch::{CrossSection, SideSlopes, Stretch};
@@ -55,12 +58,17 @@ pub(crate) struct Roadbed {
     ceiling_index: SpatialIndex,
     bores: Vec<Bore>,
     bore_index: SpatialIndex,
+    clearings: Vec<Clearing>,
+    clearing_index: SpatialIndex,
     bounds: Bounds,
 }
 
 impl PartialEq for Roadbed {
     fn eq(&self, other: &Self) -> bool {
-        self.stretches == other.stretches && self.ceilings == other.ceilings && self.bores == other.bores
+        self.stretches == other.stretches
+            && self.ceilings == other.ceilings
+            && self.bores == other.bores
+            && self.clearings == other.clearings
     }
 }
 
@@ -73,16 +81,29 @@ fn run<T>(items: &[T], number: usize) -> &[T] {
 }
 
 impl Roadbed {
-    pub fn new(stretches: Vec<Stretch>, ceilings: Vec<Ceiling>, bores: Vec<Bore>) -> Self {
+    pub fn new(stretches: Vec<Stretch>, ceilings: Vec<Ceiling>, bores: Vec<Bore>, clearings: Vec<Clearing>) -> Self {
         let mut areas = areas_of_runs(&stretches, |stretch| stretch.chord_bounds().grown(stretch.furthest_reach()));
         let paved = areas_of_runs(&ceilings, Ceiling::bounds);
         let stretch_index = SpatialIndex::new(areas.iter().copied().enumerate());
         let ceiling_index = SpatialIndex::new(paved.iter().copied().enumerate());
         areas.extend(paved);
         let bore_index = SpatialIndex::new(bores.iter().map(Bore::bounds).enumerate());
-        let all = areas.iter().copied().chain(bores.iter().map(Bore::bounds));
+        let cleared = areas_of_runs(&clearings, Clearing::bounds);
+        let clearing_index = SpatialIndex::new(cleared.iter().copied().enumerate());
+        let all = areas.iter().copied().chain(bores.iter().map(Bore::bounds)).chain(cleared);
         let bounds = all.reduce(Bounds::union).unwrap_or(Bounds::of([]));
-        Self { stretches, areas, stretch_index, ceilings, ceiling_index, bores, bore_index, bounds }
+        Self {
+            stretches,
+            areas,
+            stretch_index,
+            ceilings,
+            ceiling_index,
+            bores,
+            bore_index,
+            clearings,
+            clearing_index,
+            bounds,
+        }
     }
 
     /// Areas that together hold all that it can change.
@@ -129,8 +150,9 @@ impl Earthworks {
         Self { index: earlier.index.updated(&earlier.bounds, &bounds), roads, bounds }
     }
 
+    /// Whether it leaves the ground as it is.
     pub fn is_empty(&self) -> bool {
-        self.roads().next().is_none()
+        self.roads().all(|road| road.areas.is_empty() && road.bores.is_empty())
     }
 
     pub fn roads(&self) -> impl Iterator<Item = &Roadbed> {
@@ -141,7 +163,7 @@ impl Earthworks {
         self.index.touching(area).filter_map(|road| self.roads[road].as_deref())
     }
 
-    /// The stretches, ceilings and bores that one of the two has and the other has not.
+    /// The stretches, ceilings, bores and clearings that one of the two has and the other has not.
     pub fn differences(&self, other: &Self) -> Self {
         let [own, others] = [[self, other], [other, self]].map(|[one, other]| {
             let is_shared =
@@ -156,10 +178,12 @@ impl Earthworks {
         let stretches = lists.each_ref().map(|roads| roads.iter().flat_map(|road| &road.stretches).collect());
         let ceilings = lists.each_ref().map(|roads| roads.iter().flat_map(|road| &road.ceilings).collect());
         let bores = lists.each_ref().map(|roads| roads.iter().flat_map(|road| &road.bores).collect());
+        let clearings = lists.each_ref().map(|roads| roads.iter().flat_map(|road| &road.clearings).collect());
         let changed = Roadbed::new(
             unshared(stretches, Stretch::fingerprint),
             unshared(ceilings, Ceiling::fingerprint),
             unshared(bores, Bore::fingerprint),
+            unshared(clearings, Clearing::fingerprint),
         );
         Self::new(vec![Some(Arc::new(changed))], &Self::default())
     }
@@ -178,6 +202,14 @@ impl Earthworks {
         }
         bores.sort_by_cached_key(|bore| bore.fingerprint());
         bores
+    }
+
+    /// The parts of the roads that lie in an area, outside tunnels.
+    pub fn clearings_in(&self, area: Bounds) -> impl Iterator<Item = &Clearing> {
+        let of_roads = self
+            .roads_near(area)
+            .flat_map(move |road| road.clearing_index.touching(area).flat_map(|number| run(&road.clearings, number)));
+        of_roads.filter(move |clearing| clearing.bounds().touches(&area))
     }
 
     /// The height of the lowest bed at each of some nearby places, where there is one.

@@ -1,9 +1,10 @@
 //! A terrain's layers as builds keep them: shared from one build to the next, and indexed by place.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use super::{Footprint, Layer};
+use super::{Brush, Footprint, Layer, Medium, Stroke};
 use crate::spatial::SpatialIndex;
 use crate::{Bounds, Result};
 
@@ -26,6 +27,10 @@ struct Block {
 struct Summary {
     /// Of the areas that its strokes read.
     strokes: SpatialIndex,
+    /// Of the areas of those that make holes, paint or plant, in that order.
+    marks: [SpatialIndex; 3],
+    /// Each kind of vegetation that its strokes add, and the place of the first that does.
+    kinds: BTreeMap<String, usize>,
     /// One for each layer.
     footprints: Vec<Option<Footprint>>,
     last_costly: Option<usize>,
@@ -124,6 +129,37 @@ impl Layers {
         places
     }
 
+    /// The strokes that may make holes in an area, or paint it, or plant it, in order.
+    pub(in super::super) fn marks_over(&self, area: Bounds, medium: Medium) -> Vec<(&Stroke, &Footprint)> {
+        let mut marks = Vec::new();
+        for (block, (_, summary)) in self.blocks.iter().zip(self.summaries()) {
+            let Ok(summary) = summary else { continue };
+            for place in summary.marks[mark_index(medium)].touching_in_order(area) {
+                marks.extend(block.layers[place].any_stroke().zip(summary.footprints[place].as_ref()));
+            }
+        }
+        marks
+    }
+
+    /// The kinds of vegetation that its strokes add, each with the place of one that does.
+    pub fn planted_kinds(&self) -> impl Iterator<Item = (&String, &usize)> {
+        self.summaries().filter_map(|(_, summary)| summary.as_ref().ok()).flat_map(|summary| &summary.kinds)
+    }
+
+    /// Areas that hold all that its strokes do otherwise than those of an `old` list, each with what they change there.
+    pub fn changed_marks(&self, old: &Self) -> Vec<(Medium, Bounds)> {
+        let changes = self.changes_since(old);
+        let removed: Vec<&Stroke> = changes.removed.iter().filter_map(|place| old.get(*place).any_stroke()).collect();
+        let added: Vec<&Stroke> = changes.added.iter().filter_map(|place| self.get(*place).any_stroke()).collect();
+        if let ([before], [after]) = (&removed[..], &added[..])
+            && changes.removed == changes.added
+            && let Some(area) = after.extension_of(before)
+        {
+            return vec![(after.brush.medium(), area)];
+        }
+        removed.into_iter().chain(added).map(|stroke| (stroke.brush.medium(), stroke.area())).collect()
+    }
+
     pub fn changes_since(&self, old: &Self) -> LayerChanges {
         let mut differing = Vec::new();
         for (number, (own, other)) in self.blocks.iter().zip(&old.blocks).enumerate() {
@@ -146,13 +182,31 @@ impl Block {
     fn summary(&self, start: usize) -> &Result<Summary> {
         self.summary.get_or_init(|| {
             let mut areas = Vec::new();
+            let mut marks = [const { Vec::new() }; 3];
+            let mut kinds = BTreeMap::new();
             for (place, layer) in self.layers.iter().enumerate() {
                 layer.check().map_err(|error| error.within(format_args!("layer {}", start + place)))?;
-                areas.extend(layer.stroke().map(|stroke| (place, stroke.input_area())));
+                let Some(stroke) = layer.any_stroke() else { continue };
+                match stroke.brush.medium() {
+                    Medium::Heights => areas.push((place, stroke.input_area())),
+                    medium => marks[mark_index(medium)].push((place, stroke.area())),
+                }
+                if matches!(stroke.brush, Brush::Plant | Brush::Place { .. }) && !kinds.contains_key(&stroke.kind) {
+                    kinds.insert(stroke.kind.clone(), start + place);
+                }
             }
             let last_costly = self.layers.iter().rposition(Layer::is_costly);
-            let footprints = self.layers.iter().map(|layer| Some(layer.stroke()?.footprint())).collect();
-            Ok(Summary { strokes: SpatialIndex::new(areas), footprints, last_costly })
+            let footprints = self.layers.iter().map(|layer| Some(layer.any_stroke()?.footprint())).collect();
+            let marks = marks.map(SpatialIndex::new);
+            Ok(Summary { strokes: SpatialIndex::new(areas), marks, kinds, footprints, last_costly })
         })
+    }
+}
+
+fn mark_index(medium: Medium) -> usize {
+    match medium {
+        Medium::Heights | Medium::Holes => 0,
+        Medium::Paint => 1,
+        Medium::Plants => 2,
     }
 }

@@ -1,9 +1,12 @@
 //! Changes laid over the source, in order. None alters the source or the layers before it.
 
 mod blur;
+mod footprint;
 mod list;
 mod noise;
 mod sculpt;
+mod shaping;
+mod stamp;
 mod terraces;
 
 use glam::{DVec2, DVec3};
@@ -11,8 +14,10 @@ use glam::{DVec2, DVec3};
 pub(super) use self::blur::Blur;
 pub(crate) use self::list::{LayerChanges, Layers};
 pub use self::noise::Noise;
-pub(super) use sculpt::Footprint;
+pub(super) use footprint::{Footprint, distance_to_leg, distances};
+pub(crate) use sculpt::Medium;
 pub use sculpt::{Brush, Stroke};
+pub use stamp::Stamp;
 pub use terraces::Terraces;
 
 use super::erosion::{Bedrock, Erosion, Pyramid, Talus};
@@ -56,7 +61,7 @@ pub enum Effect {
     Talus(Talus),
     /// Steps the slopes into ledges and cliffs.
     Terraces(Terraces),
-    /// Reshapes the ground under a brush.
+    /// Reshapes, paints or plants the ground under a brush.
     Stroke(Stroke),
 }
 
@@ -126,8 +131,13 @@ impl Layer {
         self.enabled && !matches!(self.effect, Effect::Stroke(_))
     }
 
-    /// Its stroke, if it is one and is switched on.
+    /// Its stroke, if it is one that moves the ground and is switched on.
     pub(super) fn stroke(&self) -> Option<&Stroke> {
+        self.any_stroke().filter(|stroke| stroke.brush.medium() == Medium::Heights)
+    }
+
+    /// The same for any brush.
+    pub(super) fn any_stroke(&self) -> Option<&Stroke> {
         match &self.effect {
             Effect::Stroke(stroke) if self.enabled => Some(stroke),
             _ => None,
@@ -146,8 +156,10 @@ impl Layer {
     /// Whether it can change the ground within `margin` of a position.
     pub(super) fn reaches(&self, position: DVec2, margin: f64) -> bool {
         match &self.effect {
+            Effect::Stroke(stroke) if stroke.brush.medium() != Medium::Heights => false,
             Effect::Stroke(stroke) => {
-                stroke.legs().any(|leg| sculpt::distance_to_leg(position, leg) < stroke.radius + margin)
+                stroke.encloses(position)
+                    || stroke.legs().any(|leg| distance_to_leg(position, leg) < stroke.radius + margin)
             }
             _ => true,
         }
@@ -160,7 +172,8 @@ impl Layer {
         }
         let pins = if self.pinned { around.pins } else { &[] };
         let grid = land.heights.grid();
-        if let Effect::Stroke(stroke) = &self.effect {
+        if let Effect::Stroke(_) = &self.effect {
+            let Some(stroke) = self.stroke() else { return Ok(()) };
             let Some(window) = grid.window(stroke.input_area()) else { return Ok(()) };
             let mut patch = land.heights.patch(Region::covering(grid, 0, window));
             let blur = (stroke.brush == Brush::Smooth).then(|| Blur::whole(stroke, patch.clone()));

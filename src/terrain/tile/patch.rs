@@ -13,7 +13,63 @@ pub(crate) struct Region {
     pub steps: Window,
 }
 
+/// The four samples of a region round a position, and the weight of each in a bilinear blend.
+#[derive(Clone, Copy)]
+pub(crate) struct Cell {
+    places: [usize; 4],
+    weights: [f32; 4],
+}
+
+impl Cell {
+    /// `values` has one for each sample of the region.
+    #[inline]
+    pub fn blend<T, Blended>(&self, values: &[T], read: impl Fn(&T) -> Blended) -> Blended
+    where
+        Blended: std::ops::Mul<f32, Output = Blended> + std::ops::Add<Output = Blended>,
+    {
+        let part = |corner: usize| read(&values[self.places[corner]]) * self.weights[corner];
+        part(0) + part(1) + part(2) + part(3)
+    }
+
+    /// How much heights rise across the cell on average, to the east and to the south.
+    pub fn rises(&self, heights: &[f32]) -> glam::Vec2 {
+        let [north_west, north_east, south_west, south_east] = self.places.map(|place| heights[place]);
+        let to_the_east = north_east - north_west + south_east - south_west;
+        let to_the_south = south_west - north_west + south_east - north_east;
+        glam::Vec2::new(to_the_east, to_the_south) / 2.0
+    }
+}
+
 impl Region {
+    /// The smallest whose cells hold all of an area that is on the grid, or else the grid's nearest edge.
+    pub fn around(grid: Grid, lod: u8, area: Bounds) -> Self {
+        let place = |x: f64, y: f64| grid.place(glam::DVec2::new(x, y)).max(glam::DVec2::ZERO).min(grid.last());
+        let first = place(area.min.x, area.max.y).min(grid.last() - 1.0);
+        let last = place(area.max.x, area.min.y) + 1.0;
+        let window =
+            Window { west: first.x as usize, north: first.y as usize, east: last.x as usize, south: last.y as usize };
+        Self::covering(grid, lod, window)
+    }
+
+    /// The cell under a position. It is the same in every region of this level that holds the position.
+    #[inline]
+    pub fn cell(&self, position: glam::DVec2) -> Cell {
+        let place = self.grid.place(position);
+        let Window { west, east, north, south } = self.steps;
+        let x = ((place.x as usize) >> self.lod).min(east.saturating_sub(1)).max(west);
+        let y = ((place.y as usize) >> self.lod).min(south.saturating_sub(1)).max(north);
+        let fraction =
+            |at: f64, from: usize, to: usize| crate::blend::saturate((at - from as f64) / (to - from) as f64);
+        let next_x = east.min(x + 1);
+        let next_y = south.min(y + 1);
+        let across = fraction(place.x, self.column(x), self.column(next_x)) as f32;
+        let down = fraction(place.y, self.row(y), self.row(next_y)) as f32;
+        Cell {
+            places: [self.index(x, y), self.index(next_x, y), self.index(x, next_y), self.index(next_x, next_y)],
+            weights: [(1.0 - across) * (1.0 - down), across * (1.0 - down), (1.0 - across) * down, across * down],
+        }
+    }
+
     /// The smallest that spans a window, or as much of it as is on the grid.
     pub fn covering(grid: Grid, lod: u8, window: Window) -> Self {
         let all = grid.all();
@@ -156,6 +212,12 @@ impl Patch {
     #[inline(always)]
     pub fn height(&self, column: usize, row: usize) -> f32 {
         self.heights[self.region.index_of(column, row)]
+    }
+
+    /// A bilinear blend of its heights.
+    #[inline]
+    pub fn blended(&self, position: glam::DVec2) -> f32 {
+        self.region.cell(position).blend(&self.heights, |height| *height)
     }
 
     pub fn height_mut(&mut self, sample: Sample) -> &mut f32 {

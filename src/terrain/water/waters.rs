@@ -10,14 +10,11 @@ use super::bed::{self, Line};
 use super::river::{area_of, tangent};
 use super::{BuiltLake, BuiltRiver, RiverPoint};
 use crate::Bounds;
-#[cfg(feature = "render")]
 use crate::blend::smoothstep;
 use crate::hash::Fingerprint;
 use crate::spatial::SpatialIndex;
 use crate::terrain::Ceiling;
-use crate::terrain::tile::Patch;
-#[cfg(feature = "render")]
-use crate::terrain::tile::Region;
+use crate::terrain::tile::{Patch, Region};
 
 /// The water at one place.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -190,7 +187,6 @@ impl Waters {
     }
 
     /// How much each sample is bed or shore, from 0 to 1. `None` if no water is near.
-    #[cfg(feature = "render")]
     pub fn shores(&self, region: Region) -> Option<Patch> {
         if !self.reaches(region.area()) {
             return None;
@@ -218,8 +214,7 @@ impl Waters {
         Some(shores)
     }
 
-    #[cfg(feature = "render")]
-    fn reaches(&self, area: Bounds) -> bool {
+    pub fn reaches(&self, area: Bounds) -> bool {
         self.has_river_in(area) || self.has_lake_in(area)
     }
 

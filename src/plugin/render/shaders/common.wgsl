@@ -47,6 +47,14 @@ fn grain_from_above(spot: Spot, angle: f32, size: f32) -> vec4<f32> {
     return grain_on(spot, mat2x3(cos(angle), 0.0, sin(angle), -sin(angle), 0.0, cos(angle)), size);
 }
 
+// Two numbers from 0 to 1 for each pair of whole numbers.
+fn random_pair(cell: vec2<f32>) -> vec2<f32> {
+    var bits = bitcast<vec2<u32>>(vec2<i32>(cell)) * vec2(0x9e3779b1u, 0x85ebca6bu);
+    bits = (bits ^ (bits.yx >> vec2(15u))) * vec2(0xc2b2ae35u, 0x27d4eb2fu);
+    bits = (bits ^ (bits.yx >> vec2(13u))) * vec2(0x165667b1u, 0x9e3779b1u);
+    return vec2<f32>(bits >> vec2(8u)) / 16777216.0;
+}
+
 // What Bevy's lighting needs to know of a surface that is not metal. Its colour is still to be set.
 fn dielectric(in: VertexOutput, is_front: bool, roughness: f32, reflectance: f32) -> PbrInput {
     var surface = pbr_input_from_vertex_output(in, is_front, false);

@@ -1,4 +1,4 @@
-#import bevy_landform::common::{dielectric, grain, grain_from_above, grain_on, lit, occluded, spot_of}
+#import bevy_landform::common::{dielectric, grain, grain_from_above, grain_on, lit, occluded, random_pair, spot_of}
 #ifdef PREPASS_PIPELINE
 #import bevy_pbr::prepass_io::{VertexOutput, FragmentOutput}
 #else
@@ -21,6 +21,9 @@ struct Paving {
 const SURFACE = 0u;
 const SHOULDERS = 1u;
 const KERBS = 2u;
+const STRUCTURES = 3u;
+const STEEL = 4u;
+const WOOD = 5u;
 const EDGE_LINES = 1u;
 const LANE_DASHES = 2u;
 const START_LINE = 4u;
@@ -52,6 +55,27 @@ fn paint(across: f32, along: f32) -> f32 {
     return min(dot(wanted, vec3(edges, dashes, start)), 1.0);
 }
 
+// Rough courses of stones, by the way round a wall and the way along it.
+fn masonry(uv: vec2<f32>, grit: vec4<f32>) -> vec3<f32> {
+    let warped = uv + vec2(0.3, 0.5) * grain(uv.yx / vec2(6.0, 3.0)).ra;
+    let course = warped.x / 0.17;
+    let place = vec2(course, warped.y / mix(0.25, 0.5, random_pair(vec2(floor(course), 0.0)).x));
+    let stone = random_pair(floor(place)) - 0.5;
+    let face = stripes(place.x - 0.07, 0.86) * stripes(place.y - 0.04, 0.92);
+    let moss = smoothstep(0.08, 0.25, grain(uv / 7.0).r + 0.4 * grit.r);
+    let color = paving.color * (1.0 + 0.7 * stone.x + 0.8 * grit.a) * (1.0 + vec3(0.2, 0.0, -0.25) * stone.y);
+    return mix(color, vec3(0.08, 0.11, 0.03), 0.6 * moss) * mix(0.18, 1.0, face);
+}
+
+// The light that a tunnel's lamps give off and throw on it, in the picture's own units.
+fn lamplight(in: VertexOutput, color: vec3<f32>) -> vec3<f32> {
+    const SODIUM = vec3(1.0, 0.72, 0.4);
+    let along = in.uv.y / (1.5 * paving.width);
+    let is_roof = paving.part == STRUCTURES && in.world_normal.y < -0.97;
+    let lamp = f32(is_roof) * between(in.uv.x, 0.4, 0.6) * stripes(along + 0.05, 0.1);
+    return SODIUM * (6.0 * lamp + color * (0.13 + 0.07 * cos(6.2831853 * along)));
+}
+
 @fragment
 fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> FragmentOutput {
     var surface = dielectric(in, is_front, 0.85, 0.2);
@@ -71,10 +95,26 @@ fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> Fragment
         color = mix(gravel, grass, smoothstep(0.55, 0.95, in.uv.x + 0.5 * clumps.r + 0.6 * grit.r));
     } else if paving.part == KERBS {
         color = mix(vec3(0.55, 0.03, 0.025), WHITE, stripes(4.0 * in.uv.y / paving.dash_period, 0.5)) * (0.95 + 0.2 * grit.r);
-    } else {
+    } else if paving.part == STRUCTURES {
         let stains = grain_on(spot, mat2x3(1.0, 0.0, 1.0, 0.0, 0.15, 0.0), 14.0);
         color = CONCRETE * (1.0 + 0.5 * stains.r + 0.2 * clumps.r - 0.3 * stripes(in.uv.y / paving.dash_period + 0.5, 0.012));
+    } else if paving.part == STEEL {
+        color = paving.color * (0.9 + 0.35 * grit.r + 0.3 * clumps.r);
+        surface.material.perceptual_roughness = 0.55;
+        surface.material.reflectance = vec3(0.6);
+    } else if paving.part == WOOD {
+        color = paving.color * (1.0 + 0.9 * grain(in.uv * vec2(2.0, 0.12)).r + 0.6 * grit.r + 0.5 * clumps.r);
+    } else {
+        color = masonry(in.uv, grain(in.uv / 1.3));
     }
+#ifdef VERTEX_UVS_B
+    let darkness = in.uv_b.x;
+    surface.material.emissive = vec4(darkness * lamplight(in, color), 0.0);
+    surface.diffuse_occlusion *= 1.0 - 0.97 * darkness;
+    surface.specular_occlusion *= 1.0 - darkness;
+    // This dims a sun that casts no shadows, and leaves something for headlights.
+    color *= 1.0 - 0.5 * darkness;
+#endif
     surface.material.base_color = vec4(color, 1.0);
     return lit(in, occluded(surface));
 }

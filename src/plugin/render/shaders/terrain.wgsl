@@ -1,6 +1,7 @@
-#import bevy_pbr::mesh_functions
+#import bevy_pbr::{mesh_functions, mesh_view_bindings::view}
 #import bevy_landform::blend::blend_left
-#import bevy_landform::common::{Spot, dielectric, grain_from_above, grain_on, grain_sampler, lit, occluded, spot_of}
+#import bevy_landform::common::{Spot, dielectric, grain_from_above, grain_on, lit, occluded, spot_of}
+#import bevy_landform::paint::{Coat, Daub, Palette, DIRT, FOREST_FLOOR, GRASS, GRAVEL, ROCK, SAND, SNOW, coat_of, has_maps, laid_over, paint, rule_coverage}
 #ifdef PREPASS_PIPELINE
 #import bevy_pbr::prepass_io::{VertexOutput, FragmentOutput}
 #else
@@ -16,8 +17,6 @@ struct Cover {
     snow_line: f32,
     sand: vec3<f32>,
     water_level: f32,
-    textured: vec4<f32>,
-    tile_size: f32,
     relief: f32,
     size: f32,
     contours: f32,
@@ -33,13 +32,14 @@ struct Transforms {
     start_shape: vec4<f32>,
     shape: vec4<f32>,
     maps: vec4<f32>,
+    // To texels of the strokes' paint. Zero if there is none.
+    strokes: vec4<f32>,
 }
 
 @group(#{MATERIAL_BIND_GROUP}) @binding(100) var<uniform> cover: Cover;
 @group(#{MATERIAL_BIND_GROUP}) @binding(103) var<uniform> transforms: Transforms;
 @group(#{MATERIAL_BIND_GROUP}) @binding(104) var shape_texture: texture_2d<f32>;
 @group(#{MATERIAL_BIND_GROUP}) @binding(105) var shading_sampler: sampler;
-@group(#{MATERIAL_BIND_GROUP}) @binding(106) var pictures: texture_2d_array<f32>;
 @group(#{MATERIAL_BIND_GROUP}) @binding(107) var maps_texture: texture_2d<f32>;
 @group(#{MATERIAL_BIND_GROUP}) @binding(108) var start_shape_texture: texture_2d<f32>;
 
@@ -54,10 +54,92 @@ fn shape_at(place: vec2<f32>, instance: u32) -> vec4<f32> {
     return mix(end, textureSampleGrad(start_shape_texture, shading_sampler, start_uv, across, down), left);
 }
 
-// Valleys, flow and sediment. Under the heat picture there are none.
-fn maps_at(place: vec2<f32>) -> vec3<f32> {
+// Valleys, flow, sediment and the shade of trees. Under the heat picture there are none.
+fn maps_at(place: vec2<f32>) -> vec4<f32> {
     let maps = textureSample(maps_texture, shading_sampler, place * transforms.maps.xy + transforms.maps.zw);
-    return select(maps.rgb, vec3(0.5, 0.0, 0.0), cover.tint == 2u);
+    return select(maps, vec4(0.5, 0.0, 0.0, 0.0), cover.tint == 2u);
+}
+
+// The two surfaces that strokes have painted most at a place, to be laid one over the other. They lie in a square under
+// the maps, and are filtered here because their numbers cannot be blended.
+fn strokes_at(place: vec2<f32>) -> array<Daub, 2> {
+    var daubs: array<Daub, 2>;
+    if transforms.strokes.x == 0.0 { return daubs; }
+    let size = vec2<i32>(textureDimensions(maps_texture));
+    let at = clamp(place * transforms.strokes.xy + transforms.strokes.zw, vec2(0.0), vec2(f32(size.x) - 1.001));
+    var surfaces: array<vec2<f32>, 4>;
+    var weights: array<vec2<f32>, 4>;
+    for (var corner = 0; corner < 4; corner += 1) {
+        let towards = vec2(corner % 2, corner / 2);
+        let texel = textureLoad(maps_texture, vec2<i32>(at) + towards + vec2(0, size.y - size.x), 0);
+        let nearness = 1.0 - abs(fract(at) - vec2<f32>(towards));
+        surfaces[corner] = round(255.0 * texel.xz);
+        weights[corner] = texel.yw * nearness.x * nearness.y;
+    }
+    for (var index = 0; index < 8; index += 1) {
+        let surface = surfaces[index / 2][index % 2];
+        var total = 0.0;
+        for (var corner = 0; corner < 4; corner += 1) {
+            total += dot(weights[corner], vec2<f32>(surfaces[corner] == vec2(surface)));
+        }
+        let daub = Daub(u32(surface), total);
+        if total > daubs[0].coverage {
+            daubs = array(daub, daubs[0]);
+        } else if total > daubs[1].coverage && daub.surface != daubs[0].surface {
+            daubs[1] = daub;
+        }
+    }
+    // Their order must not change where one overtakes the other.
+    if daubs[0].surface > daubs[1].surface { daubs = array(daubs[1], daubs[0]); }
+    daubs[0].coverage = saturate(daubs[0].coverage / max(1.0 - daubs[1].coverage, 1e-3));
+    return daubs;
+}
+
+// How much each surface that the ground's shape calls for covers those before it. Grass lies under them all.
+struct Shares {
+    woods: f32,
+    soil: f32,
+    beach: f32,
+    rock: f32,
+    snow: f32,
+    gravel: f32,
+}
+
+// Lays over the `natural` ground, in order: a game's maps for its surfaces, the floor of woods, the rules and the strokes.
+fn painted(natural: Coat, palette: Palette, shares: Shares, conditions: vec4<f32>, place: vec2<f32>, sharpness: f32) -> Coat {
+    const NATURAL = 7u;
+    let under_snow = (1.0 - shares.gravel) * (1.0 - shares.snow);
+    let under_rock = under_snow * (1.0 - shares.rock);
+    let turf = under_rock * (1.0 - shares.beach) * (1.0 - shares.soil);
+    var first = array(
+        Daub(GRASS, turf),
+        Daub(DIRT, shares.soil * under_rock * (1.0 - shares.beach)),
+        Daub(SAND, shares.beach * under_rock),
+        Daub(ROCK, shares.rock * under_snow),
+        Daub(SNOW, shares.snow * (1.0 - shares.gravel)),
+        Daub(GRAVEL, shares.gravel),
+        Daub(FOREST_FLOOR, shares.woods * turf),
+    );
+    var strokes = strokes_at(place);
+
+    var coat = natural;
+    // One loop, so that the code of the surfaces is compiled once.
+    for (var index = 0u; index < NATURAL + paint.rule_count + 2u; index += 1u) {
+        var daub: Daub;
+        if index < NATURAL {
+            daub = first[index];
+            if daub.surface != FOREST_FLOOR && !has_maps(daub.surface) { continue; }
+        } else if index < NATURAL + paint.rule_count {
+            let rule = paint.rules[index - NATURAL];
+            let open = select(turf * (1.0 - shares.woods), 1.0, rule.everywhere != 0u);
+            if open < 0.01 { continue; }
+            daub = Daub(rule.surface, open * rule_coverage(rule, palette, conditions, cover.relief));
+        } else {
+            daub = strokes[index - NATURAL - paint.rule_count];
+        }
+        if daub.coverage > 0.0 { coat = laid_over(coat, coat_of(daub.surface, palette), daub.coverage, sharpness); }
+    }
+    return coat;
 }
 
 // Grain seen from all three axes, so that cliffs do not stretch it.
@@ -103,18 +185,6 @@ fn broad_grain(spot: Spot, facing: vec3<f32>) -> Broad {
         mix(small.field, large.field, share),
         Crags(mix(small.cliff.tone, large.cliff.tone, share), mix(small.cliff.height, large.cliff.height, share), mix(small.cliff.slope, large.cliff.slope, share)),
     );
-}
-
-fn picture_along(layer: i32, spot: Spot, axes: mat2x3<f32>) -> vec3<f32> {
-    let scaled = axes * (1.0 / cover.tile_size);
-    return textureSampleGrad(pictures, grain_sampler, spot.position * scaled, layer, spot.across * scaled, spot.down * scaled).rgb;
-}
-
-// One of the game's own pictures, by triplanar mapping.
-fn picture(layer: i32, spot: Spot, facing: vec3<f32>) -> vec3<f32> {
-    return picture_along(layer, spot, ALONG_X) * facing.x
-        + picture_along(layer, spot, ALONG_Y) * facing.y
-        + picture_along(layer, spot, ALONG_Z) * facing.z;
 }
 
 // From blue at 0 to red at 1.
@@ -197,13 +267,8 @@ fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> Fragment
     let cracks = smoothstep(0.12, 0.3, cliff.height) + smoothstep(0.14, 0.32, stones.height);
     rock *= (1.0 - 0.3 * cracks) * clamp(1.0 - 0.9 * gully, 0.72, 1.3) * (1.0 + vec3(0.5, 0.1, -0.3) * field.r);
     rock *= 1.0 + cover.strata * (1.3 * bands.r + vec3(0.3, 0.9, 1.2) * bands.a);
-    var sand = cover.sand * (0.9 + 0.25 * field.r + 0.2 * clumps.r + 0.3 * blades.a);
-    var snow = cover.snow * (0.86 + 0.06 * clumps.r);
-
-    if cover.textured.x > 0.0 { grass = picture(0, spot, facing) * (0.8 + 0.4 * dryness); }
-    if cover.textured.y > 0.0 { rock = picture(1, spot, facing) * (1.0 + 0.5 * cliff.tone); }
-    if cover.textured.z > 0.0 { snow = picture(2, spot, facing); }
-    if cover.textured.w > 0.0 { sand = picture(3, spot, facing); }
+    let sand = cover.sand * (0.9 + 0.25 * field.r + 0.2 * clumps.r + 0.3 * blades.a);
+    let snow = cover.snow * (0.86 + 0.06 * clumps.r);
 
     let above_snow = clamp((p.y - cover.snow_line) / cover.relief, -1.0, 1.0);
     let above_water = min((p.y - cover.water_level) / cover.shore_relief, 1.0);
@@ -224,15 +289,33 @@ fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> Fragment
     color = mix(color, snow, snowy);
     // Gravel, which is dark where it is wet.
     let gravel = mix(sand, cover.rock * (0.8 + 1.6 * grit.height + 0.8 * stones.tone), 0.55) * mix(0.85, 0.42, smoothstep(0.75, 1.0, shore));
-    color = mix(color, gravel, smoothstep(0.4, 0.62, shore * (1.0 + 0.9 * clumps.r + 0.8 * field.r + 0.35 * blades.r)));
-    color *= mix(0.62, 1.0, smoothstep(0.0, 0.0012, above_water));
+    let pebbly = smoothstep(0.4, 0.62, shore * (1.0 + 0.9 * clumps.r + 0.8 * field.r + 0.35 * blades.r));
+    color = mix(color, gravel, pebbly);
 
-    let soft = vec3(0.12 * field.g + 0.2 * blades.g, 0.0, 0.12 * field.b + 0.2 * blades.b) * (1.0 - 0.7 * beach);
-    let bump = mix(soft, -2.2 * cliff.slope - 1.5 * stones.slope - 0.8 * grit.slope, rocky) * (1.0 - 0.75 * snowy);
+    let soft = vec3(0.12 * field.g + 0.2 * blades.g, 0.0, 0.12 * field.b + 0.2 * blades.b);
+    let craggy = -2.2 * cliff.slope - 1.5 * stones.slope - 0.8 * grit.slope;
+    let natural = Coat(color, mix(blades.r, -stones.height, rocky), mix(soft * (1.0 - 0.7 * beach), craggy, rocky) * (1.0 - 0.75 * snowy), 0.95);
+    let specks = grain_from_above(spot, 0.6, 0.43) * (1.0 - smoothstep(0.02, 0.07, pixel));
+    let palette = Palette(spot, facing, Coat(grass, blades.r, soft, 0.95), Coat(rock, -stones.height, craggy, 0.95), snow, sand, cover.rock, field, clumps, blades, specks);
+    let canopy = maps.a * (1.0 + 1.2 * clumps.r + 0.6 * blades.r) * (1.0 - earthworks);
+    let shares = Shares(smoothstep(0.3, 0.7, canopy), max(stream, scraped), beach, rocky, snowy, pebbly);
+    let wetness = saturate(0.35 + 1.1 * valley + 0.9 * gully + 0.45 * flow + 0.5 * shore);
+    let conditions = vec4(p.y, slope, wetness, saturate(0.5 + 0.7 * normal.z));
+    let coat = painted(natural, palette, shares, conditions, in.uv_b, underfoot);
+
+    // Far trees are thinned out and at last not drawn, so the ground under them takes their colour.
+    let away = length((mesh_functions::get_local_from_world(in.instance_index) * vec4(view.world_position - in.world_position.xyz, 0.0)).xyz);
+    let crowns = grain_from_above(spot, 0.0, 420.0);
+    let wooded = smoothstep(0.12, 0.55, canopy * (1.0 + 1.5 * crowns.g)) * smoothstep(80.0, 700.0, away) * (1.0 - pebbly) * (1.0 - snowy) * (1.0 - beach) * (1.0 - smoothstep(0.9, 1.1, slope / cover.rock_slope));
+    color = mix(coat.color, paint.canopy * (0.4 + 0.35 * field.r + 0.5 * crowns.b + 0.3 * crowns.a), 0.95 * wooded);
+    color *= mix(0.62, 1.0, smoothstep(0.0, 0.0012, above_water));
+    let bump = mix(coat.bump, 0.9 * vec3(crowns.g, 0.0, crowns.b), wooded);
     let bumped = normalize(normal - bump + normal * dot(bump, normal));
 
     surface.material.base_color = vec4(overlaid(max(color, vec3(0.0)), spot, in.uv, in.uv_b, slope), 1.0);
+    surface.material.perceptual_roughness = coat.roughness;
+    surface.material.reflectance = vec3(mix(0.5, 0.1, saturate(coat.roughness / 0.95)));
     surface.N = mesh_functions::mesh_normal_local_to_world(bumped, in.instance_index);
-    surface.diffuse_occlusion *= clamp(1.0 - 0.9 * gully - 0.6 * valley, 0.6, 1.0);
+    surface.diffuse_occlusion *= clamp(1.0 - 0.9 * gully - 0.6 * valley, 0.6, 1.0) * (1.0 - 0.25 * shares.woods);
     return lit(in, occluded(surface));
 }
