@@ -41,7 +41,9 @@ fn main() {
         app.init_resource::<Triangles>().add_systems(Update, count_triangles.after(LandformSystems::Follow));
     });
     let start = Instant::now();
-    let land = app.world_mut().spawn(if is_bare { open_world() } else { open_world().alive() }).id();
+    // With no tree line, only cliffs keep the woods from covering the view.
+    let wooded = Vegetation::temperate().tree_line(1e5);
+    let land = app.world_mut().spawn(if is_bare { open_world() } else { open_world().alive().vegetation(wooded) }).id();
     let player = app.world_mut().spawn(TerrainViewer::default()).id();
     let place_at = |time: Duration| Vec2::new(-15_000.0, 9000.0) + Vec2::new(0.8, -0.6) * SPEED * time.as_secs_f32();
     run_until(&mut app, |world| world.resource::<Workload>().is_built());
@@ -106,7 +108,7 @@ fn report_trees(ground: &LaidGround, here: DVec2) {
     const SQUARES: u32 = 300;
     for (what, area) in [
         ("in the world", ground.terrain().bounds()),
-        ("in the 15 km square round the viewer", Bounds::of([here]).grown(7600.0)),
+        ("in the 13 km square round the viewer", Bounds::of([here]).grown(6400.0)),
     ] {
         let mut trees = 0;
         for number in 1..=SQUARES {

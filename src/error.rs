@@ -89,7 +89,7 @@ pub enum Error {
     #[non_exhaustive]
     NoRoute {
         /// What stops it, and where.
-        hindrance: crate::road::Hindrance,
+        hindrance: crate::hindrance::Hindrance,
         /// The road's name, which may be empty.
         road: String,
     },

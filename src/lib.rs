@@ -44,6 +44,7 @@ mod color;
 mod difference;
 mod error;
 mod hash;
+mod hindrance;
 pub mod limits;
 mod link;
 mod monitor;

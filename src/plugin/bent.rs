@@ -1,5 +1,6 @@
 use std::sync::Arc;
 
+use bevy::math::Affine3A;
 use bevy::mesh::{PrimitiveTopology, VertexAttributeValues};
 use bevy::prelude::*;
 
@@ -10,7 +11,7 @@ use super::{BuildStatus, LaidPath, Workload};
 use crate::level::BuiltPath;
 use crate::road::DrapedPath;
 use crate::surface::MeshData;
-use crate::{Error, Result};
+use crate::{Error, MapFrame, Result};
 
 /// Gives its entity a `Mesh3d` of copies of a game's own mesh, laid end to end and bent along a path: a railing, a pipe,
 /// a hedge. Make it a child of the [`OffsetPath`](crate::road::OffsetPath), and give it any material.
@@ -48,7 +49,22 @@ impl BentMesh {
 pub(super) struct Bending {
     errand: Errand<Mesh>,
     /// What it was last asked to follow.
-    path: Option<Arc<BuiltPath>>,
+    guide: Option<Guide>,
+}
+
+#[derive(Clone)]
+struct Guide {
+    path: Arc<BuiltPath>,
+    frame: MapFrame,
+    local_from_site: Affine3A,
+}
+
+impl Guide {
+    fn is_same_as(&self, other: &Self) -> bool {
+        (Arc::ptr_eq(&self.path, &other.path) || self.path == other.path)
+            && self.frame == other.frame
+            && self.local_from_site == other.local_from_site
+    }
 }
 
 pub(super) fn bend(
@@ -62,17 +78,14 @@ pub(super) fn bend(
     let Some(mut meshes) = assets.p1() else { return };
     for (entity, bent, parent, mut bending, mut status) in &mut wanted {
         let Ok(laid) = paths.get(parent.parent()) else { continue };
-        let is_same_path =
-            bending.path.as_ref().is_some_and(|path| Arc::ptr_eq(path, &laid.path) || *path == laid.path);
-        bending.path = Some(laid.path.clone());
+        let guide = Guide { path: laid.path.clone(), frame: laid.map.frame, local_from_site: laid.local_from_site };
+        let is_same_path = bending.guide.replace(guide.clone()).is_some_and(|before| before.is_same_as(&guide));
         if !is_same_path || bent.is_changed() || changed.contains(&bent.model.id()) {
             bending.errand.outdate(&mut status);
         }
         if let Some(model) = meshes.get(&bent.model).filter(|_| bending.errand.is_ready_to_start()) {
             let model = copy(model);
-            let path = laid.path.clone();
-            let frame = laid.map.frame;
-            let local_from_site = laid.local_from_site;
+            let Guide { path, frame, local_from_site } = guide;
             bending.errand.start(&workload, move |_| {
                 Ok(transformed(DrapedPath::bend(&path.parts, &model?, frame)?, local_from_site).into())
             });

@@ -286,6 +286,8 @@ impl<'a> Placed<'a> {
 
     /// All of the map that can lie within some distance of a world X and Z, however it is tilted.
     fn area_under(&self, xz: Vec2, distance: f32) -> crate::Bounds {
+        let furthest = self.corners().iter().map(|corner| corner.xz().distance(xz)).fold(0.0, f32::max);
+        let distance = distance.min(furthest);
         let mut places = Vec::new();
         for corner in self.corners() {
             for side in [Vec2::ONE, Vec2::NEG_ONE, Vec2::new(1.0, -1.0), Vec2::new(-1.0, 1.0)] {

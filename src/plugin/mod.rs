@@ -116,7 +116,7 @@ pub struct LandformSettings {
     #[reflect(default = "default_tile_budget")]
     pub tile_budget: usize,
     /// How far vegetation is drawn at each level of detail, as a multiple of the usual, up to 4. At 0 none is drawn.
-    /// Default 1, at which grass reaches 70 m and trees 7.6 km.
+    /// Default 1, at which grass reaches 70 m and trees 6.4 km.
     #[reflect(default = "default_vegetation_range")]
     pub vegetation_range: f32,
     /// The wind that sways plants, along the world's X and Z, in metres a second up to 20. Default a gentle breeze.

@@ -8,8 +8,8 @@ use crate::surface::MeshData;
 
 /// Posts stand this many of a barrier's heights apart.
 pub(super) const POST_SPACING: f64 = 2.4;
-/// A barrier has no more posts than this, however low it is.
-const MOST_POSTS: f64 = 50_000.0;
+/// A path has about this many posts at most, however low it is.
+pub(super) const MOST_POSTS: f64 = 50_000.0;
 /// Posts and walls go this fraction of their height into the ground, to allow for the slope across them.
 const FOOTING: f64 = 0.35;
 
@@ -40,7 +40,7 @@ pub(super) fn station_at(line: &[Station], along: f64) -> Station {
 fn evenly(line: &[Station], spacing: f64) -> Vec<Station> {
     let start = line[0].along;
     let length = line[line.len() - 1].along - start;
-    let gaps = (length / spacing).round().clamp(1.0, MOST_POSTS);
+    let gaps = (length / spacing).round().max(1.0);
     (0..=gaps as usize).map(|gap| station_at(line, start + length * gap as f64 / gaps)).collect()
 }
 
@@ -54,6 +54,8 @@ pub(super) struct Barrier<'a> {
     pub mesh: &'a mut MeshData,
     pub frame: MapFrame,
     pub height: f64,
+    /// Between posts, or the stations of a wall.
+    pub least_spacing: f64,
 }
 
 impl Barrier<'_> {
@@ -64,7 +66,7 @@ impl Barrier<'_> {
         let mut first = 0;
         for last in (1..line.len() - 1).filter(is_corner).chain([line.len() - 1]) {
             posts.pop();
-            posts.extend(evenly(&line[first..=last], POST_SPACING * self.height));
+            posts.extend(evenly(&line[first..=last], self.least_spacing.max(POST_SPACING * self.height)));
             first = last;
         }
         for post in &posts {
@@ -82,7 +84,7 @@ impl Barrier<'_> {
 
     /// It narrows towards a rounded and uneven top.
     pub fn add_stone_wall(&mut self, line: &[Station], thickness: f64) {
-        let mut stations = evenly(line, self.height);
+        let mut stations = evenly(line, self.least_spacing.max(self.height));
         stations.extend(line.iter().filter(|station| station.right.length() > 1.02));
         stations.sort_by(|a, b| a.along.total_cmp(&b.along));
         let height = self.height;
@@ -114,7 +116,7 @@ impl Barrier<'_> {
 
     pub fn add_guard_rail(&mut self, line: &[Station], facing: f64) {
         self.add_beam(line, facing, |_| 1.0);
-        for post in evenly(line, POST_SPACING * self.height) {
+        for post in evenly(line, self.least_spacing.max(POST_SPACING * self.height)) {
             self.add_rail_post(&post);
         }
     }

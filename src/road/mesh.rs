@@ -31,7 +31,7 @@ pub enum RoadPart {
     Shoulders,
     /// The striped strips along bends. U runs from 0 at the edge to 1 outside.
     Kerbs,
-    /// The decks, parapets and piers of bridges, the linings of tunnels, and retaining walls.
+    /// The decks, parapets and piers of bridges, the linings of tunnels, and retaining walls, whose U is from 2 to 3.
     Structures,
     /// Guard rails.
     Rails,

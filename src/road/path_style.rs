@@ -2,7 +2,7 @@
 
 use glam::{DVec2, DVec3, Vec3};
 
-use super::barrier::{Barrier, Station, station_at};
+use super::barrier::{Barrier, MOST_POSTS, Station, station_at};
 use super::{DrapedPath, OffsetPath};
 use crate::surface::MeshData;
 use crate::{MapFrame, Result, Rgb, check, limits};
@@ -56,8 +56,11 @@ impl OffsetPath {
 
     pub(super) fn barrier_mesh(&self, parts: &[DrapedPath], frame: MapFrame) -> MeshData {
         let mut mesh = MeshData::default();
-        let mut barrier = Barrier { mesh: &mut mesh, frame, height: self.height };
-        for line in parts.iter().filter(|part| part.points.len() > 1 && self.height > 0.0).map(DrapedPath::stations) {
+        let parts = parts.iter().filter(|part| part.points.len() > 1 && self.height > 0.0);
+        let lines: Vec<Vec<Station>> = parts.map(DrapedPath::stations).collect();
+        let length: f64 = lines.iter().map(|line| line[line.len() - 1].along).sum();
+        let mut barrier = Barrier { mesh: &mut mesh, frame, height: self.height, least_spacing: length / MOST_POSTS };
+        for line in lines {
             match self.style {
                 PathStyle::Fence => barrier.add_fence(&line, self.width),
                 PathStyle::StoneWall => barrier.add_stone_wall(&line, self.width),

@@ -1,7 +1,7 @@
 //! Guard rails, which stand wherever the ground falls away beside a road.
 
 use super::Span;
-use super::barrier::{Barrier, POST_SPACING, Station, station_at};
+use super::barrier::{Barrier, MOST_POSTS, POST_SPACING, Station, station_at};
 use super::graded::Graded;
 use super::mesh::Mesher;
 use super::sections::{Section, Side};
@@ -82,8 +82,9 @@ impl Mesher<'_> {
 
         let is_in_tile: Vec<bool> =
             sections[..sections.len() - 1].iter().map(|section| self.has(section.center())).collect();
-        let mut barrier = Barrier { mesh: &mut self.mesh, frame: self.frame, height };
-        let spacing = 2.0 * POST_SPACING * height;
+        let least_spacing = self.ribbon.plan().length() / MOST_POSTS;
+        let mut barrier = Barrier { mesh: &mut self.mesh, frame: self.frame, height, least_spacing };
+        let spacing = least_spacing.max(2.0 * POST_SPACING * height);
         let mut first = 0;
         for part in is_in_tile.chunk_by(|a, b| a == b) {
             let stations = &line[first..=first + part.len()];

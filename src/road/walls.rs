@@ -72,6 +72,7 @@ pub(super) fn flip_short_runs(values: &mut [bool], value: bool, shortest: usize)
 impl Mesher<'_> {
     pub fn add_walls(&mut self) {
         let ribbon = self.ribbon;
+        let first = self.mesh.uvs.len();
         for side in Side::BOTH {
             let has_wall = |pair: &[_]| ribbon.walls_between(pair)[side as usize];
             for run in ribbon.runs(|pair| (has_wall(pair) && self.has(pair[0].center())).then_some(())) {
@@ -91,6 +92,10 @@ impl Mesher<'_> {
                 self.add_cap(&outlines[0], &run.sections[0], false);
                 self.add_cap(&outlines[last], &run.sections[last], true);
             }
+        }
+        // This tells the material that they are masonry.
+        for uv in &mut self.mesh.uvs[first..] {
+            uv[0] += 2.0;
         }
     }
 }

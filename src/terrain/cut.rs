@@ -15,6 +15,9 @@ use crate::spatial::SpatialIndex;
 use crate::surface::Bore;
 use crate::{Bounds, Monitor, Result};
 
+/// As a rule, a streamed tile is made whole only if this fraction of it is needed.
+const WORTH_KEEPING: f32 = 0.5;
+
 #[derive(Debug)]
 pub(crate) struct CutGround {
     pub terrain: BuiltTerrain,
@@ -175,7 +178,7 @@ impl CutGround {
     pub(super) fn patch(&self, region: Region) -> Patch {
         match &self.store {
             Store::Resident(ground) => ground.patch(region),
-            Store::Streamed(cache) => self.gathered(cache, region).cut,
+            Store::Streamed(cache) => self.gathered(cache, region, WORTH_KEEPING).cut,
         }
     }
 
@@ -186,12 +189,21 @@ impl CutGround {
                 let has_roads = !self.earthworks.is_empty();
                 Tile { cut: ground.patch(region), uncut: has_roads.then(|| self.terrain.patch(region)) }
             }
-            Store::Streamed(cache) => self.gathered(cache, region),
+            Store::Streamed(cache) => self.gathered(cache, region, WORTH_KEEPING),
         }
     }
 
-    /// Puts a region together from the tiles that it overlaps. Only those that it needs most of are made and kept.
-    fn gathered(&self, cache: &Mutex<TileCache>, region: Region) -> Tile {
+    /// The heights before the roads, for small coarse regions that are read again and again.
+    pub(super) fn uncut_patch(&self, region: Region) -> Patch {
+        let Store::Streamed(cache) = &self.store else { return self.terrain.patch(region) };
+        // A margin round a whole tile must not bring in its eight neighbours.
+        let is_small = region.steps.len() < CHUNK_CELLS * CHUNK_CELLS / 8;
+        let Tile { cut, uncut } = self.gathered(cache, region, if is_small { 0.0 } else { WORTH_KEEPING });
+        uncut.unwrap_or(cut)
+    }
+
+    /// Puts a region together from the tiles that it overlaps. Only those that it needs some `fraction` of are made and kept.
+    fn gathered(&self, cache: &Mutex<TileCache>, region: Region, fraction: f32) -> Tile {
         // The last step of a tile is also the first of the next, which is then not needed.
         let tiles = |first: usize, last: usize, count: usize| {
             let start = first.min((count - 2) >> region.lod) / CHUNK_CELLS;
@@ -205,7 +217,7 @@ impl CutGround {
                 let whole = id.region(grid);
                 let Some(part) = whole.steps.intersection(&steps) else { continue };
                 let entry = lock(cache).get(id);
-                let is_worth_keeping = 2 * part.len() >= whole.steps.len();
+                let is_worth_keeping = part.len() as f32 >= fraction * whole.steps.len() as f32;
                 let tile = match entry {
                     Some(entry) if entry.dirty.is_none() => entry.tile,
                     _ if !is_worth_keeping => Arc::new(self.make(whole.with_steps(part))),

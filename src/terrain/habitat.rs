@@ -1,6 +1,6 @@
 //! The conditions that suit a plant or a surface.
 
-use std::ops::{Range, RangeFrom, RangeFull, RangeTo};
+use std::ops::{Range, RangeFrom, RangeFull, RangeInclusive, RangeTo, RangeToInclusive};
 
 use crate::{Result, check};
 
@@ -66,6 +66,18 @@ impl From<RangeTo<f64>> for Band {
     }
 }
 
+impl From<RangeInclusive<f64>> for Band {
+    fn from(range: RangeInclusive<f64>) -> Self {
+        (*range.start()..*range.end()).into()
+    }
+}
+
+impl From<RangeToInclusive<f64>> for Band {
+    fn from(range: RangeToInclusive<f64>) -> Self {
+        (..range.end).into()
+    }
+}
+
 impl From<RangeFull> for Band {
     fn from(_: RangeFull) -> Self {
         Self::default()
@@ -79,10 +91,13 @@ impl Band {
         check::within(format_args!("the most {what}"), self.to.unwrap_or(from), from, crate::limits::MAGNITUDE)
     }
 
-    /// Its ends. Those that are open lie beyond any value, as does a start at zero if there are no `negatives`.
-    fn ends(self, negatives: bool) -> [f32; 2] {
+    /// Its ends, for a quantity that keeps to a `range`. One that is open, or at the end of that range, lies beyond any
+    /// value, so that it has no soft edge.
+    fn ends(self, range: RangeInclusive<f64>) -> [f32; 2] {
         const OPEN: f64 = 1e20;
-        [self.from.filter(|from| negatives || *from > 0.0).unwrap_or(-OPEN) as f32, self.to.unwrap_or(OPEN) as f32]
+        let from = self.from.filter(|from| from > range.start()).unwrap_or(-OPEN);
+        let to = self.to.filter(|to| to < range.end()).unwrap_or(OPEN);
+        [from as f32, to as f32]
     }
 }
 
@@ -137,7 +152,12 @@ impl Habitat {
 
     /// On a terrain of this relief.
     pub(crate) fn limits(&self, relief: f32) -> Limits {
-        let ends = [self.heights.ends(true), self.slopes.ends(false), self.wetness.ends(false), self.sun.ends(false)];
+        let ends = [
+            self.heights.ends(f64::MIN..=f64::MAX),
+            self.slopes.ends(0.0..=f64::MAX),
+            self.wetness.ends(0.0..=1.0),
+            self.sun.ends(0.0..=1.0),
+        ];
         // The logistic curve, stretched by 1.7, is within 1% of the normal distribution.
         let threshold = libm::log((1.0 - self.coverage) / self.coverage) / 1.7;
         Limits {

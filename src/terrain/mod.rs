@@ -69,7 +69,7 @@ pub use stream::Streaming;
 pub(crate) use vegetation::models;
 pub use vegetation::{Instance, PlantForm, PlantKind, Vegetation};
 #[cfg(feature = "render")]
-pub(crate) use vegetation::{PlantTile, Sown, Tier, TileChoice, Tuft};
+pub(crate) use vegetation::{Origin, PlantTile, Sown, Tier, TileChoice, Tuft};
 #[cfg(feature = "bevy")]
 pub(crate) use water::WaterMesh;
 pub use water::{BuiltLake, BuiltRiver, Lake, Mouth, NaturalRivers, River, RiverPoint, Water, WaterSample};

@@ -69,3 +69,11 @@ fn a_model_is_repeated_and_bent_round_a_circle() {
     panel.positions[2][2] = 0.0;
     assert_refused(DrapedPath::bend(&line, &panel, MapFrame::default()), "length along Z");
 }
+
+#[test]
+fn a_fence_of_almost_no_height_does_not_have_millions_of_posts() {
+    let zigzag = PathCurve::open((0..100).map(|step| [20.0 * f64::from(step), f64::from(step % 2 * 15)])).straight();
+    let fence = OffsetPath::new(0.0).along(zigzag).style(PathStyle::Fence).height(1e-4);
+    let mesh = fence.mesh(&fence.drape(None, None).unwrap(), MapFrame::default());
+    assert!((1..3_000_000).contains(&mesh.positions.len()));
+}

@@ -136,3 +136,16 @@ fn bad_strokes_and_rules_are_refused() {
         assert!(level.meshes(0).unwrap()[0].mesh.positions.as_flattened().iter().all(|number| number.is_finite()));
     }
 }
+
+#[test]
+fn reordering_strokes_past_a_layer_that_is_off_changes_all_their_ground() {
+    let mud = Stroke::paint([[-100.0, 100.0], [100.0, 100.0]], 5.0, Surface::Mud);
+    let mut off = Layer::from(Stroke::hole([[0.0, 0.0]], 1.0));
+    off.enabled = false;
+    let mut terrain = slope().layer(mud).layer(Stroke::paint([[-100.0, 100.0]], 5.0, Surface::Sand)).layer(off);
+    let before = Level::new(terrain.clone()).build().unwrap();
+    terrain.layers.swap(0, 2);
+    let after = Level::new(terrain).rebuild(Some(&before), &Default::default()).unwrap().chunk_tree().unwrap();
+    let overlap = after.over(Bounds::of([DVec2::new(-100.0, 100.0)]), 0).next().unwrap();
+    assert!(after.changes_since(before.chunk_tree().as_ref()).touch(overlap));
+}

@@ -36,7 +36,7 @@ fn level_ground_has_one_tree_for_each_square_of_the_spacing_and_abundance_thins_
     let plain = wooded(|_| 3.0, Habitat::default());
     let trees = grown(plain.clone());
     assert_eq!(trees.len(), 80 * 80);
-    assert!(trees.iter().all(|tree| tree.position.z == 3.0));
+    assert!(trees.iter().all(|tree| (tree.position.z - 3.0).abs() < 1e-12));
 
     let thinned = grown(plain.vegetation(firs(Habitat::default()).abundance(0.25)));
     // Four standard deviations of a binomial count.
@@ -203,4 +203,11 @@ fn only_landscapes_are_alive_by_default() {
         let plants = level.instances(Bounds::centered(DVec2::ZERO, DVec2::splat(2000.0))).unwrap();
         assert_eq!(plants.is_empty(), number < 4, "{preset:?}");
     }
+}
+
+#[test]
+fn a_band_that_ends_where_its_quantity_does_has_no_edge_there() {
+    let gully = |habitat| grown(wooded(|at| 0.6 * at.x.abs(), habitat));
+    let positions = |trees: Vec<Instance>| trees.into_iter().map(|tree| tree.position).collect::<Vec<_>>();
+    assert_eq!(positions(gully(Habitat::default().wetness(0.0..=1.0))), positions(gully(Habitat::default())));
 }

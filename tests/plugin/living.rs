@@ -30,6 +30,7 @@ fn a_server_finds_surfaces_holes_and_trees_and_fells_one() {
     assert_eq!(within(&mut app, 2.9), []);
     let [tree] = &within(&mut app, 3.1)[..] else { panic!("there is not just one tree") };
     assert_eq!((tree.position, &*tree.instance.kind.name), (Vec3::new(120.0, 5.0, -40.0), "oak"));
+    assert_eq!(within(&mut app, f32::INFINITY).len(), 1);
     edit(&mut app, land, |terrain: &mut Terrain| terrain.layers.push(Stroke::fell(&tree.instance).into()));
     settle(&mut app);
     assert_eq!(within(&mut app, 1000.0), []);

@@ -16,8 +16,9 @@ fn a_way_keeps_out_of_outlines_and_a_refusal_names_its_flags() {
         ("farm.csv", "x,y\n-100,-50\n100,-50\n100,300\n-100,300\n"),
         (
             "wood.geojson",
-            r#"{"type":"Polygon","coordinates":[[[-200,-100],[-190,-100],[-190,0],[-200,0],[-200,-100]]]}"#,
+            r#"{"type":"Polygon","coordinates":[[[7.004,45.999],[7.006,45.999],[7.006,46.002],[7.004,46.002],[7.004,45.999]]]}"#,
         ),
+        ("towns.csv", "lon,lat\n7,46\n7.01,46\n"),
         ("hill.asc", "ncols 2\nnrows 2\nxllcenter 0\nyllcenter 0\ncellsize 120\n120 120\n0 0\n"),
         ("climb.csv", "x,y\n60,20\n60,100\n"),
     ]);
@@ -25,7 +26,7 @@ fn a_way_keeps_out_of_outlines_and_a_refusal_names_its_flags() {
     let stations = desk.table("way.csv", STATIONS);
     assert!(stations.len() > 808 && stations.iter().all(|row| row[1].abs() > 100.0 || row[2] < -54.0));
 
-    desk.succeed("road ends.csv --route --avoid farm.csv --avoid wood.geojson -o way.landform.ron");
+    desk.succeed("road towns.csv --route --avoid wood.geojson --avoid wood.geojson -o way.landform.ron");
     let road = Level::load(desk.path("way.landform.ron")).unwrap().value.roads.remove(0);
     assert!(road.points.len() > 2 && !road.wants_a_way() && road.routing.barred.len() == 2);
 

@@ -226,7 +226,7 @@ pub(super) fn dress_pieces(
 }
 
 fn casts_shadows(kind: PieceKind) -> bool {
-    /// Plants in coarser tiles are over a kilometre away, where no shadow map could show them.
+    /// Plants in coarser tiles are a kilometre or more away, where no shadow map could show them.
     const COARSEST_WITH_SHADOWS: u8 = 4;
     match kind {
         PieceKind::Water | PieceKind::InlandWater | PieceKind::GroundCover(_) => false,

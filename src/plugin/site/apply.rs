@@ -172,6 +172,7 @@ impl Site {
             #[cfg(feature = "render")]
             {
                 shown.plants = delivery.shown.plants;
+                shown.stale_plants = delivery.shown.stale_plants;
                 shown.plant_models = delivery.shown.plant_models;
             }
             self.view = delivery.view;

@@ -123,6 +123,8 @@ pub struct Shown {
     pub to: Vec<Chunk>,
     #[cfg(feature = "render")]
     pub plants: crate::terrain::TileChoice,
+    #[cfg(feature = "render")]
+    pub stale_plants: HashSet<Piece>,
     /// What they were made with.
     #[cfg(feature = "render")]
     pub plant_models: Option<crate::plugin::PlantModels>,

@@ -58,18 +58,16 @@ impl Chooser<'_> {
         let area = Bounds { min: square.as_dvec2() * SIDE, max: (square + 1).as_dvec2() * SIDE };
         let frame = MapFrame::new(area.center());
         let transform = Transform::from_translation(tree.frame().to_local(frame.origin.extend(0.0)));
-        let wanted =
-            |content| Batch { wanted: vec![Wanted { key, mark: Mark::Ground, transform, content }], ..default() };
-        let blank = || Batch { blank: vec![key], ..default() };
+        let wanted = |content| Batch::of(Wanted { key, mark: Mark::Ground, transform, content });
 
         let is_touched = self.changes.as_ref().is_some_and(|changes| changes.touch_plants(area, 0));
         if !is_touched && self.is_made(key) {
-            return if self.mark(key).is_some() { wanted(None) } else { blank() };
+            return if self.mark(key).is_some() { wanted(None) } else { Batch::blank(key) };
         }
         let mut instances = tree.instances(area).unwrap_or_default();
         instances.retain(|instance| instance.kind.solid && square_of(instance.position.truncate()) == square);
         let parts: Vec<_> = instances.iter().filter_map(|instance| part(instance, frame)).collect();
-        if parts.is_empty() { blank() } else { wanted(Some(Content::Collider(Collider::compound(parts)))) }
+        if parts.is_empty() { Batch::blank(key) } else { wanted(Some(Content::Collider(Collider::compound(parts)))) }
     }
 }
 

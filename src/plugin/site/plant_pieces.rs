@@ -7,7 +7,7 @@ use super::pieces::{Chooser, Content, Delivery, Mark, Piece, PieceKind, Shape, W
 use super::road_pieces::Batch;
 use crate::plugin::render::{Looks, PlantMesh, Spawns};
 use crate::terrain::models::{self, Fullness};
-use crate::terrain::{ChunkTree, PlantForm, PlantTile, Sown, Tier, TileChoice, Tuft, Vegetation};
+use crate::terrain::{ChunkTree, CoverScales, Origin, PlantForm, PlantTile, Sown, Tier, TileChoice, Tuft, Vegetation};
 use crate::{MapFrame, Monitor, Result};
 
 /// Vegetation is refined in steps of about this many new tiles: a tenth of a second's work for two cores.
@@ -24,6 +24,15 @@ enum Stratum {
     GroundCover,
 }
 
+/// That of a piece which the viewers call for.
+#[derive(Clone, Copy, PartialEq)]
+enum State {
+    Right,
+    /// An edit nearby may have changed a few of its plants. It is made again once that edit is shown.
+    Stale,
+    Wrong,
+}
+
 /// Makes the pieces of one terrain.
 struct Planter<'a> {
     chooser: &'a Chooser<'a>,
@@ -31,6 +40,8 @@ struct Planter<'a> {
     vegetation: &'a Vegetation,
     /// Whether the look, the paint or the game's models differ from those of the pieces that are shown.
     is_restyled: bool,
+    /// Whether the snow line or the relief does, by which ground cover finds its surface.
+    is_rescaled: bool,
 }
 
 impl Chooser<'_> {
@@ -58,14 +69,30 @@ impl Chooser<'_> {
             earlier.settings().look != terrain.settings().look || earlier.settings().paint != terrain.settings().paint
         });
         let is_restyled = is_repainted || view.plant_models != self.request.shown.plant_models;
-        let planter = Planter { chooser: self, tree, vegetation, is_restyled };
-        let standing = choice.tiles.par_iter().map(|tile| (*tile, Stratum::Standing));
-        let pieces = standing.chain(choice.with_ground_cover.par_iter().map(|tile| (*tile, Stratum::GroundCover)));
-        let outcomes: Result<Vec<Batch>> =
-            pieces.map(|(tile, stratum)| monitor.check().map(|()| planter.piece(tile, stratum))).collect();
-        for batch in outcomes? {
+        let is_rescaled = earlier.is_some_and(|earlier| CoverScales::of(earlier) != CoverScales::of(terrain));
+        let planter = Planter { chooser: self, tree, vegetation, is_restyled, is_rescaled };
+        let standing = choice.tiles.iter().map(|tile| (*tile, Stratum::Standing));
+        let covered = choice.with_ground_cover.iter().map(|tile| (*tile, Stratum::GroundCover));
+        let mut to_make = Vec::new();
+        for (tile, stratum) in standing.chain(covered) {
+            let key = planter.key(tile, stratum);
+            match planter.state(tile, stratum) {
+                State::Wrong => to_make.push((tile, stratum)),
+                State::Stale if !self.rebuilt => to_make.push((tile, stratum)),
+                state => {
+                    delivery.shown.stale_plants.extend((state == State::Stale).then_some(key));
+                    delivery.add(match self.mark(key) {
+                        Some(_) => Batch::of(planter.wanted(tile, stratum, None)),
+                        None => Batch::blank(key),
+                    });
+                }
+            }
+        }
+        let make = |(tile, stratum): &(PlantTile, Stratum)| monitor.check().map(|()| planter.make(*tile, *stratum));
+        for batch in to_make.par_iter().map(make).collect::<Result<Vec<Batch>>>()? {
             delivery.add(batch);
         }
+        delivery.shown.is_complete &= delivery.shown.stale_plants.is_empty();
         delivery.shown.is_complete &= choice.is_complete;
         delivery.shown.plants = choice;
         delivery.shown.plant_models.clone_from(&view.plant_models);
@@ -74,23 +101,39 @@ impl Chooser<'_> {
 }
 
 impl Planter<'_> {
-    fn piece(&self, tile: PlantTile, stratum: Stratum) -> Batch {
+    fn key(&self, tile: PlantTile, stratum: Stratum) -> Piece {
         let kind = match stratum {
             Stratum::Standing => PieceKind::Plants(tile.level),
             Stratum::GroundCover => PieceKind::GroundCover(tile.level),
         };
-        let key = Piece { tile: Some(tile.place.into()), ..self.chooser.of_site(kind) };
-        let frame = MapFrame::new(tile.area().center());
-        let transform = Transform::from_translation(self.tree.frame().to_local(frame.origin.extend(0.0)));
-        let wanted =
-            |content| Batch { wanted: vec![Wanted { key, mark: Mark::Ground, transform, content }], ..default() };
-        let blank = || Batch { blank: vec![key], ..default() };
+        Piece { tile: Some(tile.place.into()), ..self.chooser.of_site(kind) }
+    }
 
-        let lod = tile.ground_lod(self.tree.ground());
-        let is_touched = self.chooser.changes.as_ref().is_some_and(|changes| changes.touch_plants(tile.area(), lod));
-        if !is_touched && !self.is_restyled && self.chooser.is_made(key) {
-            return if self.chooser.mark(key).is_some() { wanted(None) } else { blank() };
+    fn state(&self, tile: PlantTile, stratum: Stratum) -> State {
+        let key = self.key(tile, stratum);
+        if self.is_restyled || !self.chooser.is_made(key) {
+            return State::Wrong;
         }
+        let area = tile.area();
+        let lod = tile.ground_lod(self.tree.ground());
+        match &self.chooser.changes {
+            Some(changes) if changes.uproot(area) || (stratum == Stratum::Standing && changes.replant(area)) => {
+                State::Wrong
+            }
+            Some(changes) if changes.touch_plants(area, lod) => State::Stale,
+            _ if self.is_rescaled && stratum == Stratum::GroundCover => State::Stale,
+            _ if self.chooser.request.shown.stale_plants.contains(&key) => State::Stale,
+            _ => State::Right,
+        }
+    }
+
+    fn wanted(&self, tile: PlantTile, stratum: Stratum, content: Option<Content>) -> Wanted {
+        let transform = Transform::from_translation(self.tree.frame().to_local(tile.area().center().extend(0.0)));
+        Wanted { key: self.key(tile, stratum), mark: Mark::Ground, transform, content }
+    }
+
+    fn make(&self, tile: PlantTile, stratum: Stratum) -> Batch {
+        let frame = MapFrame::new(tile.area().center());
         let mut mesh = PlantMesh::default();
         let mut spawns = Spawns::default();
         match stratum {
@@ -98,7 +141,10 @@ impl Planter<'_> {
             Stratum::GroundCover => self.add_ground_cover(tile, frame, &mut mesh, &mut spawns),
         }
         let shape = mesh.finish().map(|(mesh, bounds)| Box::new(Shape { mesh, looks: Some(Looks::of_plants(bounds)) }));
-        if shape.is_none() && spawns.len() == 0 { blank() } else { wanted(Some(Content::Plants(shape, spawns))) }
+        if shape.is_none() && spawns.is_empty() {
+            return Batch::blank(self.key(tile, stratum));
+        }
+        Batch::of(self.wanted(tile, stratum, Some(Content::Plants(shape, spawns))))
     }
 
     fn add_standing(&self, tile: PlantTile, frame: MapFrame, mesh: &mut PlantMesh, spawns: &mut Spawns) {
@@ -116,7 +162,7 @@ impl Planter<'_> {
                 Tier::Full => mesh.add_model(kind, plant.yaw, Fullness::Full, place, tint),
                 Tier::Reduced => mesh.add_model(kind, plant.yaw, Fullness::Reduced, place, tint),
                 Tier::Impostor => {
-                    let thinning = tile.thinning(kind).unwrap_or(0) as f32;
+                    let thinning = tile.thinning(kind).filter(|_| plant.origin != Origin::Placed).unwrap_or(0) as f32;
                     place.scale *= Vec3::new(THINNED_WIDTH, THINNED_HEIGHT, THINNED_WIDTH).powf(thinning);
                     mesh.add_impostor(kind, plant.yaw, place, tint);
                 }

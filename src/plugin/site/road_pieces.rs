@@ -105,6 +105,17 @@ pub struct Batch {
     pub blank: Vec<Piece>,
 }
 
+#[cfg(any(feature = "render", feature = "avian"))]
+impl Batch {
+    pub fn of(piece: Wanted) -> Self {
+        Self { wanted: vec![piece], blank: Vec::new() }
+    }
+
+    pub fn blank(key: Piece) -> Self {
+        Self { wanted: Vec::new(), blank: vec![key] }
+    }
+}
+
 impl Delivery {
     pub fn add(&mut self, pieces: Batch) {
         self.wanted.extend(pieces.wanted);

@@ -12,7 +12,6 @@ mod beam;
 mod description;
 mod finder;
 mod guide;
-mod hindrance;
 mod limits;
 mod line;
 mod newton;
@@ -31,9 +30,9 @@ use std::sync::Arc;
 
 pub use self::description::{Routing, Way};
 use self::finder::Finder;
-pub use self::hindrance::Hindrance;
 pub(super) use self::rules::grade_in_bend;
 use super::{Draft, Drafter, Network, Road};
+pub use crate::hindrance::Hindrance;
 use crate::terrain::BuiltTerrain;
 use crate::{Error, Monitor, Result};
 

@@ -31,8 +31,9 @@ struct Comparison {
     roads: Arc<Earthworks>,
     new: Arc<Sinkings>,
     old: Arc<Sinkings>,
-    /// The areas of the strokes that paint or plant, and that only one of them has.
-    marks: SpatialIndex,
+    /// The areas of the strokes that paint, and of those that plant, which only one of them has.
+    paint: SpatialIndex,
+    plantings: SpatialIndex,
     /// Whether they differ in what vegetation goes by all over.
     is_regrown: bool,
     shading_reach: usize,
@@ -50,9 +51,7 @@ impl Changes {
         let area = self.grid.area(id.window(self.grid));
         let ground = comparison.new.ground();
         let is_reshaped = |reach: usize| self.touch_samples(id.window(self.grid).grown(reach));
-        comparison.is_regrown
-            || comparison.marks.touching(area).next().is_some()
-            || ground.canopy_reach(id).is_some_and(is_reshaped)
+        comparison.is_regrown || comparison.is_brushed(area) || ground.canopy_reach(id).is_some_and(is_reshaped)
     }
 
     /// Whether the vegetation in an area may differ. It was sown on ground of this level of detail, or finer.
@@ -63,9 +62,25 @@ impl Changes {
         let reach = ground.habitat_reach(lod).max(comparison.shading_reach + 1);
         let beside_roads = area.grown(ground.widest_clearance());
         comparison.is_regrown
-            || comparison.marks.touching(area).next().is_some()
+            || comparison.is_brushed(Region::around(self.grid, ground.terrain.habitat_lod(), area).area())
             || comparison.roads.clearings_in(beside_roads).next().is_some()
             || self.touch_samples(Region::around(self.grid, 0, beside_roads).window().grown(reach))
+    }
+
+    /// Whether the very ground in an area has been moved, paved or painted, so that its old plants would look wrong.
+    #[cfg(feature = "render")]
+    pub(crate) fn uproot(&self, area: Bounds) -> bool {
+        let Some(comparison) = &self.comparison else { return true };
+        comparison.is_regrown
+            || comparison.paint.touching(area).next().is_some()
+            || comparison.roads.clearings_in(area).next().is_some()
+            || self.touch_samples(Region::around(self.grid, 0, area).window())
+    }
+
+    /// Whether a stroke has planted or cleared some of an area.
+    #[cfg(feature = "render")]
+    pub(crate) fn replant(&self, area: Bounds) -> bool {
+        self.comparison.as_ref().is_none_or(|comparison| comparison.plantings.touching(area).next().is_some())
     }
 
     pub(crate) fn touch_mesh(&self, id: ChunkId) -> bool {
@@ -116,6 +131,10 @@ impl Changes {
 }
 
 impl Comparison {
+    fn is_brushed(&self, area: Bounds) -> bool {
+        self.paint.touching(area).chain(self.plantings.touching(area)).next().is_some()
+    }
+
     fn sinks_differently(&self, id: ChunkId, window: Window) -> bool {
         let [new, old] = [&self.new, &self.old].map(|sinkings| sinkings.of(id).unwrap_or_default());
         let rows = Sample { row: window.north, column: 0 }..=Sample { row: window.south, column: usize::MAX };
@@ -142,16 +161,19 @@ impl ChunkTree {
         let bores = roads.bores_in(grid.bounds());
         windows.extend(bores.iter().filter_map(|bore| grid.window(bore.bounds().grown(grid.spacing().max_element()))));
         let terrain = &self.ground.terrain;
-        let mut marks = Vec::new();
+        let mut paint = Vec::new();
+        let mut plantings = Vec::new();
         for (medium, area) in terrain.layers().changed_marks(earlier.ground.terrain.layers()) {
             match medium {
                 Medium::Heights => {}
                 Medium::Holes => windows.push(Region::around(grid, 0, area).window()),
-                Medium::Paint | Medium::Plants => marks.push(area),
+                Medium::Paint => paint.push(area),
+                Medium::Plants => plantings.push(area),
             }
         }
         Some(Comparison {
-            marks: SpatialIndex::new(marks.into_iter().enumerate()),
+            paint: SpatialIndex::new(paint.into_iter().enumerate()),
+            plantings: SpatialIndex::new(plantings.into_iter().enumerate()),
             is_regrown: !terrain.grows_like(&earlier.ground.terrain),
             samples: WindowSet::new(windows),
             roads: Arc::new(roads),

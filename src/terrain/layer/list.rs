@@ -152,6 +152,7 @@ impl Layers {
         let removed: Vec<&Stroke> = changes.removed.iter().filter_map(|place| old.get(*place).any_stroke()).collect();
         let added: Vec<&Stroke> = changes.added.iter().filter_map(|place| self.get(*place).any_stroke()).collect();
         if let ([before], [after]) = (&removed[..], &added[..])
+            && changes.added.len() == 1
             && changes.removed == changes.added
             && let Some(area) = after.extension_of(before)
         {

@@ -20,7 +20,7 @@ const HOLLOW_STEPS: usize = 3;
 /// The size of the bays and spurs at the edge of a habitat.
 const RAGGED_SIZE: f64 = 35.0;
 /// The standard deviation of four octaves of noise.
-const NOISE_DEVIATION: f64 = 0.41;
+const NOISE_DEVIATION: f64 = 0.51;
 /// The edge of a patch fades over this many of those deviations to either side.
 const PATCH_SOFTNESS: f32 = 0.14;
 /// Trees give out this fraction of the relief under the snow, and thin out over the next such fraction below.
@@ -45,11 +45,12 @@ pub(super) struct Habitats<'a> {
 }
 
 impl<'a> Habitats<'a> {
-    pub fn new(terrain: &'a BuiltTerrain, vegetation: &'a Vegetation, region: Region, area: Bounds) -> Self {
+    pub fn new(ground: &'a CutGround, vegetation: &'a Vegetation, region: Region, area: Bounds) -> Self {
+        let terrain = &ground.terrain;
         let grid = region.grid;
         let seed = Seed(terrain.settings().seed).branch(SALT).branch(vegetation.seed);
-        let ground = terrain.patch(region.grown(HOLLOW_STEPS));
-        let height = |column, row| ground.height(column, row);
+        let uncut = ground.uncut_patch(region.grown(HOLLOW_STEPS));
+        let height = |column, row| uncut.height(column, row);
         let reach = HOLLOW_STEPS * region.step();
         let mut positions = Vec::with_capacity(region.steps.len());
         let mut conditions = Vec::with_capacity(region.steps.len());
@@ -154,7 +155,7 @@ impl Stroke {
 
 impl BuiltTerrain {
     /// The level of detail at which habitats are judged.
-    pub(super) fn habitat_lod(&self) -> u8 {
+    pub(in super::super) fn habitat_lod(&self) -> u8 {
         let cells = std::f64::consts::SQRT_2 * HABITAT_SPACING / self.grid().spacing().max_element();
         (cells as usize).clamp(1, 1 << 12).ilog2() as u8
     }
@@ -189,7 +190,7 @@ impl CutGround {
         let vegetation = self.terrain.settings().vegetation.as_ref()?;
         let lod = self.terrain.habitat_lod().max(texels.lod + u8::from(texels.lod > 0));
         let region = Region::covering(texels.grid, lod, texels.window());
-        let mut habitats = Habitats::new(&self.terrain, vegetation, region, region.area());
+        let mut habitats = Habitats::new(self, vegetation, region, region.area());
         let mut canopy = Patch::zero(region);
         for kind in vegetation.kinds.iter().filter(|kind| kind.form.is_tree()) {
             let radius = kind.form.spread() * kind.height / kind.spacing;

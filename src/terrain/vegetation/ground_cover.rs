@@ -5,7 +5,7 @@ use glam::{Vec3, Vec3Swizzles};
 use super::super::cover::CoverReader;
 use super::super::random::Seed;
 use super::super::{CutGround, Surface};
-use super::{PlantForm, PlantTile, Sown, Tier};
+use super::{Origin, PlantForm, PlantTile, Sown, Tier};
 
 /// The linear colours of dry grass and of ripe grain, as `paint.wgsl` has them.
 const STRAW: Vec3 = Vec3::new(0.24, 0.2, 0.085);
@@ -57,7 +57,7 @@ impl CutGround {
             let spot = cover.spot(plant.position.xy(), plant.position.z);
             let surface = cover.surface(&spot);
             let growth = growth(vegetation.kinds[plant.kind].form, surface);
-            if Seed(plant.yaw.to_bits()).fraction(0) >= growth.density {
+            if plant.origin == Origin::Natural && Seed(plant.yaw.to_bits()).fraction(0) >= growth.density {
                 continue;
             }
             let grass = cover.grass_color(&spot);

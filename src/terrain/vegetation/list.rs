@@ -68,7 +68,7 @@ impl CutGround {
 
         let kinds: Vec<Arc<PlantKind>> = vegetation.kinds.iter().cloned().map(Arc::new).collect();
         let instance =
-            |Sown { kind, position, yaw, scale }| Instance { kind: kinds[kind].clone(), position, yaw, scale };
+            |Sown { kind, position, yaw, scale, .. }| Instance { kind: kinds[kind].clone(), position, yaw, scale };
         Ok(all.into_iter().map(instance).collect())
     }
 }

@@ -21,6 +21,6 @@ pub use description::{PlantForm, PlantKind, Vegetation};
 pub(crate) use ground_cover::Tuft;
 pub use list::Instance;
 #[cfg(feature = "render")]
-pub(crate) use sowing::Sown;
+pub(crate) use sowing::{Origin, Sown};
 #[cfg(feature = "render")]
 pub(crate) use tiles::{PlantTile, Tier, TileChoice};

@@ -26,6 +26,15 @@ pub(crate) struct Sown {
     pub position: DVec3,
     pub yaw: f64,
     pub scale: f64,
+    pub origin: Origin,
+}
+
+/// How a plant came to stand where it does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Origin {
+    Natural,
+    Planted,
+    Placed,
 }
 
 /// How exactly an area is sown. The default leaves nothing out.
@@ -73,7 +82,7 @@ impl CutGround {
         }
         let on_grid = Bounds { min: area.min.max(grid.bounds().min), max: area.max.min(grid.bounds().max) };
         let lattice = Region::around(grid, coarseness.habitat_lod.max(self.terrain.habitat_lod()), area);
-        let mut habitats = Habitats::new(&self.terrain, vegetation, lattice, area);
+        let mut habitats = Habitats::new(self, vegetation, lattice, area);
         // The finest heights cost most, and much land has nothing on it.
         let obstacles = LazyCell::new(|| Obstacles::new(self, area, coarseness.ground_lod));
         let is_in_area = |position: DVec2| position.cmpge(area.min).all() && position.cmplt(area.max).all();
@@ -94,6 +103,7 @@ impl CutGround {
                     return;
                 }
                 let mut density = natural.blended(position);
+                let origin = if needed < density { Origin::Natural } else { Origin::Planted };
                 if habitats.has_strokes() {
                     density = habitats.brushed(kind, position, density);
                 }
@@ -102,7 +112,13 @@ impl CutGround {
                 {
                     let vigour = f64::from(habitats.vigour(kind.form, position.z as f32));
                     let scale = size(kind.form, seed.fraction(3)) * (STUNTED + (1.0 - STUNTED) * vigour);
-                    sown.push(Sown { kind: number, position, yaw: std::f64::consts::TAU * seed.fraction(4), scale });
+                    sown.push(Sown {
+                        kind: number,
+                        position,
+                        yaw: std::f64::consts::TAU * seed.fraction(4),
+                        scale,
+                        origin,
+                    });
                 }
             });
 
@@ -112,7 +128,13 @@ impl CutGround {
                     let mut later = habitats.plantings.at(position).filter(|touch| touch.order > order);
                     if !later.any(|touch| touch.stroke.clears(kind) && touch.weight > 0.5) {
                         let footing = obstacles.dry_footing(position, 0.0);
-                        sown.extend(footing.map(|position| Sown { kind: number, position, yaw, scale }));
+                        sown.extend(footing.map(|position| Sown {
+                            kind: number,
+                            position,
+                            yaw,
+                            scale,
+                            origin: Origin::Placed,
+                        }));
                     }
                 }
             }

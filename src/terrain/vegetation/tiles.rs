@@ -12,7 +12,7 @@ use crate::Bounds;
 
 const FINEST_SIDE: f64 = 16.0;
 /// A tile of each level is drawn while a viewer is within this distance of its parent. The last is the whole reach.
-const REACHES: [f64; 8] = [30.0, 110.0, 260.0, 520.0, 1000.0, 1900.0, 3800.0, 7600.0];
+const REACHES: [f64; 8] = [30.0, 100.0, 240.0, 480.0, 900.0, 1500.0, 3000.0, 6400.0];
 const ROOT_LEVEL: u8 = REACHES.len() as u8 - 1;
 /// A tile that has been split stays so this much further, so that pacing to and fro makes none again.
 const HYSTERESIS: f64 = 1.12;

@@ -9,7 +9,7 @@ type Dress = Arc<dyn Fn(&mut EntityWorldMut) + Send + Sync>;
 
 /// A game's own models for kinds of a terrain's [`Vegetation`](crate::terrain::Vegetation). Put it beside the terrain.
 ///
-/// Each plant within about 260 m of a camera is an entity with a clone of the bundle: a mesh with its material, or a
+/// Each plant within about 240 m of a camera is an entity with a clone of the bundle: a mesh with its material, or a
 /// glTF scene. Further off it is drawn as its kind's [form](crate::terrain::PlantForm), so choose the form, height and
 /// colour that are most like the model.
 ///
@@ -58,8 +58,8 @@ impl Spawns {
         true
     }
 
-    pub fn len(&self) -> usize {
-        self.0.len()
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
     }
 
     pub fn spawn_under(self, tile: &mut EntityWorldMut) {

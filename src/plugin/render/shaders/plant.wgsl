@@ -27,6 +27,7 @@ const GREATEST_CORNER = 256.0;
 const LEAVES = 4.0;
 const GROUND_COVER = 8.0;
 const IMPOSTORS = 11.0;
+const ROCK_IMPOSTORS = 26.0;
 // Every sway has a whole number of periods in the hour after which Bevy's clock wraps.
 const TURN = 6.2831853;
 
@@ -40,9 +41,11 @@ struct Plant {
 }
 
 // Gusts roll over the land, each plant rocks in its own time, and leaves flutter.
-fn sway(in: Plant, place: vec3<f32>, layer: f32, time: f32) -> vec3<f32> {
+fn sway(in: Plant, layer: f32, time: f32) -> vec3<f32> {
     let wind = vec3(weather.x, 0.0, weather.y);
-    let gust = 0.6 + 0.4 * sin(TURN * 0.15 * time - 0.11 * place.x - 0.07 * place.z);
+    // The wave fits the finest tiles, and does not slide when a game moves its world's origin.
+    let wave = select(in.tint.a, (in.position.x + in.position.z) / 16.0, layer >= GROUND_COVER);
+    let gust = 0.6 + 0.4 * sin(TURN * (0.15 * time - wave));
     let rocking = sin(TURN * (select(0.3, 0.75, layer >= GROUND_COVER) * time + 5.0 * in.tint.a));
     let flutter = sin(TURN * 1.1 * time + vec3(1.9, 2.3, 1.7) * dot(in.position, vec3(1.0))) * f32(layer >= LEAVES);
     return in.normal.w * gust * (wind * (0.05 + 0.03 * rocking) + 0.012 * length(wind) * flutter);
@@ -77,7 +80,7 @@ fn vertex(in: Plant) -> VertexOutput {
     }
 
     var out: VertexOutput;
-    out.world_position = vec4(rest + offset + scale * sway(in, rest, layer, globals.time), 1.0);
+    out.world_position = vec4(rest + offset + scale * sway(in, layer, globals.time), 1.0);
     out.position = position_world_to_clip(out.world_position.xyz);
     out.uv = in.picture.xy;
     out.uv_b = vec2(layer, in.picture.w);
@@ -95,7 +98,7 @@ fn vertex(in: Plant) -> VertexOutput {
 #endif
 #ifdef MOTION_VECTOR_PREPASS
     let before = mesh_functions::get_previous_world_from_local(in.instance_index) * vec4(in.position, 1.0);
-    out.previous_world_position = before + vec4(offset + scale * sway(in, rest, layer, globals.time - globals.delta_time), 0.0);
+    out.previous_world_position = before + vec4(offset + scale * sway(in, layer, globals.time - globals.delta_time), 0.0);
 #endif
 #else
     out.world_normal = normal;
@@ -146,11 +149,15 @@ fn fragment(in: VertexOutput) {
 @fragment
 fn fragment(in: VertexOutput) -> FragmentOutput {
     let texel = cut_out(in);
+    let layer = round(in.uv_b.x);
     let openness = in.uv_b.y;
+    // In the picture of a whole tree, what is brown or white keeps its own colour.
+    let is_trunk = layer >= IMPOSTORS && layer < ROCK_IMPOSTORS && texel.r > 0.95 * texel.g;
     var surface = dielectric(in, true, 0.95, 0.05);
     // Shadow maps are too coarse for the shade that leaves give each other.
-    surface.material.base_color = vec4(min(texel.rgb * in.color.rgb, vec3(0.9)) * (0.6 + 0.4 * openness), 1.0);
-    surface.diffuse_occlusion *= 0.55 + 0.45 * openness;
+    surface.material.base_color = vec4(min(texel.rgb * select(in.color.rgb, vec3(1.0), is_trunk), vec3(0.9)) * (0.6 + 0.4 * openness), 1.0);
+    // Leaves let light through, so their shade is lighter than a solid's.
+    surface.diffuse_occlusion *= (0.55 + 0.45 * openness) * select(1.0, 1.7, layer >= LEAVES && layer < GROUND_COVER);
     var out = lit(in, occluded(surface));
 #ifdef SOFT_EDGES
     out.color.a = texel.a;

@@ -56,14 +56,16 @@ fn paint(across: f32, along: f32) -> f32 {
 }
 
 // Rough courses of stones, by the way round a wall and the way along it.
-fn masonry(uv: vec2<f32>, grit: vec4<f32>) -> vec3<f32> {
-    let warped = uv + vec2(0.3, 0.5) * grain(uv.yx / vec2(6.0, 3.0)).ra;
+fn masonry(uv: vec2<f32>, stone_color: vec3<f32>, roughness: f32) -> vec3<f32> {
+    let grit = grain(uv / 1.3);
+    let warped = uv + roughness * vec2(0.3, 0.5) * grain(uv.yx / vec2(6.0, 3.0)).ra;
     let course = warped.x / 0.17;
     let place = vec2(course, warped.y / mix(0.25, 0.5, random_pair(vec2(floor(course), 0.0)).x));
     let stone = random_pair(floor(place)) - 0.5;
     let face = stripes(place.x - 0.07, 0.86) * stripes(place.y - 0.04, 0.92);
     let moss = smoothstep(0.08, 0.25, grain(uv / 7.0).r + 0.4 * grit.r);
-    let color = paving.color * (1.0 + 0.7 * stone.x + 0.8 * grit.a) * (1.0 + vec3(0.2, 0.0, -0.25) * stone.y);
+    let seen = 1.0 - smoothstep(0.5, 2.0, fwidth(course));
+    let color = stone_color * (1.0 + 0.7 * seen * stone.x + 0.8 * grit.a) * (1.0 + vec3(0.2, 0.0, -0.25) * seen * stone.y);
     return mix(color, vec3(0.08, 0.11, 0.03), 0.6 * moss) * mix(0.18, 1.0, face);
 }
 
@@ -98,6 +100,8 @@ fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> Fragment
     } else if paving.part == STRUCTURES {
         let stains = grain_on(spot, mat2x3(1.0, 0.0, 1.0, 0.0, 0.15, 0.0), 14.0);
         color = CONCRETE * (1.0 + 0.5 * stains.r + 0.2 * clumps.r - 0.3 * stripes(in.uv.y / paving.dash_period + 0.5, 0.012));
+        let retaining_wall = masonry(vec2(spot.position.y, in.uv.y) / 2.6, 0.55 * CONCRETE, 0.25) * (1.0 + 0.8 * stains.r);
+        color = select(color, retaining_wall, in.uv.x > 1.5);
     } else if paving.part == STEEL {
         color = paving.color * (0.9 + 0.35 * grit.r + 0.3 * clumps.r);
         surface.material.perceptual_roughness = 0.55;
@@ -105,7 +109,7 @@ fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> Fragment
     } else if paving.part == WOOD {
         color = paving.color * (1.0 + 0.9 * grain(in.uv * vec2(2.0, 0.12)).r + 0.6 * grit.r + 0.5 * clumps.r);
     } else {
-        color = masonry(in.uv, grain(in.uv / 1.3));
+        color = masonry(in.uv, paving.color, 1.0);
     }
 #ifdef VERTEX_UVS_B
     let darkness = in.uv_b.x;

@@ -128,7 +128,12 @@ fn painted(natural: Coat, palette: Palette, shares: Shares, conditions: vec4<f32
         var daub: Daub;
         if index < NATURAL {
             daub = first[index];
-            if daub.surface != FOREST_FLOOR && !has_maps(daub.surface) { continue; }
+            if daub.surface == GRAVEL && !has_maps(GRAVEL) {
+                // Its pebbles are seen only from close by.
+                daub.coverage *= sharpness;
+            } else if daub.surface != FOREST_FLOOR && !has_maps(daub.surface) {
+                continue;
+            }
         } else if index < NATURAL + paint.rule_count {
             let rule = paint.rules[index - NATURAL];
             let open = select(turf * (1.0 - shares.woods), 1.0, rule.everywhere != 0u);
@@ -308,6 +313,7 @@ fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> Fragment
     let crowns = grain_from_above(spot, 0.0, 420.0);
     let wooded = smoothstep(0.12, 0.55, canopy * (1.0 + 1.5 * crowns.g)) * smoothstep(80.0, 700.0, away) * (1.0 - pebbly) * (1.0 - snowy) * (1.0 - beach) * (1.0 - smoothstep(0.9, 1.1, slope / cover.rock_slope));
     color = mix(coat.color, paint.canopy * (0.4 + 0.35 * field.r + 0.5 * crowns.b + 0.3 * crowns.a), 0.95 * wooded);
+    color *= 1.0 - 0.4 * underfoot * smoothstep(0.75, 1.0, shore);
     color *= mix(0.62, 1.0, smoothstep(0.0, 0.0012, above_water));
     let bump = mix(coat.bump, 0.9 * vec3(crowns.g, 0.0, crowns.b), wooded);
     let bumped = normalize(normal - bump + normal * dot(bump, normal));
@@ -316,6 +322,6 @@ fn fragment(in: VertexOutput, @builtin(front_facing) is_front: bool) -> Fragment
     surface.material.perceptual_roughness = coat.roughness;
     surface.material.reflectance = vec3(mix(0.5, 0.1, saturate(coat.roughness / 0.95)));
     surface.N = mesh_functions::mesh_normal_local_to_world(bumped, in.instance_index);
-    surface.diffuse_occlusion *= clamp(1.0 - 0.9 * gully - 0.6 * valley, 0.6, 1.0) * (1.0 - 0.25 * shares.woods);
+    surface.diffuse_occlusion *= clamp(1.0 - 0.9 * gully - 0.6 * valley, 0.6, 1.0);
     return lit(in, occluded(surface));
 }

@@ -23,7 +23,7 @@ struct Spray {
 pub(super) fn conifer(seed: Seed, fullness: Fullness) -> Model {
     let mut random = seed.generator();
     let is_full = fullness == Fullness::Full;
-    let lowest: f32 = random.random_range(0.1..0.26);
+    let lowest: f32 = random.random_range(0.17..0.32);
     let longest = PlantForm::Conifer.spread() as f32 * random.random_range(0.9..1.05);
     let mut model = Model::default();
     let rings = trunk(PlantForm::Conifer.trunk_radius(), 0.98, if is_full { 9 } else { 2 }, |height| Vec3::Y * height);

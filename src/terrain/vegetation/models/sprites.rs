@@ -61,7 +61,7 @@ impl Sprite {
 
     fn draw(self, random: &mut Pcg64) -> Canvas {
         match self {
-            Self::Bark => furrowed_bark(Vec3::new(0.17, 0.115, 0.07)),
+            Self::Bark => furrowed_bark(Vec3::new(0.17, 0.13, 0.08)),
             Self::PineBark => furrowed_bark(Vec3::new(0.24, 0.125, 0.07)),
             Self::BirchBark => birch_bark(),
             Self::Stone => stone(),

@@ -23,7 +23,7 @@ pub enum Hindrance {
     PlaceBarred {
         /// The place.
         position: DVec2,
-        /// The area, by its place in [`Routing::barred`](super::Routing::barred).
+        /// The area, by its place in [`Routing::barred`](crate::road::Routing::barred).
         area: usize,
     },
     /// A lake or the sea cuts one place off from the next.
