@@ -1,6 +1,7 @@
 //! What vegetation adds to a streamed world, and how soon a brush's dab shows. It needs a graphics adapter, but no window.
 //!
-//! `cargo bench --all-features --profile dev --bench forests`, and with `-- bare` for the same world with no vegetation.
+//! `cargo bench --all-features --profile dev --bench forests`. With `-- thin` the world has a twelfth of
+//! the trees, and with `-- bare` none.
 
 #[path = "support/game.rs"]
 mod game;
@@ -42,7 +43,8 @@ fn main() {
     });
     let start = Instant::now();
     // With no tree line, only cliffs keep the woods from covering the view.
-    let wooded = Vegetation::temperate().tree_line(1e5);
+    let is_thin = std::env::args().any(|argument| argument == "thin");
+    let wooded = Vegetation::temperate().tree_line(1e5).abundance(if is_thin { 1.0 / 12.0 } else { 1.0 });
     let land = app.world_mut().spawn(if is_bare { open_world() } else { open_world().alive().vegetation(wooded) }).id();
     let player = app.world_mut().spawn(TerrainViewer::default()).id();
     let place_at = |time: Duration| Vec2::new(-15_000.0, 9000.0) + Vec2::new(0.8, -0.6) * SPEED * time.as_secs_f32();
@@ -63,6 +65,7 @@ fn main() {
         start.elapsed() > FLIGHT
     });
     report("most triangles in view, of 13 places and 12 headings", most_triangles);
+    report("memory at the end", memory("VmRSS"));
     report("most memory", memory("VmHWM"));
     game::report_frames("the plugin's systems", frames);
     if is_bare {

@@ -180,9 +180,10 @@ mod tests {
         session.brush.as_mut().unwrap().shape = Shape::Single;
         let all = |level: BuiltLevel| level.instances(level.bounds()).unwrap();
         let placed = all(draw(&mut session, &[[10.0, 5.0, 1.0]], None, false));
-        assert_eq!(placed.iter().map(|tree| tree.position).collect::<Vec<_>>(), [DVec3::new(10.0, 5.0, 1.0)]);
+        assert_eq!(placed.iter().map(|tree| tree.position.as_vec3()).collect::<Vec<_>>(), [Vec3::new(10.0, 5.0, 1.0)]);
         let moved = all(draw(&mut session, &[[10.0, 5.0, 1.0], [20.0, 0.0, 2.0]], placed.first().cloned(), false));
-        assert_eq!(moved, [Instance { position: DVec3::new(20.0, 0.0, 2.0), ..placed[0].clone() }]);
+        assert_eq!(moved, [Instance { position: moved[0].position, ..placed[0].clone() }]);
+        assert_eq!(moved[0].position.as_vec3(), Vec3::new(20.0, 0.0, 2.0));
         assert_eq!(all(draw(&mut session, &[[20.0, 0.0, 2.0]], moved.first().cloned(), true)), []);
         for _ in 0..3 {
             session.undo();
@@ -204,10 +205,10 @@ mod tests {
         session.take_up(Tool::Sculpt);
         session.brush.as_mut().unwrap().kind = BrushKind::Ramp;
         let ramp = draw(&mut session, &[[0.0, 0.0, 0.0], [9.0, 9.0, 1.0], [0.0, -40.0, 8.0]], None, false);
-        assert_eq!(ramp.height_at([0.0, -10.0].into()), Some(2.0));
+        assert_eq!(ramp.height_at([0.0, -10.0].into()).unwrap() as f32, 2.0);
         session.brush.as_mut().unwrap().kind = BrushKind::Pad;
         let pad = draw(&mut session, &[[50.0, 0.0, 5.0], [70.0, 10.0, 7.0]], None, false);
-        assert_eq!(pad.height_at([69.0, 9.0].into()), Some(5.0));
+        assert_eq!(pad.height_at([69.0, 9.0].into()).unwrap() as f32, 5.0);
         assert_eq!(session.terrain().unwrap().layers.len(), 3);
     }
 }

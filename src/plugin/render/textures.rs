@@ -26,7 +26,7 @@ pub(super) const FORMAT: TextureFormat = TextureFormat::Rgba8UnormSrgb;
 /// let lava = SurfaceMaps::new(assets.load("lava.png")).normal(assets.load("lava_normal.png")).tile_size(3.0);
 /// let textures = TerrainTextures::default().grass(assets.load("turf.png")).surface(Surface::Custom(0), lava);
 /// let crater = Stroke::paint([[0.0, 0.0]], 60.0, Surface::Custom(0));
-/// commands.spawn((Terrain::preset(TerrainPreset::Island).layer(crater), textures));
+/// commands.spawn((Terrain::preset(TerrainPreset::Island, 1).layer(crater), textures));
 /// # }
 /// ```
 #[derive(Component, Reflect, Clone, Debug, PartialEq)]

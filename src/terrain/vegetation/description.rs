@@ -15,8 +15,8 @@ const GREATEST_HEIGHT: f64 = 120.0;
 /// ```
 /// use bevy_landform::prelude::*;
 ///
-/// let firs = PlantKind::new("fir", PlantForm::Conifer).habitat(Habitat::default().heights(20.0..));
-/// let hillside = Terrain::from_fn(|at| 0.2 * at.x).size(600.0).vegetation(Vegetation::of([firs]));
+/// let firs = PlantKind::new("fir", PlantForm::Conifer).habitat(Habitat::default().heights(10.0..));
+/// let hillside = Terrain::from_fn(|at| 0.1 * at.x).size(600.0).vegetation(Vegetation::of([firs]));
 /// let level = Level::new(hillside).build()?;
 /// let trees = level.instances(level.bounds())?;
 /// assert!(trees.len() > 1000 && trees.iter().all(|tree| tree.position.z > 0.0));

@@ -18,7 +18,7 @@ type Dress = Arc<dyn Fn(&mut EntityWorldMut) + Send + Sync>;
 /// # use bevy_landform::prelude::*;
 /// # fn spawn(mut commands: Commands, mesh: Handle<Mesh>, material: Handle<StandardMaterial>) {
 /// let models = PlantModels::default().model("spruce", (Mesh3d(mesh), MeshMaterial3d(material)));
-/// commands.spawn((Terrain::preset(TerrainPreset::Mountains), models));
+/// commands.spawn((Terrain::preset(TerrainPreset::Mountains, 1), models));
 /// # }
 /// ```
 #[derive(Component, Clone, Default)]
