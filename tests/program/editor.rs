@@ -153,7 +153,9 @@ fn two_clicks_find_a_way_and_a_dragged_end_finds_another() {
     let desk = Desk::with(&[(NAME, &text)]);
     let screen = Screen::new(&desk);
     let _editor = screen.launch(&format!("edit {NAME}"));
-    let summit = summit(&screen);
+    // The hill hides some of the handles.
+    wait_for("the handles", || (screen.spots(CONTROL_HEIGHT).len() > 4).then_some(()));
+    let middle = DVec2::new(605.0, 330.0);
     let save = || {
         std::fs::write(desk.path("before"), std::fs::read(desk.path(NAME)).unwrap()).unwrap();
         screen.perform("key ctrl+s");
@@ -163,8 +165,8 @@ fn two_clicks_find_a_way_and_a_dragged_end_finds_another() {
     };
 
     screen.perform("key 8");
-    screen.click(summit + DVec2::new(-190.0, 70.0));
-    screen.click(summit + DVec2::new(30.0, 15.0));
+    screen.click(middle + DVec2::new(-190.0, 70.0));
+    screen.click(middle + DVec2::new(30.0, 15.0));
     wait_for("the way", || (!screen.spots(FOUND_POINT).is_empty()).then_some(()));
     let first = save().roads.remove(0);
     assert!(first.points.len() > 2 && !first.wants_a_way(), "{first:?}");
