@@ -64,7 +64,6 @@ fn maps_at(place: vec2<f32>) -> vec4<f32> {
 // the maps, and are filtered here because their numbers cannot be blended.
 fn strokes_at(place: vec2<f32>) -> array<Daub, 2> {
     var daubs: array<Daub, 2>;
-    if transforms.strokes.x == 0.0 { return daubs; }
     let size = vec2<i32>(textureDimensions(maps_texture));
     let at = clamp(place * transforms.strokes.xy + transforms.strokes.zw, vec2(0.0), vec2(f32(size.x) - 1.001));
     var surfaces: array<vec2<f32>, 4>;
@@ -105,44 +104,56 @@ struct Shares {
     gravel: f32,
 }
 
+// The uppermost four daubs at a point, from the lowest.
+struct Stack {
+    surfaces: vec4<u32>,
+    coverages: vec4<f32>,
+    count: u32,
+}
+
+fn add(stack: ptr<function, Stack>, daub: Daub) {
+    var own = *stack;
+    if own.count == 4u { own = Stack(own.surfaces.yzww, own.coverages.yzww, 3u); }
+    // One that covers everything hides those under it.
+    let place = select(own.count, 0u, daub.coverage >= 1.0);
+    let is_there = vec4(0u, 1u, 2u, 3u) == vec4(place);
+    if daub.coverage > 0.0 {
+        *stack = Stack(select(own.surfaces, vec4(daub.surface), is_there), select(own.coverages, vec4(daub.coverage), is_there), place + 1u);
+    }
+}
+
 // Lays over the `natural` ground, in order: a game's maps for its surfaces, the floor of woods, the rules and the strokes.
 fn painted(natural: Coat, palette: Palette, shares: Shares, conditions: vec4<f32>, place: vec2<f32>, sharpness: f32) -> Coat {
-    const NATURAL = 7u;
     let under_snow = (1.0 - shares.gravel) * (1.0 - shares.snow);
     let under_rock = under_snow * (1.0 - shares.rock);
     let turf = under_rock * (1.0 - shares.beach) * (1.0 - shares.soil);
-    var first = array(
-        Daub(GRASS, turf),
-        Daub(DIRT, shares.soil * under_rock * (1.0 - shares.beach)),
-        Daub(SAND, shares.beach * under_rock),
-        Daub(ROCK, shares.rock * under_snow),
-        Daub(SNOW, shares.snow * (1.0 - shares.gravel)),
-        Daub(GRAVEL, shares.gravel),
-        Daub(FOREST_FLOOR, shares.woods * turf),
-    );
-    var strokes = strokes_at(place);
+    let near_gravel = select(sharpness, 1.0, has_maps(GRAVEL));
+
+    // They are gathered first, so that the code of the surfaces is compiled once, and run only for those that show.
+    var stack: Stack;
+    add(&stack, Daub(GRASS, turf * f32(has_maps(GRASS))));
+    add(&stack, Daub(DIRT, shares.soil * under_rock * (1.0 - shares.beach) * f32(has_maps(DIRT))));
+    add(&stack, Daub(SAND, shares.beach * under_rock * f32(has_maps(SAND))));
+    add(&stack, Daub(ROCK, shares.rock * under_snow * f32(has_maps(ROCK))));
+    add(&stack, Daub(SNOW, shares.snow * (1.0 - shares.gravel) * f32(has_maps(SNOW))));
+    add(&stack, Daub(GRAVEL, shares.gravel * near_gravel));
+    add(&stack, Daub(FOREST_FLOOR, shares.woods * turf));
+    for (var index = 0u; index < paint.rule_count; index += 1u) {
+        let rule = paint.rules[index];
+        let open = select(turf * (1.0 - shares.woods), 1.0, rule.everywhere != 0u);
+        if open > 0.01 { add(&stack, Daub(rule.surface, open * rule_coverage(rule, palette, conditions, cover.relief))); }
+    }
+    if transforms.strokes.x != 0.0 {
+        let strokes = strokes_at(place);
+        add(&stack, strokes[0]);
+        add(&stack, strokes[1]);
+    }
 
     var coat = natural;
-    // One loop, so that the code of the surfaces is compiled once.
-    for (var index = 0u; index < NATURAL + paint.rule_count + 2u; index += 1u) {
-        var daub: Daub;
-        if index < NATURAL {
-            daub = first[index];
-            if daub.surface == GRAVEL && !has_maps(GRAVEL) {
-                // Its pebbles are seen only from close by.
-                daub.coverage *= sharpness;
-            } else if daub.surface != FOREST_FLOOR && !has_maps(daub.surface) {
-                continue;
-            }
-        } else if index < NATURAL + paint.rule_count {
-            let rule = paint.rules[index - NATURAL];
-            let open = select(turf * (1.0 - shares.woods), 1.0, rule.everywhere != 0u);
-            if open < 0.01 { continue; }
-            daub = Daub(rule.surface, open * rule_coverage(rule, palette, conditions, cover.relief));
-        } else {
-            daub = strokes[index - NATURAL - paint.rule_count];
+    if stack.count > 0u {
+        for (var index = 0u; index < stack.count; index += 1u) {
+            coat = laid_over(coat, coat_of(stack.surfaces[index], palette), stack.coverages[index], sharpness);
         }
-        if daub.coverage > 0.0 { coat = laid_over(coat, coat_of(daub.surface, palette), daub.coverage, sharpness); }
     }
     return coat;
 }
