@@ -1,4 +1,4 @@
-//! `cargo bench --no-default-features --bench routing`
+//! `cargo bench --all-features --profile dev --bench routing`
 
 mod support;
 
